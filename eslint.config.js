@@ -1,0 +1,45 @@
+import js from "@eslint/js";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** The folders of src that each folder may import; docs/architecture.md gives the reasons. */
+const layers = {
+  common: [],
+  lp: ["common"],
+  program: ["common", "lp"],
+  scenarios: ["common"],
+  engine: ["common", "lp", "program"],
+  parallel: ["common", "lp", "program", "engine"],
+  hydro: ["common", "lp", "program", "scenarios", "engine"],
+  dayahead: ["common", "lp", "program", "scenarios", "engine", "hydro"],
+  formats: ["common", "lp", "program", "scenarios", "engine", "hydro", "dayahead"],
+  report: ["common", "formats"],
+  jobs: ["common", "lp", "program", "scenarios", "engine", "parallel", "hydro", "dayahead", "formats", "report"],
+};
+
+const layerRules = Object.entries(layers).map(([layer, allowed]) => {
+  const forbidden = [...Object.keys(layers), "cli"].filter((other) => other !== layer && !allowed.includes(other));
+  const pattern = { regex: `^(\\.\\./)+(${forbidden.join("|")})/`, message: `src/${layer} may not know that layer.` };
+  return { files: [`src/${layer}/**`], rules: { "no-restricted-imports": ["error", { patterns: [pattern] }] } };
+});
+
+export default typescript.config(
+  { ignores: ["dist", "results"] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ["**/*.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
+      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    },
+    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true }] },
+  },
+  ...layerRules,
+);
