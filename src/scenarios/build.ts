@@ -1,0 +1,36 @@
+import { InputError } from "../common/errors.js";
+import { historicalProcess } from "./historical.js";
+import type { Horizon, ScenarioProcess } from "./process.js";
+import { seasonValues, type SeasonalRecord } from "./record.js";
+import type { InflowSettings } from "./settings.js";
+
+/** The process that the settings ask for. Only the chosen model's code is loaded, since start-up counts. */
+export async function buildProcess(
+  record: SeasonalRecord,
+  settings: InflowSettings,
+  horizon: Horizon,
+  seed: number,
+): Promise<ScenarioProcess> {
+  checkCycle(horizon, record.seasonsPerYear);
+  const filled = { ...horizon, firstValues: fillFirstValues(record, horizon) };
+  if (settings.model !== "historical")
+    throw new InputError(`inflows.model ${settings.model} (seed ${seed}) is not built yet.`);
+  return Promise.resolve(historicalProcess(record, filled));
+}
+
+function checkCycle({ stages, cycleTo }: Horizon, seasonsPerYear: number): void {
+  if (cycleTo === undefined) return;
+  if (cycleTo >= 1 && cycleTo <= stages && (stages - cycleTo + 1) % seasonsPerYear === 0) return;
+  throw new InputError(
+    `A cycle from stage ${stages} back to stage ${cycleTo} does not last whole years. ` +
+      `Make it span a multiple of ${seasonsPerYear} stages.`,
+  );
+}
+
+function fillFirstValues(record: SeasonalRecord, { firstValues, firstSeason }: Horizon): Float64Array | undefined {
+  return firstValues?.map((value, series) => {
+    if (!Number.isNaN(value)) return value;
+    const seen = seasonValues(record, firstSeason, series);
+    return seen.reduce((total, each) => total + each, 0) / seen.length;
+  });
+}
