@@ -1,0 +1,144 @@
+import { Zip, ZipDeflate } from "fflate";
+import { InputError } from "../../common/errors.js";
+import { AtomicFile } from "../files.js";
+import { LIMITS } from "../limits.js";
+import type { PlainTable, Value } from "./table.js";
+
+// Written as a stream, since result tables run to millions of cells and a library would hold an object for each.
+
+const XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
+const SCHEMAS = "http://schemas.openxmlformats.org";
+const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
+const RELATIONSHIPS = `${SCHEMAS}/officeDocument/2006/relationships`;
+const SHEET_NAME_LENGTH = 31;
+
+/** Style 1 is the bold header, and style 2 keeps a cell text even after it is edited. */
+const STYLES =
+  `<styleSheet ${MAIN}><fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>` +
+  '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts><fills count="2"><fill><patternFill patternType="none"/>' +
+  '</fill><fill><patternFill patternType="gray125"/></fill></fills><borders count="1"><border/></borders>' +
+  '<cellStyleXfs count="1"><xf/></cellStyleXfs><cellXfs count="3"><xf xfId="0"/>' +
+  '<xf numFmtId="49" fontId="1" xfId="0" applyFont="1"/><xf xfId="0" quotePrefix="1"/></cellXfs>' +
+  '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>';
+
+function escapeXml(text: string): string {
+  return text
+    .replace(/_(?=x[\da-f]{4}_)|[^\t\n -\ufffd]/gi, (sign) => `_x${sign.charCodeAt(0).toString(16).padStart(4, "0")}_`)
+    .replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+}
+
+/** A, B, …, Z, AA, … for a column counted from 0. */
+export function columnLetters(index: number): string {
+  return (index < 26 ? "" : columnLetters(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
+}
+
+function rowXml(values: readonly Value[], row: number): string {
+  let xml = `<row r="${row}">`;
+  values.forEach((value, index) => {
+    if (value === undefined || value === null || value === "" || Number.isNaN(value)) return;
+    const cell = `<c r="${columnLetters(index)}${row}"`;
+    if (Number.isFinite(value)) xml += `${cell}><v>${value}</v></c>`;
+    else if (typeof value === "boolean") xml += `${cell} t="b"><v>${Number(value)}</v></c>`;
+    else {
+      const text = `<is><t xml:space="preserve">${escapeXml(String(value))}</t></is>`;
+      xml += `${cell} s="${row === 1 ? 1 : 2}" t="inlineStr">${text}</c>`;
+    }
+  });
+  return xml + "</row>";
+}
+
+function sheetOpening(columns: readonly string[]): string {
+  const widths = columns.map((name, index) => {
+    const width = Math.min(50, Math.max(index === 0 ? 22 : 14, name.length + 3));
+    return `<col min="${index + 1}" max="${index + 1}" width="${width}" customWidth="1"/>`;
+  });
+  return (
+    `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">` +
+    '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>' +
+    `${widths.length > 0 ? `<cols>${widths.join("")}</cols>` : ""}<sheetData>${rowXml(columns, 1)}`
+  );
+}
+
+function freeSheetName(wanted: string, taken: readonly string[]): string {
+  const plain = wanted.replace(/[\\/?*[\]:]|^'|'$/g, "_") || "table";
+  for (let count = 1; ; count++) {
+    const suffix = count === 1 ? "" : ` (${count})`;
+    const name = plain.slice(0, SHEET_NAME_LENGTH - suffix.length) + suffix;
+    if (!taken.some((other) => other.toLowerCase() === name.toLowerCase())) return name;
+  }
+}
+
+function openPart(zip: Zip, name: string): (text: string, isLast: boolean) => void {
+  // A fixed date makes the same tables give the same bytes.
+  const part = Object.assign(new ZipDeflate(name, { level: 3 }), { mtime: new Date(2000, 0, 1) });
+  zip.add(part);
+  return (text, isLast) => part.push(Buffer.from(text), isLast);
+}
+
+/** Adds the table's sheets to the archive, and their names to `sheets`. */
+function addTable(zip: Zip, sheets: string[], name: string, { columns, rows }: PlainTable): void {
+  if (columns.length > LIMITS.columns) throw new InputError(`The table "${name}" has too many columns for a sheet.`);
+  const remaining = rows[Symbol.iterator]();
+  let next = remaining.next();
+  do {
+    sheets.push(freeSheetName(name, sheets));
+    const write = openPart(zip, `xl/worksheets/sheet${sheets.length}.xml`);
+    let pending = sheetOpening(columns);
+    for (let row = 2; row <= LIMITS.rows && !next.done; row++, next = remaining.next()) {
+      pending += rowXml(next.value, row);
+      if (pending.length < 1 << 18) continue;
+      write(pending, false);
+      pending = "";
+    }
+    write(`${pending}</sheetData></worksheet>`, true);
+  } while (!next.done);
+}
+
+function indexParts(sheets: readonly string[]): Record<string, string> {
+  const each = (xml: (number: number, name: string) => string) => sheets.map((name, at) => xml(at + 1, name)).join("");
+  const type = (part: string, kind: string) =>
+    `<Override PartName="/xl/${part}.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`;
+  const link = (id: number, kind: string, part: string) =>
+    `<Relationship Id="rId${id}" Type="${RELATIONSHIPS}/${kind}" Target="${part}.xml"/>`;
+  const links = (xml: string) => `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${xml}</Relationships>`;
+  return {
+    "[Content_Types].xml":
+      `<Types xmlns="${SCHEMAS}/package/2006/content-types"><Default Extension="xml" ContentType="application/xml"/>` +
+      '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>' +
+      `${type("workbook", "sheet.main")}${type("styles", "styles")}` +
+      `${each((number) => type(`worksheets/sheet${number}`, "worksheet"))}</Types>`,
+    "_rels/.rels": links(link(1, "officeDocument", "xl/workbook")),
+    "xl/workbook.xml":
+      `<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}"><bookViews><workbookView/></bookViews><sheets>` +
+      each((number, name) => `<sheet name="${escapeXml(name)}" sheetId="${number}" r:id="rId${number}"/>`) +
+      "</sheets></workbook>",
+    "xl/_rels/workbook.xml.rels": links(
+      each((number) => link(number, "worksheet", `worksheets/sheet${number}`)) +
+        link(sheets.length + 1, "styles", "styles"),
+    ),
+    "xl/styles.xml": STYLES,
+  };
+}
+
+/**
+ * Writes an .xlsx workbook atomically, a sheet a table. Text is never a formula. A table with more rows than a sheet
+ * holds goes on in "name (2)".
+ */
+export function writeWorkbook(path: string, tables: Readonly<Record<string, PlainTable>>): void {
+  const file = new AtomicFile(path);
+  try {
+    const pieces: Uint8Array[] = [];
+    const zip = new Zip((error, piece) => {
+      if (error) throw error;
+      pieces.push(piece);
+    });
+    const sheets: string[] = [];
+    for (const [name, table] of Object.entries(tables)) addTable(zip, sheets, name, table);
+    for (const [name, xml] of Object.entries(indexParts(sheets))) openPart(zip, name)(XML + xml, true);
+    zip.end();
+    for (const piece of pieces) file.write(piece);
+    file.commit();
+  } finally {
+    file.discard();
+  }
+}
