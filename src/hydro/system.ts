@@ -1,0 +1,375 @@
+/**
+ * A study as plain data: its settings and its power system, already validated.
+ * Each field names the `study.yaml` key or the `table.column` it comes from; `?` marks what a case may leave out.
+ * Power is in MW and energy prices are per MWh. A reservoir's volumes and flows are in its own unit: hm³ and m³/s, or
+ * GWh and average MW. A limit whose price is left out is hard. Things refer to each other by name.
+ */
+import type { SeasonalRecord } from "../scenarios/record.js";
+import type { InflowSettings } from "../scenarios/settings.js";
+import type { FitSettings, LevelCurve, PlantHead, PumpHead } from "./production/types.js";
+
+export interface Study extends StudySettings {
+  system: PowerSystem;
+  /** The `inflows` table. Each series is a reservoir's name or a `drivers.series`. */
+  record: SeasonalRecord;
+}
+
+export interface StudySettings {
+  /** `name` */
+  name: string;
+  /** `currency`? */
+  currency?: string;
+  /** `start`, as YYYY-MM-DD. */
+  start: string;
+  /** `step` */
+  step: Step;
+  /** `stages` */
+  stages: number;
+  /** `hours`? Default: the calendar month, or 168. */
+  hours?: number;
+  /** `discount`? Default 1. */
+  discount: number;
+  /** `production`? Default: piecewise for the plants that have head data. */
+  production?: ProductionModel;
+  /** `inflows.*` */
+  inflows: InflowSettings;
+  /** `risk.*`? Default: the mean. */
+  risk?: StudyRisk;
+  /** `cyclic`? The last year of stages repeats for ever. Needs a year of stages or more, and a discount below 1. */
+  cyclic?: boolean;
+  /** `terminal.policy`? The folder of a saved policy whose cuts value the water left at the end. */
+  terminalPolicy?: string;
+  /** `terminal.stage`? The stage of that policy whose end is this study's end. */
+  terminalStage?: number;
+}
+
+export type Step = "month" | "week";
+export type ProductionModel = "constant" | "piecewise";
+
+/** `risk.measure`? Default cvar. In a list, entry t weighs the outcomes of stage t, and the last entry holds after it. */
+export type StudyRisk =
+  | { measure: "mean" | "worst" }
+  /** `risk.lambda`, `risk.alpha` */
+  | { measure: "cvar"; lambda: number | number[]; alpha: number | number[] }
+  /** `risk.gamma`, per unit of currency. */
+  | { measure: "entropic"; gamma: number };
+
+export interface PowerSystem {
+  /** The columns of `demand`. */
+  areas: string[];
+  /** `blocks.block`, in order; one name when there is no such table. */
+  blocks: string[];
+  /** `blocks.share`, as [season − 1][block]; a single row serves every season. */
+  blockShares: number[][];
+  demand: Demand;
+  deficit: DeficitTier[];
+  links: Link[];
+  linkLimits: LinkLimit[];
+  thermals: Thermal[];
+  renewables: Renewable[];
+  reservoirs: Reservoir[];
+  plants: Plant[];
+  pumps: Pump[];
+  canals: Canal[];
+  terminalValues: TerminalValueStep[];
+  drivers: Driver[];
+  changes: Change[];
+  /** `production_tolerance`? in study.yaml. */
+  fit?: FitSettings;
+}
+
+/** The `demand` table. */
+export interface Demand {
+  /** Which of the two columns it has. */
+  by: "season" | "stage";
+  /** As [season or stage − 1][block][area]. Seasons that the study never visits may be left empty. */
+  mw: number[][][];
+}
+
+/** A row of `deficit`. */
+export interface DeficitTier {
+  /** `area`? Default: every area. */
+  area?: string;
+  /** `depth`: a share of the area's demand. */
+  depth: number;
+  /** `cost` */
+  cost: number;
+}
+
+/** A row of `links`. */
+export interface Link {
+  /** `name`? Default "FROM to TO". */
+  name: string;
+  /** `from` */
+  from: string;
+  /** `to` */
+  to: string;
+  /** `max_mw` */
+  maxMw: number;
+  /** `cost`? Default 0. */
+  cost: number;
+}
+
+/** The rows of `link_limits` that share a `name`: a cap on the weighted sum of some links' flows, in each block. */
+export interface LinkLimit {
+  name: string;
+  /** `max_mw`, the same in each row that gives it. */
+  maxMw: number;
+  /** `link`, and `factor`? (default 1), from each row. */
+  terms: { link: string; factor: number }[];
+}
+
+/** A row of `thermals`. */
+export interface Thermal {
+  /** `name` */
+  name: string;
+  /** `area` */
+  area: string;
+  /** `min_mw`? Default 0. For a committed unit, it holds only while the unit is on. */
+  minMw: number;
+  /** `max_mw` */
+  maxMw: number;
+  /** `cost` */
+  cost: number;
+  /** `outage_rate`? The chance that the unit is unavailable. */
+  outageRate?: number;
+  /** `min_hours`? Yearly energy over `max_mw`, in every scenario. Years are counted from stage 1. */
+  minHours?: number;
+  /** `min_hours_cost`? Per hour short. */
+  minHoursCost?: number;
+  /** `max_hours`? */
+  maxHours?: number;
+  /** `max_hours_cost`? Per hour over. */
+  maxHoursCost?: number;
+  /** `min_mean_hours`? Like `min_hours`, but on the mean over all scenarios, and always hard. */
+  minMeanHours?: number;
+  /** `max_mean_hours`? */
+  maxMeanHours?: number;
+  /** `commitment`? (true or false) The unit is on or off for each whole stage. The next three need it. */
+  commitment?: boolean;
+  /** `start_cost`? Per start. */
+  startCost?: number;
+  /** `running_cost`? Per hour on. */
+  runningCost?: number;
+  /** `initially_on`? (true or false) */
+  initiallyOn?: boolean;
+}
+
+/** A row of `renewables`: wind or solar power, free, and curtailed where it is of no use. */
+export interface Renewable {
+  /** `name` */
+  name: string;
+  /** `area` */
+  area: string;
+  /** `max_mw` */
+  maxMw: number;
+  /**
+   * Its column of `profiles` (`season` or `stage`, `block`?, one column a renewable): the available share of `max_mw`,
+   * as [season or stage − 1][block]. Default 1.
+   */
+  profile?: { by: "season" | "stage"; shares: number[][] };
+}
+
+export type VolumeUnit = "hm3" | "GWh";
+
+/** A row of `reservoirs`. Prices are per unit of volume. */
+export interface Reservoir {
+  /** `name` */
+  name: string;
+  /** `unit` */
+  unit: VolumeUnit;
+  /** `min` */
+  min: number;
+  /** `max` */
+  max: number;
+  /** `initial` */
+  initial: number;
+  /** `spills_to`? */
+  spillsTo?: string;
+  /** `spill_cost`? */
+  spillCost?: number;
+  /** `max_spill`? A flow. */
+  maxSpill?: number;
+  /** `first_inflow`? */
+  firstInflow?: number;
+  /** `final`? The least volume at the end of the last stage. */
+  final?: number;
+  /** `final_cost`? */
+  finalCost?: number;
+  /** `final_max`? The greatest volume at the end of the last stage. */
+  finalMax?: number;
+  /** `final_max_cost`? */
+  finalMaxCost?: number;
+  /** `min_release`? The least stage-average flow, turbined plus spilled. */
+  minRelease?: number;
+  /** `min_release_cost`? */
+  minReleaseCost?: number;
+  /** `max_release`? */
+  maxRelease?: number;
+  /** `max_release_cost`? */
+  maxReleaseCost?: number;
+  /** `rule_min`? The lower rule curve: a least volume at the end of each stage. */
+  ruleMin?: number;
+  /** `rule_min_cost`? Charged in each stage that ends below it. */
+  ruleMinCost?: number;
+  /** `rule_max`? The upper rule curve, as for flood control. */
+  ruleMax?: number;
+  /** `rule_max_cost`? */
+  ruleMaxCost?: number;
+  /** `artificial_inflow_cost`? Where given, water may be added at this price, which keeps hard limits feasible. */
+  artificialInflowCost?: number;
+  /** `withdrawal`? A flow taken out of the system, as for irrigation. */
+  withdrawal?: number;
+  /** `withdrawal_cost`? The price of falling short of it. */
+  withdrawalCost?: number;
+  /** `evaporation`? Net mm a day, which may be negative. Only for hm3, and it needs `surface`. */
+  evaporation?: number;
+  /** `surface`? The lake's area at `max`, in km². */
+  surface?: number;
+  /** `min_surface`? Its area at `min`; default `surface`. The area is linear in between. */
+  minSurface?: number;
+  /** `level_0`…`level_4`?, or one of the other forms of the curve. */
+  level?: LevelCurve;
+}
+
+/** A row of `plants`. */
+export interface Plant {
+  /** `name` */
+  name: string;
+  /** `area` */
+  area: string;
+  /** `reservoir` */
+  reservoir: string;
+  /** `discharges_to`? */
+  dischargesTo?: string;
+  /** `min_mw`? A least output in each block. */
+  minMw?: number;
+  /** `max_mw` */
+  maxMw: number;
+  /** `max_flow`? */
+  maxFlow?: number;
+  /** `productivity`? MW per m³/s. Always 1 on a GWh reservoir; on an hm3 one, needed unless the plant has head data. */
+  productivity?: number;
+  /** `production`? Overrides the study's setting for this plant. */
+  production?: ProductionModel;
+  /** `outage_rate`? The share of its turbines that is out of service, on average. */
+  outageRate?: number;
+  /** Its head data, where it has any; its reservoir then has a `level`. */
+  head?: PlantHead;
+}
+
+/** A row of `pumps`. */
+export interface Pump {
+  /** `name` */
+  name: string;
+  /** `area` */
+  area: string;
+  /** `from`? The lower reservoir. Default: a source outside the system, without limit. */
+  from?: string;
+  /** `to`: the upper reservoir, in the same unit. */
+  to: string;
+  /** `min_mw`? The least consumption in each block. */
+  minMw?: number;
+  /** `max_mw`: the greatest consumption. */
+  maxMw: number;
+  /** `max_flow`? */
+  maxFlow?: number;
+  /** `consumption`? MW per unit of flow, needed unless there is `head`. In GWh, 1 over the round-trip efficiency. */
+  consumption?: number;
+  /** Its head data, where it has any; both reservoirs then have a `level`. */
+  head?: PumpHead;
+}
+
+/** A row of `canals`: a diversion that generates nothing, and does not count as release. */
+export interface Canal {
+  /** `name` */
+  name: string;
+  /** `from` */
+  from: string;
+  /** `to`? Default: out of the system. */
+  to?: string;
+  /** `min_flow`? A stage average, like `max_flow`. */
+  minFlow?: number;
+  /** `min_flow_cost`? Per unit of volume. */
+  minFlowCost?: number;
+  /** `max_flow`? */
+  maxFlow?: number;
+  /** `cost`? Per unit of volume. */
+  cost?: number;
+}
+
+/** A row of `terminal_values`: one step of a falling curve of value for the water left above `min` at the end. */
+export interface TerminalValueStep {
+  /** `reservoir`? Default: the stored energy of the whole system. */
+  reservoir?: string;
+  /** `up_to`: where the step ends, above `min`; in the reservoir's unit, or GWh for the system. It rises row by row. */
+  upTo: number;
+  /** `value`: per unit of volume, or per MWh for the system. It never rises from one step to the next. */
+  value: number;
+}
+
+/** A row of `drivers`: a series of the record that multiplies a demand, a renewable's output or a thermal's cost. */
+export interface Driver {
+  /** `series`: a column of `inflows` that is no reservoir. */
+  series: string;
+  /** `table` */
+  table: "demand" | "renewables" | "thermals";
+  /** `name`: the area, renewable or thermal, which has one driver at most. */
+  name: string;
+  /** `first`? The series' value in stage 1, where `first_inflow` is given. Default 1. */
+  first?: number;
+}
+
+/** The fields that `changes` may set. A table's name and a column's are these in snake case. */
+export const CHANGEABLE = {
+  deficit: ["depth", "cost"],
+  links: ["maxMw", "cost"],
+  linkLimits: ["maxMw"],
+  thermals: ["minMw", "maxMw", "cost", "outageRate", "startCost", "runningCost", "minHoursCost", "maxHoursCost"],
+  renewables: ["maxMw"],
+  reservoirs: [
+    "min",
+    "max",
+    "spillCost",
+    "maxSpill",
+    "minRelease",
+    "minReleaseCost",
+    "maxRelease",
+    "maxReleaseCost",
+    "ruleMin",
+    "ruleMinCost",
+    "ruleMax",
+    "ruleMaxCost",
+    "artificialInflowCost",
+    "withdrawal",
+    "withdrawalCost",
+    "evaporation",
+  ],
+  plants: ["minMw", "maxMw", "maxFlow", "productivity", "outageRate"],
+  pumps: ["minMw", "maxMw", "maxFlow", "consumption"],
+  canals: ["minFlow", "minFlowCost", "maxFlow", "cost"],
+} as const satisfies { [Table in keyof PowerSystem]?: readonly FieldOf<PowerSystem[Table]>[] };
+
+type FieldOf<Rows> = Rows extends (infer Row)[] ? keyof Row : never;
+
+/** A row of `changes`: another value for one limit or price, in some seasons or stages. Later rows win. */
+export interface Change {
+  /** `table` */
+  table: keyof typeof CHANGEABLE;
+  /** `name`? Default: every row of that table. A deficit tier goes by its `area`. */
+  name?: string;
+  /** `column`, as the field's name. */
+  field: string;
+  /** `season`? One, or a range such as `11-2`, which wraps. Default: all. */
+  seasons?: Span;
+  /** `stage`? One, or a range such as `5-8` or `13-` (`last` is then ∞). Default: all. */
+  stages?: Span;
+  /** `value` */
+  value: number;
+}
+
+/** Both ends are included. */
+export interface Span {
+  first: number;
+  last: number;
+}
