@@ -8,8 +8,8 @@ export const LIMITS = {
   fileBytes: 256 * MIB,
   /** What a gzipped file unpacks to. */
   unpackedBytes: 256 * MIB,
-  /** One CSV table, or all the sheets of a workbook once unpacked. */
-  tableBytes: 128 * MIB,
+  /** All the parts of a workbook, once unpacked. */
+  workbookBytes: 128 * MIB,
   /** study.yaml. */
   settingsBytes: MIB / 4,
   /** Lists and maps within one another, in YAML, JSON and XML. */

@@ -2,6 +2,7 @@ import { Zip, ZipDeflate } from "fflate";
 import { InputError } from "../../common/errors.js";
 import { AtomicFile } from "../files.js";
 import { LIMITS } from "../limits.js";
+import { columnLetters } from "./grid.js";
 import type { PlainTable, Value } from "./table.js";
 
 // Written as a stream, since result tables run to millions of cells and a library would hold an object for each.
@@ -25,11 +26,6 @@ function escapeXml(text: string): string {
   return text
     .replace(/_(?=x[\da-f]{4}_)|[^\t\n -\ufffd]/gi, (sign) => `_x${sign.charCodeAt(0).toString(16).padStart(4, "0")}_`)
     .replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-}
-
-/** A, B, …, Z, AA, … for a column counted from 0. */
-export function columnLetters(index: number): string {
-  return (index < 26 ? "" : columnLetters(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 }
 
 function rowXml(values: readonly Value[], row: number): string {

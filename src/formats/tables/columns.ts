@@ -1,0 +1,148 @@
+/** The kinds of value that a column, or a setting, can hold. A table is declared as an object of these. */
+import { didYouMean } from "../../common/suggest.js";
+import { monthOfName, parseDate, type CalendarDate } from "./dates.js";
+import { Fault } from "./findings.js";
+import { keyOf, quoted, type Cell, type Dialect } from "./grid.js";
+import { isGap, parseNumber, type MarkChooser } from "./numbers.js";
+
+/** What the rest of a table tells about how one cell is to be read. */
+export interface CellContext {
+  chooseMark: MarkChooser;
+  chooseDateOrder: () => Dialect["dateOrder"];
+  gap?: string;
+}
+
+export interface Column<Value> {
+  holds: "text" | "number" | "date";
+  /** Whether the column must be there, with every cell filled. */
+  isRequired: boolean;
+  /** Reads a cell that is not empty. */
+  parse(cell: Cell, context: CellContext): Value | Fault;
+  /** The value of an empty cell. */
+  empty: Value;
+  /** Stands in for a faulty cell so that checking can go on; no check may complain of it again. */
+  faulty: Value;
+  /** Other names of the column. */
+  aliases?: readonly string[];
+  /** The same values in JSON Schema. */
+  schema: Record<string, unknown>;
+}
+
+export type Columns = Record<string, Column<unknown>>;
+export type ValuesOf<Declared extends Columns> = { [Name in keyof Declared]: Declared[Name]["empty"] };
+
+function required<Value>(
+  holds: Column<Value>["holds"],
+  faulty: Value,
+  schema: Column<Value>["schema"],
+  parse: Column<Value>["parse"],
+): Column<Value> {
+  return { holds, isRequired: true, parse, empty: faulty, faulty, schema };
+}
+
+/** A column that may be left out or left empty. "NA" and "-" are empty too, but NaN is a sum gone wrong. */
+export function optional<Value>(column: Column<Value>): Column<Value | undefined> {
+  const isBlank = (cell: Cell) => column.holds !== "text" && isGap(cell) && !/^(nan|#.*)$/i.test(String(cell));
+  const parse = (cell: Cell, context: CellContext) => (isBlank(cell) ? undefined : column.parse(cell, context));
+  return { ...column, isRequired: false, empty: undefined, parse };
+}
+
+export const text = (): Column<string> => required("text", "", { type: ["string", "number"] }, String);
+
+export interface Range {
+  minimum?: number;
+  exclusiveMinimum?: number;
+  maximum?: number;
+  exclusiveMaximum?: number;
+}
+
+/** A solver takes a larger number for infinity, and sums of such numbers lose every digit that matters. */
+const LARGEST_NUMBER = 1e18;
+
+function describeRange({ minimum, exclusiveMinimum, maximum, exclusiveMaximum }: Range): string {
+  const limits = { "at least": minimum, above: exclusiveMinimum, "at most": maximum, below: exclusiveMaximum };
+  return Object.entries(limits)
+    .flatMap(([words, limit]) => (limit === undefined ? [] : `${words} ${limit}`))
+    .join(" and ");
+}
+
+export function number(range: Range = {}): Column<number> {
+  const { minimum = -Infinity, exclusiveMinimum = -Infinity, maximum = Infinity, exclusiveMaximum = Infinity } = range;
+  const isFraction = Math.min(maximum, exclusiveMaximum) === 1;
+  return required("number", NaN, { type: "number", ...range }, (cell, { chooseMark }) => {
+    const isPercent = isFraction && typeof cell === "string" && cell.endsWith("%");
+    const parsed = parseNumber(isPercent ? cell.slice(0, -1).trim() : cell, chooseMark);
+    if (parsed instanceof Fault) return parsed;
+    const value = isPercent ? Number((parsed / 100).toPrecision(15)) : parsed + 0;
+    if (Math.abs(value) > LARGEST_NUMBER) return new Fault(`${value} is too large to compute with. Keep within ±1e18.`);
+    if (value >= minimum && value > exclusiveMinimum && value <= maximum && value < exclusiveMaximum) return value;
+    const hint = isFraction && value > 1 && value <= 100 ? ` For a percentage, write ${value}%.` : "";
+    return new Fault(`It must be ${describeRange(range)}, not ${value}.${hint}`);
+  });
+}
+
+export const nonNegative = () => number({ minimum: 0 });
+export const positive = () => number({ exclusiveMinimum: 0 });
+export const fraction = () => number({ minimum: 0, maximum: 1 });
+
+export function whole(minimum: number, maximum?: number): Column<number> {
+  const column = number({ minimum, maximum });
+  return required("number", NaN, { ...column.schema, type: "integer" }, (cell, context) => {
+    const value = column.parse(cell, context);
+    return value instanceof Fault || Number.isInteger(value)
+      ? value
+      : new Fault(`It must be a whole number, not ${value}.`);
+  });
+}
+
+/** One of some words, in any letter case; undefined if the cell is faulty. */
+export function choice<const Word extends string>(...words: Word[]): Column<Word | undefined> {
+  const byKey = new Map(words.map((word) => [keyOf(word), word]));
+  return required<Word | undefined>("text", undefined, { enum: words }, (cell) => {
+    const word = byKey.get(keyOf(cell));
+    return word ?? new Fault(`${quoted(cell)} is not one of ${words.join(", ")}.${suggestion(cell, words)}`);
+  });
+}
+
+export const suggestion = (cell: Cell, known: Iterable<string>) => didYouMean(String(cell).slice(0, 100), known);
+
+export const date = (): Column<CalendarDate | undefined> =>
+  required<CalendarDate | undefined>("date", undefined, { type: "string" }, (cell, context) =>
+    parseDate(cell, context.chooseDateOrder()),
+  );
+
+/** A season from 1, or a month's name where a year has twelve. */
+export function season(seasonsPerYear: number): Column<number> {
+  const column = whole(1, seasonsPerYear);
+  const isMonthly = seasonsPerYear === 12;
+  const parse = (cell: Cell, context: CellContext) => {
+    const month = typeof cell === "string" && !/^\d/.test(cell) ? monthOfName(cell) : undefined;
+    if (month === undefined) return column.parse(cell, context);
+    return isMonthly
+      ? month
+      : new Fault(`${quoted(cell)} is a month, but the study's step is not. Give the week's number.`);
+  };
+  return { ...column, parse, aliases: [isMonthly ? "month" : "week"] };
+}
+
+const LIKELY_GAP_CODES = new Set([-999, -999.9, -999.99, -9999, -9999.9, -99999]);
+
+/** A measured value, or NaN for a gap. */
+export function measurement(): Column<number> {
+  const column = number();
+  const parse = (cell: Cell, context: CellContext) => {
+    const { gap } = context;
+    const value = column.parse(cell, context);
+    if (value instanceof Fault) return isGap(cell) || cell === gap ? NaN : value;
+    if (gap !== undefined) return value === Number(gap) ? NaN : value;
+    if (value > -999 || !LIKELY_GAP_CODES.has(value)) return value;
+    return new Fault(`${value} often marks a gap. Set files.gap to ${value} if it does, or to none if it is a value.`);
+  };
+  return { ...column, isRequired: false, parse };
+}
+
+/** Optional columns for a polynomial's coefficients: `prefix_0`, `prefix_1`, … */
+export function coefficients<Prefix extends string>(prefix: Prefix, count: number) {
+  const entries = Array.from({ length: count }, (_, power) => [`${prefix}_${power}`, optional(number())]);
+  return Object.fromEntries(entries) as Record<`${Prefix}_${0 | 1 | 2 | 3 | 4}`, Column<number | undefined>>;
+}

@@ -1,0 +1,224 @@
+import { InputError } from "../../common/errors.js";
+import { checkLimit } from "../limits.js";
+import { suggestion, type CellContext, type Column, type Columns, type ValuesOf } from "./columns.js";
+import { dateOrderOf } from "./dates.js";
+import { Fault, type Findings } from "./findings.js";
+import { columnLetters, filledCount, findHeader, keyOf, quoted } from "./grid.js";
+import type { Cell, Dialect, Grid, GridRow } from "./grid.js";
+import { decimalMarkOf, looksNumeric } from "./numbers.js";
+
+export interface TableSpec<Declared extends Columns> {
+  columns: Declared;
+  /** What every further column holds, in a table with one column per area or series. Without it they are errors. */
+  others?: Column<number>;
+}
+
+export type Row<Declared extends Columns> = ValuesOf<Declared> & {
+  /** Its number in the file. */
+  row: number;
+  /** The values of the further columns. */
+  others: Float64Array;
+};
+
+export interface Table<Declared extends Columns> {
+  file: string;
+  rows: Row<Declared>[];
+  /** The declared columns that are there, in the file's order. */
+  present: (keyof Declared & string)[];
+  /** The names of the further columns. */
+  others: string[];
+  headerRow: number;
+  /** Reports a problem in this table. */
+  complain(row: number | undefined, column: string | undefined, message: string): void;
+}
+
+/** Where a declared or further column lies in the file. */
+interface Placed {
+  name: string;
+  index: number;
+  column: Column<unknown>;
+}
+
+interface Layout {
+  header: GridRow;
+  declared: Placed[];
+  others: Placed[];
+}
+
+/** The name that each accepted heading stands for. */
+function namesByKey(columns: Columns): Map<string, string> {
+  const entries = Object.entries(columns);
+  return new Map(entries.flatMap(([name, { aliases = [] }]) => [name, ...aliases].map((key) => [key, name] as const)));
+}
+
+export const headingsOf = (columns: Columns): ReadonlySet<string> => new Set(namesByKey(columns).keys());
+
+/** Columns, sheets and files with such a name hold the user's own remarks. */
+export const isRemarkName = (name: Cell) => /^(#|(notes?|comments?|remarks?|read_?me)$)/.test(keyOf(name));
+
+const isComment = ({ cells }: GridRow) =>
+  typeof cells[0] === "string" && cells[0][0] === "#" && filledCount(cells) === 1;
+
+function placeColumns(header: GridRow, spec: TableSpec<Columns>, table: Table<Columns>): Layout {
+  const names = namesByKey(spec.columns);
+  const layout: Layout = { header, declared: [], others: [] };
+  const seen = new Set<string>();
+  header.cells.forEach((cell, index) => {
+    const declaredName = names.get(keyOf(cell));
+    const name = declaredName ?? String(cell);
+    if (cell === "" || (isRemarkName(cell) && !(spec.others && /^#\S/.test(name)))) return;
+    if (seen.has(name)) table.complain(header.number, name, "This column appears twice. Remove or rename one.");
+    else if (declaredName) layout.declared.push({ name, index, column: spec.columns[name] });
+    else if (spec.others) layout.others.push({ name, index, column: spec.others });
+    else {
+      const known = Object.keys(spec.columns);
+      const mend = suggestion(keyOf(name).replace(/_?[([].*/, ""), known) || ` The columns are ${known.join(", ")}.`;
+      table.complain(
+        header.number,
+        name,
+        `There is no such column.${mend} To keep it as a note, put # before its name.`,
+      );
+    }
+    seen.add(name);
+  });
+  for (const [name, { isRequired }] of Object.entries(spec.columns)) {
+    if (isRequired && !seen.has(name)) table.complain(header.number, name, "This column is missing. Add it.");
+  }
+  return layout;
+}
+
+/** A title may stand above the header, but data there (as after a careless sort) must not be dropped. */
+function checkTitle(title: GridRow[], header: GridRow, table: Table<Columns>, findings: Findings): void {
+  const rows = title.filter(({ cells }) => !String(cells[0]).startsWith("#"));
+  const enough = Math.min(3, filledCount(header.cells));
+  const data = rows.find(({ cells }) => filledCount(cells) >= enough && cells.some(looksNumeric));
+  if (data) {
+    const message = `This looks like data above the header in row ${header.number}. Move it down, or start it with #.`;
+    table.complain(data.number, undefined, message);
+  } else if (rows.length > 0) {
+    findings.notice({ file: table.file, message: `What stands above row ${header.number} was taken as a title.` });
+  }
+}
+
+function once<Value>(compute: () => Value): () => Value {
+  let result: [Value] | undefined;
+  return () => (result ??= [compute()])[0];
+}
+
+function contextOf(grid: Grid, body: GridRow[], layout: Layout, dialect: Dialect): CellContext {
+  function* cellsHolding(holds: Column<unknown>["holds"]): Generator<Cell> {
+    const placed = [...layout.declared, ...layout.others].filter(({ column }) => column.holds === holds);
+    for (const { cells } of body) for (const { index } of placed) yield cells[index] ?? "";
+  }
+  return {
+    chooseMark: once(() => decimalMarkOf(cellsHolding("number"), grid.separator === ",", dialect.decimal)),
+    chooseDateOrder: once(() => dialect.dateOrder ?? dateOrderOf([...cellsHolding("date")])),
+    gap: dialect.gap,
+  };
+}
+
+/** What is wrong with a row as a whole; its cells would only add confusing faults. */
+function shapeFault({ cells }: GridRow, { header, others }: Layout, separator: string | undefined): string | undefined {
+  const width = header.cells.length;
+  const stray = cells.findIndex((cell, index) => cell !== "" && (header.cells[index] ?? "") === "");
+  if (stray >= width && separator) {
+    return (
+      `It has ${cells.length} cells, and the header has ${width}. ` +
+      `Put quotation marks around any name or number that contains ${JSON.stringify(separator)}.`
+    );
+  }
+  if (stray >= 0) {
+    return `${quoted(cells[stray])} is in column ${columnLetters(stray)}, which has no name. Name it (# for a note), or clear it.`;
+  }
+  const isShort = separator && cells.length <= (others.at(-1)?.index ?? -1);
+  return isShort ? `It has ${cells.length} cells, and the header has ${width}. Add the missing ones.` : undefined;
+}
+
+/** Why a row that cannot be read may not be data at all. */
+function strayRowFault({ cells }: GridRow, isFirst: boolean): string | undefined {
+  if (/^(grand |sub)?(totals?|sum|mean|average)\b/i.test(String(cells.find((cell) => cell !== "")))) {
+    return "This looks like a row of totals. Delete it.";
+  }
+  if (cells.some(looksNumeric)) return undefined;
+  return isFirst
+    ? "This looks like a row of units or a second header. Delete it; each column's unit is fixed."
+    : "This row has no numbers. If it is a remark, put it in one cell that starts with #.";
+}
+
+function readRow(
+  source: GridRow,
+  layout: Layout,
+  blank: object,
+  context: CellContext,
+): [Row<Columns>, [string, Fault][]] {
+  const faults: [string, Fault][] = [];
+  const valueAt = ({ name, index, column }: Placed) => {
+    const cell = source.cells[index] ?? "";
+    if (cell === "" && !column.isRequired) return column.empty;
+    const value = cell === "" ? new Fault("The cell is empty. Fill it in.") : column.parse(cell, context);
+    if (!(value instanceof Fault)) return value;
+    faults.push([name, value]);
+    return column.faulty;
+  };
+  const row: Row<Columns> = { ...blank, row: source.number, others: new Float64Array(layout.others.length) };
+  for (const placed of layout.declared) row[placed.name] = valueAt(placed);
+  for (let index = 0; index < layout.others.length; index++)
+    row.others[index] = valueAt(layout.others[index]) as number;
+  return [row, faults];
+}
+
+/** Rows that were read, but perhaps not as their writer meant. */
+function noteDoubtfulRows(grid: Grid, body: GridRow[], { declared }: Layout, findings: Findings): void {
+  const short = grid.separator && body.find(({ cells }) => cells.length <= (declared.at(-1)?.index ?? -1));
+  const hashed = body.find(({ cells }) => typeof cells[0] === "string" && cells[0][0] === "#");
+  const note = ({ number }: GridRow, message: string) => findings.notice({ file: grid.file, row: number, message });
+  if (short) note(short, "It has fewer cells than the header; the last ones were taken as empty.");
+  if (hashed) note(hashed, "It starts with # but fills several cells, so it was read as data and not as a comment.");
+}
+
+/**
+ * Gives a grid the meaning of its spec. Faults go to `findings`, and a faulty cell reads as its column's stand-in.
+ * Throws only if there is no header to go by.
+ */
+export function readTable<Declared extends Columns>(
+  grid: Grid,
+  spec: TableSpec<Declared>,
+  dialect: Dialect,
+  findings: Findings,
+): Table<Declared> {
+  const { file } = grid;
+  const { index, matches } = findHeader(grid.rows, headingsOf(spec.columns));
+  const header = grid.rows.at(index);
+  if (!header || matches === 0) {
+    const names = Object.keys(spec.columns).slice(0, 5).join(", ");
+    const found = header
+      ? `No header was found; the first row starts with ${quoted(header.cells[0])}.`
+      : "It is empty.";
+    throw new InputError({
+      file,
+      row: header?.number,
+      message: `${found} Begin with a row of column names (${names}).`,
+    });
+  }
+  const complain: Table<Columns>["complain"] = (row, column, message) =>
+    findings.problem({ file, row, column, message });
+  const table: Table<Columns> = { file, rows: [], present: [], others: [], headerRow: header.number, complain };
+  const layout = placeColumns(header, spec, table);
+  table.present = layout.declared.map(({ name }) => name);
+  table.others = layout.others.map(({ name }) => name);
+  checkTitle(grid.rows.slice(0, index), header, table, findings);
+  const body = grid.rows.slice(index + 1).filter((row) => !isComment(row));
+  checkLimit("cells", body.length * header.cells.length, file);
+  noteDoubtfulRows(grid, body, layout, findings);
+  const context = contextOf(grid, body, layout, dialect);
+  const blank = Object.fromEntries(Object.entries(spec.columns).map(([name, { empty }]) => [name, empty]));
+  for (const source of body) {
+    const [row, faults] = readRow(source, layout, blank, context);
+    const stray = faults.length > 0 ? strayRowFault(source, source === body[0]) : undefined;
+    const rowFault = stray ?? shapeFault(source, layout, grid.separator);
+    if (rowFault) complain(source.number, undefined, rowFault);
+    else for (const [name, { message }] of faults) complain(source.number, name, message);
+    if (!stray) table.rows.push(row);
+  }
+  return table as Table<Declared>;
+}
