@@ -13,9 +13,16 @@ export async function buildProcess(
 ): Promise<ScenarioProcess> {
   checkCycle(horizon, record.seasonsPerYear);
   const filled = { ...horizon, firstValues: fillFirstValues(record, horizon) };
-  if (settings.model !== "historical")
-    throw new InputError(`inflows.model ${settings.model} (seed ${seed}) is not built yet.`);
-  return Promise.resolve(historicalProcess(record, filled));
+  switch (settings.model) {
+    case "historical":
+      return historicalProcess(record, filled);
+    case "par":
+      return (await import("./par.js")).parProcess(record, settings, filled, seed);
+    case "tree":
+      return (await import("./tree-process.js")).treeProcess(record, settings, filled, seed);
+    case "lattice":
+      return (await import("./lattice.js")).latticeProcess(record, settings, filled, seed);
+  }
 }
 
 function checkCycle({ stages, cycleTo }: Horizon, seasonsPerYear: number): void {

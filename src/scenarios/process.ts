@@ -1,7 +1,9 @@
 /** What every inflow model yields: a graph of nodes with tables of outcomes, in the record's units and order of series. */
 import type { Random } from "../common/random.js";
+import type { ParModel } from "./par-model.js";
 import type { Calendar, SeriesPath } from "./record.js";
 import type { InflowSettings } from "./settings.js";
+import type { TreeSummary } from "./tree-process.js";
 
 export interface Horizon extends Calendar {
   /** Stage 1's year, by which the record can supply the recent inflows. */
@@ -60,6 +62,10 @@ export interface ScenarioProcess {
   nodes: ScenarioNode[];
   root: ScenarioEdge[];
   lags?: Lags;
+  /** The fitted terms of the `par` model. */
+  par?: ParModel;
+  /** The tree of the `tree` model, whose nodes are in the same order as `nodes`. */
+  tree?: TreeSummary;
   /** Draws a series, by default as long as the horizon; only a cyclic process can go further. */
   sample(random: Random, stages?: number): SeriesPath;
   /** Leads any series through the graph, choosing each node without looking ahead. A known stage 1 keeps its values. */

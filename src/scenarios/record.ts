@@ -56,6 +56,12 @@ export function recordFromRows(
   return { names, seasonsPerYear, years: sorted.map(([year]) => year), values: sorted.map(([, seasons]) => seasons) };
 }
 
+/** The record's values with a year of gaps in place of each run of missing years. */
+export function consecutiveYears({ years, values }: SeasonalRecord): Float64Array[][] {
+  const gap = values[0].map((season) => season.map(() => NaN));
+  return values.flatMap((year, index) => (index > 0 && years[index] > years[index - 1] + 1 ? [gap, year] : [year]));
+}
+
 const hasGap = (year: Float64Array[]) => year.some((season) => season.some(Number.isNaN));
 
 /** The record without the years that have a gap in any series. */

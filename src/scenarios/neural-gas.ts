@@ -1,0 +1,112 @@
+/** Neural gas on a tree: one vector a branch, and scenarios ranked by their whole-path distance from each series drawn. */
+import { shuffle } from "simple-statistics";
+import type { Random } from "../common/random.js";
+import { indexOfLeast, meanVector, squaredDistance } from "./distance.js";
+import { branchesOfLeaves, leafCount, type Shape } from "./tree-shape.js";
+
+/** Each shrinks geometrically from its first value to its last. */
+const stepSizes = [0.5, 0.05];
+const neighbourhoods = [10, 0.01];
+const leastDraws = 3000;
+const mostSettlingRounds = 30;
+/** A move this small is not worth its time. */
+const leastStep = 1e-4;
+
+interface LevelState {
+  /** By series, its part in this level. */
+  points: Float64Array[];
+  /** By branch. */
+  centres: Float64Array[];
+  /** By leaf. */
+  branches: number[];
+  /** By branch. */
+  leavesBelow: number[];
+}
+
+/** The leaf of each series, given as `points[level][series]`. A leaf may be left with none. */
+export function neuralGas(points: Float64Array[][], shape: Shape, random: Random): number[] {
+  const order = [...points[0].keys()];
+  const starts = shuffle(order, random);
+  const levels = branchesOfLeaves(shape).map((branches, level): LevelState => {
+    const leavesBelow = shape[level].parents.map(() => 0);
+    for (const branch of branches) leavesBelow[branch]++;
+    const centres = leavesBelow.map((_, branch) =>
+      points[level][starts[branches.indexOf(branch) % starts.length]].slice(),
+    );
+    return { points: points[level], centres, branches, leavesBelow };
+  });
+  const passes = leafCount(shape) > 1 ? Math.max(2, Math.ceil(leastDraws / order.length)) : 0;
+  for (let pass = 0; pass < passes; pass++) {
+    shuffle(order, random).forEach((series, index) => adapt(levels, series, (pass + index / order.length) / passes));
+  }
+  return settle(levels);
+}
+
+function leafDistances(levels: LevelState[], series: number): Float64Array {
+  const distances = new Float64Array(levels[0].branches.length);
+  for (const { points, centres, branches } of levels) {
+    const byBranch = centres.map((centre) => squaredDistance(centre, points[series]));
+    for (let leaf = 0; leaf < distances.length; leaf++) distances[leaf] += byBranch[branches[leaf]];
+  }
+  return distances;
+}
+
+function adapt(levels: LevelState[], series: number, progress: number): void {
+  const shrunk = ([first, last]: number[]) => first * (last / first) ** progress;
+  const [stepSize, neighbourhood] = [shrunk(stepSizes), shrunk(neighbourhoods)];
+  const distances = leafDistances(levels, series);
+  const ranked = levels[0].branches
+    .map((_, leaf) => leaf)
+    .sort((first, second) => distances[first] - distances[second]);
+  const pulls = ranked.map((_, rank) => stepSize * Math.exp(-rank / neighbourhood));
+  for (const { points, centres, branches, leavesBelow } of levels) {
+    const steps = centres.map(() => 0);
+    ranked.forEach((leaf, rank) => (steps[branches[leaf]] += pulls[rank] / leavesBelow[branches[leaf]]));
+    steps.forEach((step, branch) => step > leastStep && moveTowards(centres[branch], points[series], step));
+  }
+}
+
+function moveTowards(centre: Float64Array, point: Float64Array, step: number): void {
+  for (let index = 0; index < centre.length; index++) centre[index] += step * (point[index] - centre[index]);
+}
+
+/** Sets each branch to the mean of its series, until every series is nearest to its own leaf. */
+function settle(levels: LevelState[]): number[] {
+  let leaves: number[] = [];
+  for (let round = 0; round < mostSettlingRounds; round++) {
+    const nearest = levels[0].points.map((_, series) => indexOfLeast(leafDistances(levels, series)));
+    if (nearest.every((leaf, series) => leaf === leaves[series])) break;
+    leaves = nearest;
+    for (const { points, centres, branches } of levels) {
+      centres.forEach((_, branch) => {
+        const members = points.filter((_, series) => branches[nearest[series]] === branch);
+        if (members.length > 0) centres[branch] = meanVector(members);
+      });
+    }
+  }
+  return leaves;
+}
+
+/** The same points in no more dimensions than there are points. Distances are kept, so the gas runs as before. */
+export function inFewDimensions(points: Float64Array[]): Float64Array[] {
+  if (points[0].length <= points.length) return points;
+  const axes: Float64Array[] = [];
+  return points.map((point) => {
+    const rest = point.map((value, index) => value - points[0][index]);
+    const coordinates = new Float64Array(points.length);
+    axes.forEach((axis, position) => {
+      const along = dot(axis, rest);
+      coordinates[position] = along;
+      for (let index = 0; index < rest.length; index++) rest[index] -= along * axis[index];
+    });
+    const length = Math.sqrt(dot(rest, rest));
+    if (length > 1e-6) coordinates[axes.push(rest.map((value) => value / length)) - 1] = length;
+    return coordinates;
+  });
+}
+
+function dot(first: Float64Array, second: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
+  return sum;
+}

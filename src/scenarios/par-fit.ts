@@ -1,0 +1,110 @@
+/** Fits one series' periodic autoregression, in standardised values. Seasons are indices from 0 here. */
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { wrap } from "./record.js";
+
+export interface StandardFit {
+  /** `weights[season][lag − 1]`; the length is the season's order. */
+  weights: number[][];
+  /** Of the noise, by season. */
+  variances: number[];
+}
+
+const significance = 1.96;
+/** The share of a season's variance that is always left to the noise. */
+const leastNoiseVariance = 1e-4;
+/** Years over which the model's own covariances settle. */
+const settlingYears = 20;
+
+/** Correlation over the places where both have a value; 0 if either is constant there. */
+export function pairedCorrelation(first: ArrayLike<number>, second: ArrayLike<number>) {
+  let [count, product, firstSquares, secondSquares] = [0, 0, 0, 0];
+  for (let index = 0; index < first.length; index++) {
+    const term = first[index] * second[index];
+    if (Number.isNaN(term)) continue;
+    count++;
+    product += term;
+    firstSquares += first[index] ** 2;
+    secondSquares += second[index] ** 2;
+  }
+  return { count, correlation: product === 0 ? 0 : product / Math.sqrt(firstSquares * secondSquares) };
+}
+
+/** `scores[season][year]` are standardised values over consecutive years: NaN in a gap, and 0 in a constant season. */
+export function fitStandardised(scores: Float64Array[], maxOrder: number): StandardFit {
+  const lagged = scores.map((now, season) =>
+    Array.from({ length: maxOrder + 1 }, (_, lag) => pairedCorrelation(now, scoresBefore(scores, season, lag))),
+  );
+  const correlation = (season: number, lag: number) => lagged[wrap(season, scores.length)][lag].correlation;
+  const candidates = scores.map((_, season) => {
+    const significant: number[][] = [[]];
+    for (let order = 1; order <= maxOrder; order++) {
+      const { count } = lagged[season][order];
+      const weights = count > 2 * order ? solveYuleWalker(correlation, season, order) : undefined;
+      if (!weights) break;
+      if (Math.abs(weights[order - 1]) > significance / Math.sqrt(count)) significant.push(weights);
+    }
+    return significant;
+  });
+  const highest = () => candidates.map((list) => list[list.length - 1]);
+  for (let season; (season = firstPerverseSeason(highest())) !== undefined;) candidates[season].pop();
+  const isConstant = scores.map((_, season) => correlation(season, 0) === 0);
+  return withUnitVariance(highest(), isConstant, maxOrder);
+}
+
+/** For each year, the score `lag` seasons before the given season. */
+export function scoresBefore(scores: Float64Array[], season: number, lag: number): Float64Array {
+  const yearsBack = -Math.floor((season - lag) / scores.length);
+  return scores[wrap(season - lag, scores.length)].map((_, year, earlier) => earlier[year - yearsBack] ?? NaN);
+}
+
+/** Undefined where the correlations, which gaps can make inconsistent, admit no such model. */
+function solveYuleWalker(correlation: (season: number, lag: number) => number, season: number, order: number) {
+  const lags = Array.from({ length: order }, (_, index) => index + 1);
+  const between = (first: number, second: number) =>
+    first === second ? 1 : correlation(season - Math.min(first, second), Math.abs(first - second));
+  const factors = new CholeskyDecomposition(lags.map((first) => lags.map((second) => between(first, second))));
+  if (!factors.isPositiveDefinite() || Math.min(...factors.lowerTriangularMatrix.diag()) < 1e-4) return undefined;
+  const targets = lags.map((lag) => correlation(season, lag));
+  const weights = factors.solve(Matrix.columnVector(targets)).to1DArray();
+  const explained = weights.reduce((total, weight, index) => total + weight * targets[index], 0);
+  return explained <= 1 + 1e-9 ? weights : undefined;
+}
+
+/** The season that soonest turns a wetter past into a drier forecast, counting effects through the seasons between. */
+function firstPerverseSeason(weights: number[][]): number | undefined {
+  const seasons = weights.length;
+  const responses = weights.map(() => [1]);
+  for (let delay = 1; delay <= Math.max(2 * seasons, 24); delay++) {
+    for (const [origin, response] of responses.entries()) {
+      const season = (origin + delay) % seasons;
+      const effect = weights[season].reduce(
+        (sum, weight, index) => sum + weight * (response[delay - 1 - index] ?? 0),
+        0,
+      );
+      if (effect < 0) return season;
+      response.push(effect);
+    }
+  }
+  return undefined;
+}
+
+/**
+ * Sets each season's noise so that the model's long-run variance is the record's. The Yule-Walker variance would do so
+ * only if all seasons had the same order, because a low order changes the correlations that later seasons rely on.
+ */
+function withUnitVariance(fitted: number[][], isConstant: boolean[], maxOrder: number): StandardFit {
+  const fit: StandardFit = { weights: [], variances: [] };
+  let covariance = Array.from({ length: maxOrder }, () => new Array<number>(maxOrder).fill(0));
+  for (let step = 0; step < settlingYears * fitted.length; step++) {
+    const season = step % fitted.length;
+    const withPast = covariance.map((row) => fitted[season].reduce((sum, weight, lag) => sum + weight * row[lag], 0));
+    const explained = fitted[season].reduce((sum, weight, lag) => sum + weight * withPast[lag], 0);
+    const damping = Math.min(1, Math.sqrt((1 - leastNoiseVariance) / Math.abs(explained)));
+    const variance = isConstant[season] ? 0 : 1;
+    fit.weights[season] = fitted[season].map((weight) => weight * damping);
+    fit.variances[season] = variance - explained * damping ** 2;
+    const newest = [variance, ...withPast.slice(0, -1).map((value) => value * damping)];
+    covariance = covariance.map((_, row, old) => (row === 0 ? newest : [newest[row], ...old[row - 1].slice(0, -1)]));
+  }
+  return fit;
+}

@@ -1,0 +1,138 @@
+/**
+ * The multisite periodic autoregression, in the record's units:
+ *   value = forecast + reach × (factor − 1),   forecast = intercept + Σ weights[k] × the value k + 1 stages earlier,
+ * where the factor is lognormal with mean 1 and correlated across series. So noise takes away less than `reach`.
+ */
+import { EigenvalueDecomposition } from "ml-matrix";
+import { max, mean, min, sampleSkewness, standardDeviation } from "simple-statistics";
+import { InputError } from "../common/errors.js";
+import { fitStandardised, pairedCorrelation, scoresBefore } from "./par-fit.js";
+import { consecutiveYears, seasonValues, wrap, type SeasonalRecord } from "./record.js";
+
+export interface SeasonTerms {
+  mean: number;
+  deviation: number;
+  intercept: number;
+  weights: number[];
+  reach: number;
+  /** The factor's standard deviation. */
+  spread: number;
+}
+
+export interface ParSeason {
+  /** By series. */
+  terms: SeasonTerms[];
+  /** By series, unit rows that turn independent standard normals into those behind the factors. */
+  loadings: Float64Array[];
+}
+
+export interface ParModel {
+  seasons: ParSeason[];
+  /** By series: 0, or the record's least value where that is negative. */
+  floors: number[];
+}
+
+/** Beyond this a lognormal's variance lies in draws too rare for a table of outcomes. */
+const widestSpread = 1.5;
+
+export function fitPar(record: SeasonalRecord, maxOrder: number): ParModel {
+  const fits = record.names.map((_, series) => fitSeries(record, series, maxOrder));
+  const seasons = Array.from({ length: record.seasonsPerYear }, (_, season) => {
+    const terms = fits.map((fit) => fit.seasons[season].terms);
+    const residuals = fits.map((fit) => fit.seasons[season].residuals);
+    return { terms, loadings: squareRoot(normalCorrelations(terms, residuals)) };
+  });
+  return { seasons, floors: fits.map((fit) => fit.floor) };
+}
+
+/** The deviation of the logarithm of a lognormal factor. */
+export function logDeviation(spread: number): number {
+  return Math.sqrt(Math.log1p(spread ** 2));
+}
+
+function seasonMoments(record: SeasonalRecord, season: number, series: number) {
+  const seen = seasonValues(record, season + 1, series);
+  if (seen.length === 0) {
+    throw new InputError(
+      `The record of "${record.names[series]}" has no value for season ${season + 1}. Give one in some year at least.`,
+    );
+  }
+  const least = min(seen);
+  // Rounding would give a constant season a tiny deviation, and then scores of ±1.
+  if (least === max(seen)) return { mean: least, deviation: 0, least };
+  return { mean: mean(seen), deviation: standardDeviation(seen), least };
+}
+
+function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
+  const moments = Array.from({ length: record.seasonsPerYear }, (_, season) => seasonMoments(record, season, series));
+  const floor = Math.min(0, ...moments.map(({ least }) => least));
+  const years = consecutiveYears(record);
+  const scores = moments.map(({ mean, deviation }, season) =>
+    Float64Array.from(years, (year) => (year[season][series] - mean) / (deviation || 1)),
+  );
+  const fit = fitStandardised(scores, maxOrder);
+  const seasons = moments.map(({ mean, deviation }, season) => {
+    const before = (index: number) => moments[wrap(season - index - 1, moments.length)];
+    const weights = fit.weights[season].map(
+      (weight, index) => (weight * deviation) / (before(index).deviation || Infinity),
+    );
+    const intercept = weights.reduce((rest, weight, index) => rest - weight * before(index).mean, mean);
+    const forecasts = forecastScores(scores, season, fit.weights[season]);
+    const residuals = scores[season].map((score, year) => score - forecasts[year]);
+    const lowestForecast = mean + deviation * Math.min(0, ...known(forecasts));
+    const noise = shapeNoise(deviation * Math.sqrt(fit.variances[season]), known(residuals), lowestForecast - floor);
+    return { terms: { mean, deviation, intercept, weights, ...noise }, residuals };
+  });
+  return { floor, seasons };
+}
+
+const known = (values: Float64Array) => [...values].filter((value) => !Number.isNaN(value));
+
+function forecastScores(scores: Float64Array[], season: number, weights: number[]): Float64Array {
+  const earlier = weights.map((_, index) => scoresBefore(scores, season, index + 1));
+  return scores[season].map((_, year) =>
+    weights.reduce((sum, weight, index) => sum + weight * earlier[index][year], 0),
+  );
+}
+
+/** Noise as skewed as the residuals, or more so if the record's lowest forecast would not otherwise stay above the floor. */
+function shapeNoise(deviation: number, residuals: number[], room: number): Pick<SeasonTerms, "reach" | "spread"> {
+  if (deviation === 0) return { reach: 0, spread: 0 };
+  const skew = (residuals.length > 2 && sampleSkewness(residuals)) || 0;
+  // A lognormal's skew is 3 × spread + spread³; this is that cubic's root.
+  const spreadOfSkew = 2 * Math.sinh(Math.asinh(skew / 2) / 3);
+  const spread = Math.min(widestSpread, Math.max(spreadOfSkew, room > 0 ? deviation / room : Infinity));
+  return { reach: deviation / spread, spread };
+}
+
+/** The correlations that normals need for their lognormal factors to be correlated as the residuals are. */
+function normalCorrelations(terms: SeasonTerms[], residuals: Float64Array[]): number[][] {
+  const matrix = terms.map(() => new Array<number>(terms.length).fill(0));
+  terms.forEach(({ spread }, row) => {
+    matrix[row][row] = 1;
+    for (let column = 0; column < row; column++) {
+      const other = terms[column].spread;
+      const { correlation, count } = pairedCorrelation(residuals[row], residuals[column]);
+      if (spread * other === 0 || count < 3) continue;
+      const needed =
+        Math.log1p(Math.max(-1, correlation * spread * other)) / (logDeviation(spread) * logDeviation(other));
+      matrix[row][column] = matrix[column][row] = Math.max(-1, Math.min(1, needed));
+    }
+  });
+  return matrix;
+}
+
+/** With gaps, or more series than years, the matrix is not positive definite, so negative eigenvalues are dropped. */
+function squareRoot(correlations: number[][]): Float64Array[] {
+  if (correlations.length === 0) return [];
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(correlations, { assumeSymmetric: true });
+  const kept = [...realEigenvalues.keys()].filter((index) => realEigenvalues[index] > 1e-10);
+  return correlations.map((_, series) => {
+    const row = Float64Array.from(
+      kept,
+      (index) => eigenvectorMatrix.get(series, index) * Math.sqrt(realEigenvalues[index]),
+    );
+    const length = Math.hypot(...row);
+    return row.map((loading) => loading / length);
+  });
+}

@@ -1,0 +1,82 @@
+/** Neural-gas trees of given series, and the choice of their size. */
+import { randomStream } from "../common/random.js";
+import { indexOfLeast, meanVector, pointOf, quantisationError } from "./distance.js";
+import { inFewDimensions, neuralGas } from "./neural-gas.js";
+import type { SeriesPath } from "./record.js";
+import { scenariosOf, type ScenarioTree } from "./tree.js";
+import { branchesOfLeaves, defaultShape, leafCount, type Shape } from "./tree-shape.js";
+
+export interface TreeSource {
+  paths: SeriesPath[];
+  weights: Float64Array;
+  isStartKnown: boolean;
+}
+
+export interface CurvePoint {
+  /** The leaves asked for. */
+  scenarios: number;
+  error: number;
+  isKnee: boolean;
+}
+
+const curveSizes = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
+/** With more series, finding few dimensions for them costs more than it saves. */
+const mostSeriesToProject = 300;
+
+export function fitTree({ paths, weights }: TreeSource, shape: Shape, seed: number): ScenarioTree {
+  const points = shape.map(({ from, to }) => {
+    const parts = paths.map((path) => pointOf(path.slice(from, to), weights));
+    return paths.length <= mostSeriesToProject ? inFewDimensions(parts) : parts;
+  });
+  return treeOfMeans(paths, shape, neuralGas(points, shape, randomStream(seed, "tree", leafCount(shape))));
+}
+
+/** Each node is the mean of the paths through it, so every stage's mean is exact. Empty branches are dropped. */
+export function treeOfMeans(paths: SeriesPath[], shape: Shape, leaves: number[]): ScenarioTree {
+  const tree: ScenarioTree = [];
+  const nodeOfPath: (number | undefined)[] = [];
+  branchesOfLeaves(shape).forEach((branches, level) => {
+    const groups = shape[level].parents
+      .map((_, branch) => [...paths.keys()].filter((path) => branches[leaves[path]] === branch))
+      .filter((members) => members.length > 0);
+    for (let stage = shape[level].from + 1; stage <= shape[level].to; stage++) {
+      groups.forEach((members, index) => {
+        tree.push({
+          name: `t${stage}n${index + 1}`,
+          stage,
+          parent: nodeOfPath[members[0]],
+          probability: members.length / paths.length,
+          values: meanVector(members.map((path) => paths[path][stage - 1])),
+        });
+        for (const path of members) nodeOfPath[path] = tree.length - 1;
+      });
+    }
+  });
+  return tree;
+}
+
+export function treeError(tree: ScenarioTree, paths: SeriesPath[], weights: Float64Array): number {
+  const scenarios = scenariosOf(tree).map(({ values }) => values);
+  return quantisationError(scenarios, paths, weights);
+}
+
+/** The error of default-shaped trees, up to two series a leaf: beyond that a tree only copies its source. */
+export function errorCurve(source: TreeSource, seed: number): CurvePoint[] {
+  const { paths, weights, isStartKnown } = source;
+  const sizes = curveSizes.filter((size) => size <= Math.max(Math.min(2, paths.length), paths.length / 2));
+  const errors = sizes.map((size) =>
+    treeError(fitTree(source, defaultShape(size, paths[0].length, isStartKnown), seed), paths, weights),
+  );
+  const knee = kneeIndex(sizes, errors);
+  return sizes.map((scenarios, index) => ({ scenarios, error: errors[index], isKnee: index === knee }));
+}
+
+/** The point furthest below the line between the curve's ends; the last if none is, and the first on a flat curve. */
+export function kneeIndex(sizes: number[], errors: number[]): number {
+  const last = sizes.length - 1;
+  if (errors[last] >= errors[0]) return 0;
+  const slope = (errors[last] - errors[0]) / (sizes[last] - sizes[0]);
+  const heights = errors.map((error, index) => error - errors[0] - slope * (sizes[index] - sizes[0]));
+  const lowest = indexOfLeast(heights);
+  return heights[lowest] < -1e-12 ? lowest : last;
+}

@@ -1,0 +1,108 @@
+/** A model's synthetic series against the record. */
+import { randomStream } from "../common/random.js";
+import { buildProcess } from "./build.js";
+import type { Horizon, ScenarioProcess } from "./process.js";
+import { consecutiveYears, recordPaths, seasonOfStage, type SeasonalRecord } from "./record.js";
+import type { InflowSettings } from "./settings.js";
+import {
+  droughtStatistics,
+  seasonStatistics,
+  type DroughtStatistics,
+  type SeasonStatistics,
+  type SeriesSet,
+} from "./statistics.js";
+
+export interface Comparison {
+  series: string;
+  /** Absent for droughts, which run across seasons. */
+  season?: number;
+  statistic: keyof SeasonStatistics | keyof DroughtStatistics;
+  /** NaN where undefined, such as the skew of a constant. */
+  record: number;
+  model: number;
+}
+
+export interface Validation {
+  comparisons: Comparison[];
+  /** Relative errors of the seasonal means, averaged over series and seasons with the record's mean flows as weights. */
+  meanError: number;
+  deviationError: number;
+  /** The least synthetic value. */
+  least: number;
+}
+
+/** Enough to measure a seasonal mean to about 1%. */
+const syntheticYears = 3000;
+const treeDraws = 3000;
+const warmUpYears = 3;
+
+/**
+ * A model that repeats by season is run in its steady state, in series as long as the record.
+ * A tree has none, so its random stages are compared with the same stages of the record; `process` saves fitting it again.
+ */
+export async function validateInflows(
+  record: SeasonalRecord,
+  settings: InflowSettings,
+  horizon: Horizon,
+  seed: number,
+  process?: ScenarioProcess,
+): Promise<Validation> {
+  const { seasonsPerYear } = record;
+  const compareWith = (model: ScenarioProcess, recorded: SeriesSet, count: number, skipped: number) => {
+    const stages = skipped + recorded.paths[0].length;
+    const paths = Array.from({ length: count }, (_, draw) =>
+      model.sample(randomStream(seed, "validation", draw), stages).slice(skipped),
+    );
+    return compare(record.names, recorded, { ...recorded, paths });
+  };
+  if (settings.model === "tree") {
+    const skipped = horizon.firstValues && horizon.stages > 1 ? 1 : 0;
+    const paths = recordPaths(record, horizon).map(({ values }) => values.slice(skipped));
+    const firstSeason = seasonOfStage(1 + skipped, horizon.firstSeason, seasonsPerYear);
+    const tree = process ?? (await buildProcess(record, settings, horizon, seed));
+    return compareWith(tree, { paths, firstSeason, seasonsPerYear }, treeDraws, skipped);
+  }
+  const cyclic = await buildProcess(record, settings, { firstSeason: 1, stages: seasonsPerYear, cycleTo: 1 }, seed);
+  const years = consecutiveYears(record);
+  const recorded = { paths: [years.flat()], firstSeason: 1, seasonsPerYear };
+  return compareWith(cyclic, recorded, Math.ceil(syntheticYears / years.length), warmUpYears * seasonsPerYear);
+}
+
+function compare(names: string[], recorded: SeriesSet, synthetic: SeriesSet): Validation {
+  const [ofRecord, ofModel] = [seasonStatistics(recorded), seasonStatistics(synthetic)];
+  const comparisons = names.flatMap((name, series) => {
+    const pair = <Key extends Comparison["statistic"]>(
+      record: Record<Key, number>,
+      model: Record<Key, number>,
+      season?: number,
+    ) =>
+      (Object.keys(record) as Key[]).map((statistic) => ({
+        series: name,
+        season,
+        statistic,
+        record: record[statistic],
+        model: model[statistic],
+      }));
+    const normals = ofRecord.map((season) => season[series].mean);
+    return [
+      ...normals.flatMap((normal, index) =>
+        Number.isNaN(normal) ? [] : pair(ofRecord[index][series], ofModel[index][series], index + 1),
+      ),
+      ...pair(droughtStatistics(recorded, series, normals), droughtStatistics(synthetic, series, normals)),
+    ];
+  });
+  let least = Infinity;
+  for (const path of synthetic.paths) for (const values of path) least = Math.min(least, ...values);
+  const errorOf = (key: "mean" | "deviation") => flowWeightedError(ofRecord.flat(), ofModel.flat(), key);
+  return { comparisons, meanError: errorOf("mean"), deviationError: errorOf("deviation"), least };
+}
+
+function flowWeightedError(record: SeasonStatistics[], model: SeasonStatistics[], key: "mean" | "deviation"): number {
+  let [errors, flows] = [0, 0];
+  record.forEach((recorded, index) => {
+    if (!recorded[key]) return;
+    errors += Math.abs(recorded.mean * (model[index][key] / recorded[key] - 1));
+    flows += Math.abs(recorded.mean);
+  });
+  return flows > 0 ? errors / flows : 0;
+}
