@@ -5,11 +5,13 @@ import { middleVolume, outputAtHeadMw, netHead, type OperatingPoint } from "./ou
 import { plantLimits, sampleSurface, type GridSize, type PlantLimits, type SurfacePoint } from "./surface.js";
 import type { FitSettings, Plane, PlantPhysics, ProductionFit } from "./types.js";
 
-export const FIT_GRID: GridSize = { volumes: 9, outflows: 41 };
+/** A tight tolerance calls for more planes, and each plane needs samples of its own. */
+export const fitGrid = (tolerance: number): GridSize =>
+  tolerance < 0.002 ? { volumes: 17, outflows: 121 } : { volumes: 9, outflows: 41 };
 
 export function fitPlant(plant: PlantPhysics, { tolerance }: FitSettings): ProductionFit {
   const limits = plantLimits(plant);
-  const points = sampleSurface(plant, limits.maxFlow, FIT_GRID);
+  const points = sampleSurface(plant, limits.maxFlow, fitGrid(tolerance));
   if (points.some(({ trueMw }) => !Number.isFinite(trueMw))) {
     throw new InputError(
       `Plant "${plant.name}" has no defined output at some volumes. Give it an efficiency, and check that the level curves cover their reservoirs from min to max.`,
