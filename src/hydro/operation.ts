@@ -1,0 +1,123 @@
+/** From a solved stage back to the power system. */
+import type { StageResult } from "../engine/results.js";
+import type { StageTemplate } from "../program/program.js";
+import type { Period } from "./calendar.js";
+import { BLOCK_QUANTITIES, COST_KINDS, STAGE_QUANTITIES, type Quantity } from "./quantities.js";
+import type { StageLayout } from "./stage/build.js";
+import type { Reading } from "./stage/draft.js";
+import type { PowerSystem } from "./system.js";
+import type { StudyModel } from "./translate.js";
+import { trueOutputCorrector } from "./true-output.js";
+
+/** quantities.ts says what each quantity means and how it is indexed. */
+export interface Operation extends Record<Quantity, Float64Array> {
+  period: Period;
+  /** By block. */
+  blockHours: readonly number[];
+  /** Turns this stage's money into present value. */
+  weight: number;
+  cost: number;
+  /** In the order of `COST_KINDS`; they add up to `cost`. */
+  costs: Float64Array;
+  /** The priced limits that were missed; each name ends in the unit of its amount. */
+  violations: { name: string; amount: number }[];
+}
+
+export interface ReaderOptions {
+  /** Report the true output of every plant with head data. Default: only of those planned as piecewise. */
+  trueOutput?: boolean;
+}
+
+/** Below this, a missed limit is the solver's tolerance. */
+const LEAST_VIOLATION = 1e-6;
+
+export function operationReader(model: StudyModel, options: ReaderOptions = {}): (result: StageResult) => Operation {
+  const { program, layouts, periods } = model;
+  const { spans, size } = layOutQuantities(model.study.system);
+  const correct = trueOutputCorrector(model, options.trueOutput ?? false);
+  const compiled: CompiledStage[] = [];
+  const none = new Float64Array(0);
+  const blank = Object.fromEntries([...spans.keys()].map((key) => [key, none])) as Record<Quantity, typeof none>;
+  return (result) => {
+    const { template, stage } = program.nodes[result.node];
+    const reader = (compiled[template] ??= compileStage(layouts[template], program.templates[template], spans, size));
+    const numbers = reader.constants.slice();
+    gather(reader.fromColumns, result.values, numbers);
+    gather(reader.fromRandom, result.randomValues, numbers);
+    gather(reader.fromDuals, result.rowDuals, numbers);
+    const costs = numbers.subarray(size);
+    for (const { kind, column, target } of reader.randomCosts) {
+      costs[kind] += result.randomValues[target] * result.values[column];
+    }
+    const violations = reader.violations
+      .filter(({ column }) => result.values[column] > LEAST_VIOLATION)
+      .map(({ name, column }) => ({ name, amount: result.values[column] }));
+    const { weight, cost } = result;
+    const period = periods[stage - 1];
+    const operation = { ...blank, period, blockHours: reader.blockHours, weight, cost, costs, violations };
+    for (const [quantity, { start, end }] of spans) operation[quantity] = numbers.subarray(start, end);
+    correct(layouts[template], operation);
+    return operation;
+  };
+}
+
+type Spans = Map<Quantity, { start: number; end: number }>;
+
+/** All of a stage's numbers lie in one array, with the costs after the quantities. */
+function layOutQuantities(system: PowerSystem): { spans: Spans; size: number } {
+  const spans: Spans = new Map();
+  let size = 0;
+  for (const [quantity, table] of Object.entries({ ...STAGE_QUANTITIES, ...BLOCK_QUANTITIES })) {
+    const start = size;
+    size += system[table].length * (quantity in BLOCK_QUANTITIES ? system.blocks.length : 1);
+    spans.set(quantity as Quantity, { start, end: size });
+  }
+  return { spans, size };
+}
+
+/** A sparse matrix as triplets. */
+interface Gather {
+  slots: Int32Array;
+  indices: Int32Array;
+  factors: Float64Array;
+}
+
+function gather({ slots, indices, factors }: Gather, source: Float64Array, into: Float64Array): void {
+  for (let entry = 0; entry < slots.length; entry++) into[slots[entry]] += factors[entry] * source[indices[entry]];
+}
+
+type CompiledStage = ReturnType<typeof compileStage>;
+
+function compileStage({ draft, grid }: StageLayout, template: StageTemplate, spans: Spans, size: number) {
+  const entries: (Pick<Reading, "source" | "index" | "factor"> & { slot: number })[] = draft.readings.map(
+    (reading) => ({ ...reading, slot: (spans.get(reading.quantity)?.start ?? NaN) + reading.entry }),
+  );
+  const costTargets = new Map(
+    draft.bindings.flatMap(({ target }, index) => (target.kind === "cost" ? [[target.column, index]] : [])),
+  );
+  const randomCosts: { kind: number; column: number; target: number }[] = [];
+  for (const [column, name] of draft.costKinds) {
+    const [kind, target] = [COST_KINDS.indexOf(name), costTargets.get(column)];
+    if (target !== undefined) randomCosts.push({ kind, column, target });
+    else entries.push({ source: "column", slot: size + kind, index: column, factor: template.cost[column] });
+  }
+  const constants = new Float64Array(size + COST_KINDS.length);
+  for (const { source, slot, factor } of entries) if (source === "one") constants[slot] += factor;
+  const from = (source: Reading["source"]): Gather => {
+    const chosen = entries.filter((entry) => entry.source === source && entry.factor !== 0);
+    return {
+      slots: Int32Array.from(chosen, (entry) => entry.slot),
+      indices: Int32Array.from(chosen, (entry) => entry.index),
+      factors: Float64Array.from(chosen, (entry) => entry.factor),
+    };
+  };
+  return {
+    constants,
+    fromColumns: from("column"),
+    fromRandom: from("random"),
+    fromDuals: from("dual"),
+    randomCosts,
+    violations: draft.violations.map((column) => ({ column, name: template.columnNames[column] })),
+    blockHours: grid.blocks.map((block) => block.hours),
+  };
+}

@@ -1,0 +1,67 @@
+/** What a stage reports. Stage modules say how each is read from the solution; operation.ts does the reading. */
+import type { PowerSystem } from "./system.js";
+
+export const COST_KINDS = [
+  "thermal",
+  "commitment",
+  "deficit",
+  "transmission",
+  "spill",
+  "canal",
+  "release",
+  "withdrawal",
+  "ruleCurve",
+  "artificialInflow",
+  "operatingHours",
+  "finalVolume",
+  "terminal",
+] as const;
+
+export type CostKind = (typeof COST_KINDS)[number];
+
+type Table = keyof Pick<
+  PowerSystem,
+  "areas" | "reservoirs" | "plants" | "thermals" | "renewables" | "pumps" | "canals" | "links"
+>;
+
+/** One value for each row of a table. Volumes and flows are in the reservoir's units, and flows are stage averages. */
+export const STAGE_QUANTITIES = {
+  startStorage: "reservoirs",
+  /** At the end of the stage. */
+  storage: "reservoirs",
+  inflow: "reservoirs",
+  turbined: "reservoirs",
+  spill: "reservoirs",
+  evaporation: "reservoirs",
+  withdrawal: "reservoirs",
+  artificialInflow: "reservoirs",
+  /** What one more unit of volume would save, in this stage's money. */
+  waterValue: "reservoirs",
+  /** The same, for each MWh that the water yields on its way down; NaN where it yields none. */
+  waterValuePerMwh: "reservoirs",
+  /** What the water above `min` at the end of the stage would yield on its way down. */
+  storedGwh: "reservoirs",
+  canalFlow: "canals",
+  /** 1 or 0 for a committed unit, and NaN for any other. */
+  thermalOn: "thermals",
+} as const satisfies Record<string, Table>;
+
+/** One value for each row of a table and each block, at `row × blocks + block`. */
+export const BLOCK_QUANTITIES = {
+  demandMw: "areas",
+  deficitMw: "areas",
+  /** Planned less true hydro output. With it, each area's supply equals its demand. */
+  fitGapMw: "areas",
+  /** Per MWh, in this stage's money; NaN in a block of no hours. */
+  marginalCost: "areas",
+  plantMw: "plants",
+  plantFlow: "plants",
+  thermalMw: "thermals",
+  renewableMw: "renewables",
+  curtailedMw: "renewables",
+  pumpMw: "pumps",
+  pumpFlow: "pumps",
+  linkMw: "links",
+} as const satisfies Record<string, Table>;
+
+export type Quantity = keyof typeof STAGE_QUANTITIES | keyof typeof BLOCK_QUANTITIES;

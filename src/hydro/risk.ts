@@ -1,0 +1,20 @@
+import type { RiskSetting } from "../program/program.js";
+import type { StudyRisk } from "./system.js";
+
+/** How the outcomes of a stage are weighed; undefined for the mean. */
+export function riskOfStage(risk: StudyRisk | undefined, stage: number): RiskSetting | undefined {
+  const inStage = (value: number | number[]) =>
+    typeof value === "number" ? value : value[Math.min(stage, value.length) - 1];
+  switch (risk?.measure) {
+    case "worst":
+      return { kind: "worst" };
+    case "entropic":
+      return risk.gamma > 0 ? { kind: "entropic", gamma: risk.gamma } : undefined;
+    case "cvar": {
+      const [lambda, alpha] = [inStage(risk.lambda), inStage(risk.alpha)];
+      return lambda > 0 && alpha < 1 ? { kind: "cvar", lambda, alpha } : undefined;
+    }
+    default:
+      return undefined;
+  }
+}

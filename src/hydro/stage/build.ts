@@ -1,0 +1,79 @@
+/** Puts the features of the model together into one stage. docs/model.md gives the equations. */
+import { applyChanges } from "../changes.js";
+import { MWH_PER_GWH } from "../units.js";
+import type { StageContext, StudyContext } from "./context.js";
+import { StageDraft } from "./draft.js";
+import { Grid } from "./grid.js";
+import { addDeficit, addLinks } from "./network.js";
+import { addOperatingHours } from "./operating-hours.js";
+import { addPlants } from "./plants.js";
+import { addPumps } from "./pumps.js";
+import { addRenewables } from "./renewables.js";
+import { River, type Site } from "./river.js";
+import { StageSeries } from "./series.js";
+import type { MachineTerms, Stage } from "./stage.js";
+import { addTerminalCurves, addTerminalCuts, usefulVolume } from "./terminal.js";
+import { addThermals } from "./thermals.js";
+import { addReleaseLimits, addVolumeLimits } from "./water-limits.js";
+import { addArtificialInflow, addCanal, addEvaporation, addWithdrawal } from "./water-uses.js";
+
+/** A finished stage, and where its parts lie in the template. */
+export interface StageLayout extends Stage {
+  /** As [plant][block], like the next two. */
+  plants: MachineTerms[][];
+  pumps: MachineTerms[][];
+  thermals: number[][];
+}
+
+export function buildStage(whole: StudyContext, context: StageContext): StageLayout {
+  const stage = startStage(whole, context);
+  const { draft, river, system } = stage;
+  const plants = addPlants(stage);
+  const pumps = addPumps(stage);
+  const thermals = addThermals(stage);
+  addRenewables(stage);
+  addDeficit(stage);
+  addLinks(stage);
+  system.canals.forEach((canal, index) => addCanal(draft, river, canal, index));
+  for (const site of river.sites) addWater(stage, site);
+  // What only some stages have comes last, so that the rest lies in the same place in every template.
+  addOperatingHours(stage, thermals);
+  for (const site of river.sites) addVolumeLimits(draft, site, context.closes);
+  if (context.closes) addTerminalCurves(stage);
+  if (context.closes && whole.terminalCuts) addTerminalCuts(stage, whole.terminalCuts);
+  return { ...stage, plants, pumps, thermals };
+}
+
+function startStage(whole: StudyContext, context: StageContext): Stage {
+  const { study, process, stores } = whole;
+  const system = applyChanges(study.system, context.changes);
+  const draft = new StageDraft(context.hours);
+  const river = new River(draft, system.reservoirs, stores);
+  const series = new StageSeries(draft, process.names);
+  if (process.lags) series.addLags(process.lags, context.lagWeights, study.step);
+  return { whole, context, system, draft, series, river, grid: new Grid(draft, series, system, context) };
+}
+
+function addWater(stage: Stage, site: Site): void {
+  const { draft, river, series, whole } = stage;
+  const { index, reservoir, balance, volumePerFlow } = site;
+  const inflow = series.indexOf(reservoir.name);
+  if (inflow !== undefined) series.supply(balance, inflow, 1, "inflow", index);
+  else if (stage.context.firstInflows?.[index]) addKnownInflow(stage, site, stage.context.firstInflows[index]);
+  addEvaporation(draft, river, site, whole.study.system.reservoirs[index]);
+  addWithdrawal(draft, river, site);
+  addArtificialInflow(draft, river, site, reservoir.artificialInflowCost ?? whole.makeUpPrices[index]);
+  addReleaseLimits(draft, site);
+
+  const mwhPerVolume = whole.yields[index];
+  const stored = usefulVolume(stage, index, mwhPerVolume / MWH_PER_GWH);
+  draft.report("storedGwh", index, stored.terms, stored.constant);
+  draft.reportDual("waterValuePerMwh", index, balance, mwhPerVolume > 0 ? -1 / (volumePerFlow * mwhPerVolume) : NaN);
+}
+
+/** The `first_inflow` of a reservoir that has no series in the record. */
+function addKnownInflow({ draft, river }: Stage, { index, reservoir }: Site, flow: number): void {
+  const column = draft.lp.addColumn(`first inflow to "${reservoir.name}"`, { lower: flow, upper: flow });
+  river.carry([[column, 1]], undefined, reservoir.name);
+  draft.report("inflow", index, [[column, 1]]);
+}

@@ -1,0 +1,73 @@
+/** The value of what is left when the study ends: a curve of steps, or a saved policy's cuts. */
+import { mean } from "simple-statistics";
+import type { Term } from "../../lp/linear-program.js";
+import { MWH_PER_GWH, UNITS } from "../units.js";
+import type { TerminalCuts } from "./context.js";
+import { scaled } from "./draft.js";
+import { volumeAbove, type Affine } from "./river.js";
+import type { Stage } from "./stage.js";
+
+export function addTerminalCurves(stage: Stage): void {
+  const { river, system, whole } = stage;
+  for (const name of new Set(system.terminalValues.map((step) => step.reservoir))) {
+    if (name === undefined) {
+      const energies = river.sites.map((site) =>
+        usefulVolume(stage, site.index, whole.yields[site.index] / MWH_PER_GWH),
+      );
+      addCurve(stage, name, "stored energy", "GWh", energies, MWH_PER_GWH);
+    } else {
+      const { index, reservoir } = river.site(name);
+      addCurve(stage, name, `water in "${name}"`, UNITS[reservoir.unit].volume, [usefulVolume(stage, index, 1)], 1);
+    }
+  }
+}
+
+/** The volume above the least that the reservoir may hold in this stage or by its own row, times a factor. */
+export function usefulVolume({ river, whole }: Stage, index: number, factor: number): Affine {
+  const site = river.sites[index];
+  return volumeAbove(site, Math.min(site.reservoir.min, whole.study.system.reservoirs[index].min), factor);
+}
+
+function addCurve(
+  { draft, system }: Stage,
+  reservoir: string | undefined,
+  what: string,
+  unit: string,
+  parts: Affine[],
+  pricedPerUnit: number,
+): void {
+  const steps = system.terminalValues.filter((step) => step.reservoir === reservoir);
+  const valued = steps.map(({ upTo, value }, index): Term => {
+    const options = { upper: upTo - (steps[index - 1]?.upTo ?? 0), cost: -value * pricedPerUnit };
+    return [draft.addPriced(`final ${what}, step ${index + 1} (${unit})`, "terminal", options), 1];
+  });
+  const terms = [...valued, ...parts.flatMap((part) => scaled(part.terms, -1))];
+  draft.lp.addRow(`final ${what} (${unit})`, terms, { upper: parts.reduce((sum, part) => sum + part.constant, 0) });
+}
+
+/** A state that only the saved policy has is held at its mean over the points where the cuts were made. */
+export function addTerminalCuts({ draft, river, whole }: Stage, { stateNames, cuts }: TerminalCuts): void {
+  const columns = stateNames.map((name) => draft.outgoingNamed(name));
+  const held = columns.map((column, state) => (column === undefined ? mean(cuts.map((cut) => cut.state[state])) : 0));
+  const reservoirs = columns.map(
+    (column) => river.sites.find((site) => site.volume && site.volume.outgoing === column)?.reservoir,
+  );
+  const rows = cuts.map(({ intercept, slopes }) => {
+    const row = { terms: [] as Term[], lower: intercept, least: 0 };
+    slopes.forEach((slope, state) => {
+      const [column, range] = [columns[state], reservoirs[state]];
+      if (column === undefined) row.lower += slope * held[state];
+      if (column === undefined || slope === 0) return;
+      row.terms.push([column, -slope]);
+      row.least += range ? slope * (slope > 0 ? range.min : range.max) : -Infinity;
+    });
+    return row;
+  });
+  const lower = rows.reduce((most, row) => Math.max(most, row.lower + row.least), -Infinity);
+  const future = draft.addPriced("cost after the study", "terminal", { lower, cost: whole.study.discount });
+  rows.forEach((row, index) => {
+    // Without a finite bound, one cut must always be present to keep the stage bounded.
+    const lazy = Number.isFinite(lower) || index < rows.length - 1;
+    draft.lp.addRow(`terminal cut ${index + 1}`, [[future, 1], ...row.terms], { lower: row.lower, lazy });
+  });
+}
