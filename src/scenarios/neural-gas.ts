@@ -1,16 +1,20 @@
 /** Neural gas on a tree: one vector a branch, and scenarios ranked by their whole-path distance from each series drawn. */
 import { shuffle } from "simple-statistics";
 import type { Random } from "../common/random.js";
-import { indexOfLeast, meanVector, squaredDistance } from "./distance.js";
+import { indexOfLeast, squaredDistance } from "./distance.js";
 import { branchesOfLeaves, leafCount, type Shape } from "./tree-shape.js";
 
 /** Each shrinks geometrically from its first value to its last. */
 const stepSizes = [0.5, 0.05];
 const neighbourhoods = [10, 0.01];
-const leastDraws = 3000;
+/** Several short runs find a better tree than one long one; many series make a run long by themselves. */
+const leastDrawsOfRun = 250;
+const drawsOfAllRuns = 2500;
 const mostSettlingRounds = 30;
 /** A move this small is not worth its time. */
 const leastStep = 1e-4;
+/** A smaller gain may be rounding, which would part series that are the same. */
+const leastGain = 1e-9;
 
 interface LevelState {
   /** By series, its part in this level. */
@@ -25,6 +29,14 @@ interface LevelState {
 
 /** The leaf of each series, given as `points[level][series]`. A leaf may be left with none. */
 export function neuralGas(points: Float64Array[][], shape: Shape, random: Random): number[] {
+  if (leafCount(shape) === 1) return points[0].map(() => 0);
+  const passes = Math.max(2, Math.ceil(leastDrawsOfRun / points[0].length));
+  const length = Math.ceil(drawsOfAllRuns / (passes * points[0].length));
+  const runs = Array.from({ length }, () => runOnce(points, shape, passes, random));
+  return runs[indexOfLeast(runs.map(({ error }) => error))].leaves;
+}
+
+function runOnce(points: Float64Array[][], shape: Shape, passes: number, random: Random) {
   const order = [...points[0].keys()];
   const starts = shuffle(order, random);
   const levels = branchesOfLeaves(shape).map((branches, level): LevelState => {
@@ -35,19 +47,24 @@ export function neuralGas(points: Float64Array[][], shape: Shape, random: Random
     );
     return { points: points[level], centres, branches, leavesBelow };
   });
-  const passes = leafCount(shape) > 1 ? Math.max(2, Math.ceil(leastDraws / order.length)) : 0;
   for (let pass = 0; pass < passes; pass++) {
     shuffle(order, random).forEach((series, index) => adapt(levels, series, (pass + index / order.length) / passes));
   }
   return settle(levels);
 }
 
-function leafDistances(levels: LevelState[], series: number): Float64Array {
+function leafDistances(
+  levels: LevelState[],
+  series: number,
+  weightOf?: (level: number, branch: number) => number,
+): Float64Array {
   const distances = new Float64Array(levels[0].branches.length);
-  for (const { points, centres, branches } of levels) {
-    const byBranch = centres.map((centre) => squaredDistance(centre, points[series]));
+  levels.forEach(({ points, centres, branches }, level) => {
+    const byBranch = centres.map(
+      (centre, branch) => squaredDistance(centre, points[series]) * (weightOf?.(level, branch) ?? 1),
+    );
     for (let leaf = 0; leaf < distances.length; leaf++) distances[leaf] += byBranch[branches[leaf]];
-  }
+  });
   return distances;
 }
 
@@ -70,21 +87,31 @@ function moveTowards(centre: Float64Array, point: Float64Array, step: number): v
   for (let index = 0; index < centre.length; index++) centre[index] += step * (point[index] - centre[index]);
 }
 
-/** Sets each branch to the mean of its series, until every series is nearest to its own leaf. */
-function settle(levels: LevelState[]): number[] {
-  let leaves: number[] = [];
-  for (let round = 0; round < mostSettlingRounds; round++) {
-    const nearest = levels[0].points.map((_, series) => indexOfLeast(leafDistances(levels, series)));
-    if (nearest.every((leaf, series) => leaf === leaves[series])) break;
-    leaves = nearest;
-    for (const { points, centres, branches } of levels) {
-      centres.forEach((_, branch) => {
-        const members = points.filter((_, series) => branches[nearest[series]] === branch);
-        if (members.length > 0) centres[branch] = meanVector(members);
-      });
-    }
+/**
+ * Sets each branch to the mean of its series, then moves single series while that lowers the total error (Hartigan's
+ * rule). It ends with every series nearest to its own leaf, and unlike reassigning to the nearest it fills empty leaves.
+ */
+function settle(levels: LevelState[]): { leaves: number[]; error: number } {
+  const leaves = levels[0].points.map((_, series) => indexOfLeast(leafDistances(levels, series)));
+  const sizes = levels.map(({ centres }) => centres.map(() => 0));
+  const count = (series: number, change: 1 | -1) =>
+    levels.forEach(({ points, centres, branches }, level) => {
+      const branch = branches[leaves[series]];
+      const size = (sizes[level][branch] += change);
+      if (size > 0) moveTowards(centres[branch], points[series], change / size);
+    });
+  leaves.forEach((_, series) => count(series, 1));
+  for (let round = 0, hasMoved = true; hasMoved && round < mostSettlingRounds; round++) {
+    hasMoved = false;
+    leaves.forEach((leaf, series) => {
+      count(series, -1);
+      const costs = leafDistances(levels, series, (level, branch) => sizes[level][branch] / (sizes[level][branch] + 1));
+      const best = indexOfLeast(costs);
+      if (costs[best] < costs[leaf] - leastGain) [leaves[series], hasMoved] = [best, true];
+      count(series, 1);
+    });
   }
-  return leaves;
+  return { leaves, error: leaves.reduce((total, leaf, series) => total + leafDistances(levels, series)[leaf], 0) };
 }
 
 /** The same points in no more dimensions than there are points. Distances are kept, so the gas runs as before. */

@@ -94,17 +94,32 @@ function firstPerverseSeason(weights: number[][]): number | undefined {
  */
 function withUnitVariance(fitted: number[][], isConstant: boolean[], maxOrder: number): StandardFit {
   const fit: StandardFit = { weights: [], variances: [] };
-  let covariance = Array.from({ length: maxOrder }, () => new Array<number>(maxOrder).fill(0));
+  const covariance = Array.from({ length: maxOrder + 1 }, () => new Array<number>(maxOrder + 1).fill(0));
   for (let step = 0; step < settlingYears * fitted.length; step++) {
     const season = step % fitted.length;
-    const withPast = covariance.map((row) => fitted[season].reduce((sum, weight, lag) => sum + weight * row[lag], 0));
-    const explained = fitted[season].reduce((sum, weight, lag) => sum + weight * withPast[lag], 0);
-    const damping = Math.min(1, Math.sqrt((1 - leastNoiseVariance) / Math.abs(explained)));
+    const trial = covariance.map((row) => [...row]);
+    const carried = Math.abs(advanceCovariance(trial, fitted[season], fitted[season]));
+    const damping = Math.min(1, Math.sqrt((1 - leastNoiseVariance) / carried));
+    const weights = (fit.weights[season] = fitted[season].map((weight) => weight * damping));
     const variance = isConstant[season] ? 0 : 1;
-    fit.weights[season] = fitted[season].map((weight) => weight * damping);
-    fit.variances[season] = variance - explained * damping ** 2;
-    const newest = [variance, ...withPast.slice(0, -1).map((value) => value * damping)];
-    covariance = covariance.map((_, row, old) => (row === 0 ? newest : [newest[row], ...old[row - 1].slice(0, -1)]));
+    fit.variances[season] = variance - advanceCovariance(covariance, weights, weights);
+    covariance[0][0] = variance;
   }
   return fit;
+}
+
+/**
+ * Moves `covariance[lag of one series][lag of another]` on by a stage without noise, in place.
+ * Returns the covariance of the two new values.
+ */
+export function advanceCovariance(covariance: number[][], rowWeights: number[], columnWeights: number[]): number {
+  const last = covariance.length - 1;
+  for (let row = last; row > 0; row--) {
+    for (let column = last; column > 0; column--) covariance[row][column] = covariance[row - 1][column - 1];
+    covariance[row][0] = columnWeights.reduce((sum, weight, index) => sum + weight * covariance[row][index + 1], 0);
+  }
+  for (let column = 0; column <= last; column++) {
+    covariance[0][column] = rowWeights.reduce((sum, weight, index) => sum + weight * covariance[index + 1][column], 0);
+  }
+  return covariance[0][0];
 }

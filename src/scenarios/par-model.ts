@@ -3,10 +3,10 @@
  *   value = forecast + reach × (factor − 1),   forecast = intercept + Σ weights[k] × the value k + 1 stages earlier,
  * where the factor is lognormal with mean 1 and correlated across series. So noise takes away less than `reach`.
  */
-import { EigenvalueDecomposition } from "ml-matrix";
 import { max, mean, min, sampleSkewness, standardDeviation } from "simple-statistics";
 import { InputError } from "../common/errors.js";
-import { fitStandardised, pairedCorrelation, scoresBefore } from "./par-fit.js";
+import { seasonLoadings } from "./par-correlation.js";
+import { fitStandardised, scoresBefore } from "./par-fit.js";
 import { consecutiveYears, seasonValues, wrap, type SeasonalRecord } from "./record.js";
 
 export interface SeasonTerms {
@@ -37,17 +37,11 @@ const widestSpread = 1.5;
 
 export function fitPar(record: SeasonalRecord, maxOrder: number): ParModel {
   const fits = record.names.map((_, series) => fitSeries(record, series, maxOrder));
-  const seasons = Array.from({ length: record.seasonsPerYear }, (_, season) => {
-    const terms = fits.map((fit) => fit.seasons[season].terms);
-    const residuals = fits.map((fit) => fit.seasons[season].residuals);
-    return { terms, loadings: squareRoot(normalCorrelations(terms, residuals)) };
-  });
+  const seasons = seasonLoadings(fits, record.seasonsPerYear).map((loadings, season) => ({
+    terms: fits.map((fit) => fit.terms[season]),
+    loadings,
+  }));
   return { seasons, floors: fits.map((fit) => fit.floor) };
-}
-
-/** The deviation of the logarithm of a lognormal factor. */
-export function logDeviation(spread: number): number {
-  return Math.sqrt(Math.log1p(spread ** 2));
 }
 
 function seasonMoments(record: SeasonalRecord, season: number, series: number) {
@@ -71,7 +65,7 @@ function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
     Float64Array.from(years, (year) => (year[season][series] - mean) / (deviation || 1)),
   );
   const fit = fitStandardised(scores, maxOrder);
-  const seasons = moments.map(({ mean, deviation }, season) => {
+  const terms = moments.map(({ mean, deviation }, season): SeasonTerms => {
     const before = (index: number) => moments[wrap(season - index - 1, moments.length)];
     const weights = fit.weights[season].map(
       (weight, index) => (weight * deviation) / (before(index).deviation || Infinity),
@@ -81,9 +75,9 @@ function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
     const residuals = scores[season].map((score, year) => score - forecasts[year]);
     const lowestForecast = mean + deviation * Math.min(0, ...known(forecasts));
     const noise = shapeNoise(deviation * Math.sqrt(fit.variances[season]), known(residuals), lowestForecast - floor);
-    return { terms: { mean, deviation, intercept, weights, ...noise }, residuals };
+    return { mean, deviation, intercept, weights, ...noise };
   });
-  return { floor, seasons };
+  return { ...fit, floor, terms, scores, spreads: terms.map(({ spread }) => spread) };
 }
 
 const known = (values: Float64Array) => [...values].filter((value) => !Number.isNaN(value));
@@ -103,36 +97,4 @@ function shapeNoise(deviation: number, residuals: number[], room: number): Pick<
   const spreadOfSkew = 2 * Math.sinh(Math.asinh(skew / 2) / 3);
   const spread = Math.min(widestSpread, Math.max(spreadOfSkew, room > 0 ? deviation / room : Infinity));
   return { reach: deviation / spread, spread };
-}
-
-/** The correlations that normals need for their lognormal factors to be correlated as the residuals are. */
-function normalCorrelations(terms: SeasonTerms[], residuals: Float64Array[]): number[][] {
-  const matrix = terms.map(() => new Array<number>(terms.length).fill(0));
-  terms.forEach(({ spread }, row) => {
-    matrix[row][row] = 1;
-    for (let column = 0; column < row; column++) {
-      const other = terms[column].spread;
-      const { correlation, count } = pairedCorrelation(residuals[row], residuals[column]);
-      if (spread * other === 0 || count < 3) continue;
-      const needed =
-        Math.log1p(Math.max(-1, correlation * spread * other)) / (logDeviation(spread) * logDeviation(other));
-      matrix[row][column] = matrix[column][row] = Math.max(-1, Math.min(1, needed));
-    }
-  });
-  return matrix;
-}
-
-/** With gaps, or more series than years, the matrix is not positive definite, so negative eigenvalues are dropped. */
-function squareRoot(correlations: number[][]): Float64Array[] {
-  if (correlations.length === 0) return [];
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(correlations, { assumeSymmetric: true });
-  const kept = [...realEigenvalues.keys()].filter((index) => realEigenvalues[index] > 1e-10);
-  return correlations.map((_, series) => {
-    const row = Float64Array.from(
-      kept,
-      (index) => eigenvectorMatrix.get(series, index) * Math.sqrt(realEigenvalues[index]),
-    );
-    const length = Math.hypot(...row);
-    return row.map((loading) => loading / length);
-  });
 }

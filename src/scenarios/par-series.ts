@@ -2,7 +2,8 @@
 import { mean, probit, standardDeviation } from "simple-statistics";
 import { drawStandardNormal, type Random } from "../common/random.js";
 import { withKnownStart } from "./layers.js";
-import { logDeviation, type ParModel, type ParSeason, type SeasonTerms } from "./par-model.js";
+import { logDeviation } from "./par-correlation.js";
+import type { ParModel, ParSeason, SeasonTerms } from "./par-model.js";
 import { equallyLikely, type Horizon, type OutcomeTable } from "./process.js";
 import { seasonOfStage, wrap, type SeasonalRecord, type SeriesPath } from "./record.js";
 

@@ -31,9 +31,9 @@ export interface Validation {
   least: number;
 }
 
-/** Enough to measure a seasonal mean to about 1%. */
-const syntheticYears = 3000;
-const treeDraws = 3000;
+/** Series are drawn until they hold this many stages, or this many values; enough for seasonal means to about 1%. */
+const mostStages = 75_000;
+const mostValues = 2_000_000;
 const warmUpYears = 3;
 
 /**
@@ -48,8 +48,9 @@ export async function validateInflows(
   process?: ScenarioProcess,
 ): Promise<Validation> {
   const { seasonsPerYear } = record;
-  const compareWith = (model: ScenarioProcess, recorded: SeriesSet, count: number, skipped: number) => {
+  const compareWith = (model: ScenarioProcess, recorded: SeriesSet, skipped: number) => {
     const stages = skipped + recorded.paths[0].length;
+    const count = Math.ceil(Math.min(mostStages, mostValues / record.names.length) / stages);
     const paths = Array.from({ length: count }, (_, draw) =>
       model.sample(randomStream(seed, "validation", draw), stages).slice(skipped),
     );
@@ -60,12 +61,11 @@ export async function validateInflows(
     const paths = recordPaths(record, horizon).map(({ values }) => values.slice(skipped));
     const firstSeason = seasonOfStage(1 + skipped, horizon.firstSeason, seasonsPerYear);
     const tree = process ?? (await buildProcess(record, settings, horizon, seed));
-    return compareWith(tree, { paths, firstSeason, seasonsPerYear }, treeDraws, skipped);
+    return compareWith(tree, { paths, firstSeason, seasonsPerYear }, skipped);
   }
   const cyclic = await buildProcess(record, settings, { firstSeason: 1, stages: seasonsPerYear, cycleTo: 1 }, seed);
-  const years = consecutiveYears(record);
-  const recorded = { paths: [years.flat()], firstSeason: 1, seasonsPerYear };
-  return compareWith(cyclic, recorded, Math.ceil(syntheticYears / years.length), warmUpYears * seasonsPerYear);
+  const recorded = { paths: [consecutiveYears(record).flat()], firstSeason: 1, seasonsPerYear };
+  return compareWith(cyclic, recorded, warmUpYears * seasonsPerYear);
 }
 
 function compare(names: string[], recorded: SeriesSet, synthetic: SeriesSet): Validation {

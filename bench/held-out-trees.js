@@ -1,0 +1,83 @@
+/** Neural-gas and k-means trees of one shape, fitted to some years of a record and measured on the others. */
+import { mean, shuffle, sum } from "simple-statistics";
+import { drawIndex, randomStream } from "../dist/src/common/random.js";
+import { indexOfLeast, meanVector, pointOf, seriesWeights, squaredDistance } from "../dist/src/scenarios/distance.js";
+import { completeYears } from "../dist/src/scenarios/record.js";
+import { fitTree, treeError, treeOfMeans } from "../dist/src/scenarios/tree-fit.js";
+import { defaultShape } from "../dist/src/scenarios/tree-shape.js";
+
+const folds = 5;
+const restarts = 10;
+
+/** Lloyd's algorithm from a k-means++ start. */
+function kMeansOnce(points, count, random) {
+  let centres = [points[Math.floor(random() * points.length)]];
+  const distancesFrom = (point) => centres.map((centre) => squaredDistance(centre, point));
+  const gaps = () => points.map((point) => Math.min(...distancesFrom(point)));
+  while (centres.length < Math.min(count, points.length)) {
+    const total = sum(gaps());
+    centres.push(
+      points[
+        drawIndex(
+          gaps().map((gap) => gap / total),
+          random,
+        )
+      ],
+    );
+  }
+  for (let labels = []; ;) {
+    const nearest = points.map((point) => indexOfLeast(distancesFrom(point)));
+    if (nearest.every((label, index) => label === labels[index])) return { labels, error: sum(gaps()) };
+    labels = nearest;
+    centres = centres.map((centre, label) =>
+      nearest.includes(label) ? meanVector(points.filter((_, index) => nearest[index] === label)) : centre,
+    );
+  }
+}
+
+function kMeans(points, count, random) {
+  const runs = Array.from({ length: restarts }, () => kMeansOnce(points, count, random));
+  return runs[indexOfLeast(runs.map(({ error }) => error))].labels;
+}
+
+/** Splits each branch's years at each fork, by their values up to the next fork or, with `toEnd`, to the last stage. */
+function kMeansTree({ paths, weights }, shape, seed, toEnd) {
+  const random = randomStream(seed, "k-means");
+  let branchOfPath = paths.map(() => 0);
+  for (const { from, to, parents } of shape) {
+    const next = [];
+    for (const parent of new Set(branchOfPath)) {
+      const members = [...paths.keys()].filter((path) => branchOfPath[path] === parent);
+      const children = [...parents.keys()].filter((branch) => parents[branch] === parent);
+      const points = members.map((path) => pointOf(paths[path].slice(from, toEnd ? undefined : to), weights));
+      kMeans(points, children.length, random).forEach((label, index) => (next[members[index]] = children[label]));
+    }
+    branchOfPath = next;
+  }
+  return treeOfMeans(paths, shape, branchOfPath);
+}
+
+const methods = {
+  neuralGas: fitTree,
+  kMeansToNextFork: (source, shape, seed) => kMeansTree(source, shape, seed, false),
+  kMeansToEnd: (source, shape, seed) => kMeansTree(source, shape, seed, true),
+};
+
+/** By method, the held-out error under each seed. The horizon is one year, so no held-out value is trained on. */
+export function heldOutErrors(fullRecord, scenarios, seeds) {
+  const record = completeYears(fullRecord);
+  const shape = defaultShape(scenarios, record.seasonsPerYear, false);
+  const errorOf = (fit, seed) => {
+    const years = shuffle(record.values, randomStream(seed, "folds"));
+    const squares = Array.from({ length: folds }, (_, fold) => {
+      const paths = years.filter((_, index) => index % folds !== fold);
+      const heldOut = years.filter((_, index) => index % folds === fold);
+      const weights = seriesWeights({ ...record, values: paths });
+      return treeError(fit({ paths, weights, isStartKnown: false }, shape, seed), heldOut, weights) ** 2;
+    });
+    return Math.sqrt(mean(squares));
+  };
+  return Object.fromEntries(
+    Object.entries(methods).map(([name, fit]) => [name, seeds.map((seed) => errorOf(fit, seed))]),
+  );
+}
