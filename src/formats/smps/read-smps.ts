@@ -1,0 +1,52 @@
+import { basename } from "node:path";
+import type { ProgramGraph } from "../../program/fold-lattice.js";
+import type { Program } from "../../program/program.js";
+import { checkLimit } from "../limits.js";
+import { findCompanion, type StandardOptions, type StandardProblem } from "../standard-problem.js";
+import { BlockGraph } from "./block-graph.js";
+import { readCore } from "./core.js";
+import { RandomData } from "./random-data.js";
+import { scenarioGraph } from "./scenario-tree.js";
+import { draftStages } from "./stages.js";
+import { readStoch } from "./stoch.js";
+import { readTime } from "./time.js";
+
+function sampleCaveat(stage: number, outcomes: number, size: number): string {
+  const count = Number.isFinite(outcomes) ? outcomes.toPrecision(3).replace("e+", "e") : "over 1e308";
+  return (
+    `Stage ${stage} has ${count} outcomes, too many to list, and was solved on a sample of ` +
+    `${size.toLocaleString("en")}. The bound is that of the sample, and only an estimate for the whole problem.`
+  );
+}
+
+export function readSmps(
+  path: string,
+  stem: string,
+  { seed = 1, sampleSize = 1000 }: StandardOptions,
+): StandardProblem {
+  const notices = new Set<string>();
+  const core = readCore(path, notices);
+  const timeFile = findCompanion(path, stem, [".tim", ".time"]);
+  const stochFile = findCompanion(path, stem, [".sto", ".stoch", ".stoc"]);
+  const data = new RandomData(core, readTime(timeFile, core), notices);
+  const { blocks, scenarios } = readStoch(stochFile, data);
+  const drafts = draftStages(data);
+  const programOf = (graph: ProgramGraph, caveats: string[] = []): Program => ({
+    name: core.name || basename(stem),
+    sense: core.sense,
+    ...graph,
+    initialState: new Float64Array(0),
+    caveats,
+  });
+  const problemOf = (program: Program) => ({ program, files: [path, timeFile, stochFile], notices: [...notices] });
+  if (scenarios.size > 0) return problemOf(programOf(scenarioGraph([...scenarios.values()], drafts, data)));
+
+  const graph = new BlockGraph([...blocks.values()], drafts, data, stochFile);
+  const stages = graph.sampledStages;
+  const draw = (replication: number, size = sampleSize) => {
+    checkLimit("outcomes", size, stochFile);
+    const caveats = stages.map(({ stage, outcomes }) => sampleCaveat(stage, outcomes, size));
+    return programOf(graph.build(seed, replication, size), caveats);
+  };
+  return { ...problemOf(draw(0)), ...(stages.length > 0 && { sample: { size: sampleSize, stages, draw } }) };
+}
