@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import type { Highs, Model, ModelData, OptionValue } from "highs";
 import { NumericalError } from "../common/errors.js";
 import type { LinearProgram } from "./linear-program.js";
+import { applyScale, computeScales } from "./scaling.js";
 
 let runtime: Highs | undefined;
 let loading: Promise<void> | undefined;
@@ -49,7 +50,7 @@ const STATUS_NAMES: Partial<Record<number, SolveStatus | "time limit">> = {
 
 /** Tried in turn, each from scratch, when a solve ends without a verdict. */
 const RETRY_LADDER: Record<string, OptionValue>[] = [
-  { presolve: "off" },
+  { presolve: "off", primal_feasibility_tolerance: 1e-7 },
   { presolve: "off", simplex_scale_strategy: 2, simplex_strategy: 4 },
   { presolve: "on", simplex_scale_strategy: 2, primal_feasibility_tolerance: 1e-7, dual_feasibility_tolerance: 1e-7 },
   { presolve: "off", solver: "ipm" },
@@ -80,6 +81,13 @@ export function runToVerdict(
     "HiGHS could not solve a linear program under any of its settings. Look for extreme numbers in the input.",
   );
 }
+
+/** For a scaled program, whose numbers are near 1. */
+export const PRECISE_OPTIONS = {
+  primal_feasibility_tolerance: 1e-9,
+  dual_feasibility_tolerance: 1e-9,
+  mip_abs_gap: 0,
+};
 
 export interface MinimizeOptions {
   timeLimitSeconds?: number;
@@ -113,15 +121,25 @@ export function solveModel(model: Model, hasIntegers: boolean): Solution {
   return { status, objective, bound, values: colValue, rowDuals: rowDual, reducedCosts: colDual };
 }
 
-/** Solves one linear or mixed-integer program from scratch. */
+/** Solves one linear or mixed-integer program from scratch, in whatever units it comes. */
 export function minimize(program: LinearProgram, options: MinimizeOptions = {}): Solution {
+  const stated = options.relaxIntegers ? { ...program, integer: new Uint8Array(program.cost.length) } : program;
+  const [scale] = computeScales([stated]);
   const model = createHighsModel();
   try {
-    const data = toModelData(program, !options.relaxIntegers);
-    model.options.set({ mip_rel_gap: options.gap ?? 1e-9, mip_abs_gap: 0 });
+    const data = toModelData(applyScale(stated, scale));
+    model.options.set({ ...PRECISE_OPTIONS, mip_rel_gap: options.gap ?? 1e-9 });
     if (options.timeLimitSeconds !== undefined) model.options.set("time_limit", options.timeLimitSeconds);
     model.passModel(data);
-    return solveModel(model, data.integrality !== undefined);
+    const solution = solveModel(model, data.integrality !== undefined);
+    return {
+      status: solution.status,
+      objective: solution.objective * scale.cost,
+      bound: solution.bound * scale.cost,
+      values: solution.values.map((value, column) => value * scale.columns[column]),
+      rowDuals: solution.rowDuals.map((dual, row) => dual * scale.rows[row] * scale.cost),
+      reducedCosts: solution.reducedCosts.map((slope, column) => (slope * scale.cost) / scale.columns[column]),
+    };
   } finally {
     model.dispose();
   }

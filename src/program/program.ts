@@ -44,7 +44,12 @@ export type RiskSetting =
   | { kind: "cvar"; lambda: number; alpha: number }
   | { kind: "worst" }
   /** log E[exp(gamma × cost)] / gamma, with gamma per unit of cost. */
-  | { kind: "entropic"; gamma: number };
+  | { kind: "entropic"; gamma: number }
+  /**
+   * A user's convex measure: the weights (and penalty) with which weights·costs − penalty equals it at `costs`, and
+   * is at most it elsewhere. Costs are losses even when maximising. A function cannot travel, so one thread is used.
+   */
+  | { kind: "custom"; weigh: (costs: number[], probabilities: number[]) => { weights: number[]; penalty?: number } };
 
 export interface ProgramNode {
   name: string;

@@ -1,0 +1,86 @@
+import { HighsResolver } from "./highs-resolver.js";
+import type { SolveStatus } from "./highs.js";
+import { Kernel } from "./kernel/kernel.js";
+import type { LazyRows } from "./lazy-rows.js";
+import type { LinearProgram } from "./linear-program.js";
+import type { PlanePool } from "./plane-pool.js";
+import type { Basis, Resolver } from "./resolver.js";
+
+export type SolverChoice = "auto" | "highs";
+
+/** The kernel's passes over dense vectors lose to HiGHS's sparse ones beyond about this many permanent rows. */
+const MOST_KERNEL_ROWS = 2000;
+
+export function createResolver(program: LinearProgram, lazy: LazyRows, choice: SolverChoice): Resolver {
+  const usesKernel = choice === "auto" && lazy.permanent.length <= MOST_KERNEL_ROWS;
+  return usesKernel ? new CheckedKernel(program, lazy) : new HighsResolver(program, lazy);
+}
+
+/** The kernel, with HiGHS as the judge of whatever it finds doubtful. */
+export class CheckedKernel implements Resolver {
+  /** Solves that went to HiGHS. */
+  referrals = 0;
+  private readonly kernel: Kernel;
+  private readonly judge: HighsResolver;
+  private answering: Kernel | HighsResolver;
+
+  constructor(program: LinearProgram, lazy: LazyRows) {
+    this.answering = this.kernel = new Kernel(program, lazy);
+    this.judge = new HighsResolver(program, lazy);
+  }
+
+  get objective(): number {
+    return this.answering.objective;
+  }
+
+  get bound(): number {
+    return this.answering.bound;
+  }
+
+  get values(): Float64Array {
+    return this.answering.values;
+  }
+
+  get reducedCosts(): Float64Array {
+    return this.answering.reducedCosts;
+  }
+
+  get pivots(): number {
+    return this.kernel.pivots + this.judge.pivots;
+  }
+
+  load(pool: PlanePool, basis: Basis | undefined): void {
+    this.kernel.load(pool, basis);
+  }
+
+  costsChanged(): void {
+    this.kernel.costsChanged();
+  }
+
+  coefficientsChanged(): void {
+    this.kernel.coefficientsChanged();
+  }
+
+  solve(): SolveStatus {
+    this.answering = this.kernel;
+    if (this.kernel.solve() === "optimal") return "optimal";
+    this.referrals++;
+    this.answering = this.judge;
+    this.judge.adopt(this.kernel.basis());
+    const status = this.judge.solve();
+    this.kernel.adopt(status === "optimal" ? this.judge.basis() : undefined);
+    return status;
+  }
+
+  rowDuals(): Float64Array {
+    return this.answering.rowDuals();
+  }
+
+  basis(): Basis {
+    return this.kernel.basis();
+  }
+
+  dispose(): void {
+    this.judge.dispose();
+  }
+}
