@@ -13,7 +13,7 @@ export interface CellContext {
 }
 
 export interface Column<Value> {
-  holds: "text" | "number" | "date";
+  holds: "name" | "word" | "number" | "date";
   /** Whether the column must be there, with every cell filled. */
   isRequired: boolean;
   /** Reads a cell that is not empty. */
@@ -24,6 +24,7 @@ export interface Column<Value> {
   faulty: Value;
   /** Other names of the column. */
   aliases?: readonly string[];
+  refersTo?: string;
   /** The same values in JSON Schema. */
   schema: Record<string, unknown>;
 }
@@ -42,12 +43,13 @@ function required<Value>(
 
 /** A column that may be left out or left empty. "NA" and "-" are empty too, but NaN is a sum gone wrong. */
 export function optional<Value>(column: Column<Value>): Column<Value | undefined> {
-  const isBlank = (cell: Cell) => column.holds !== "text" && isGap(cell) && !/^(nan|#.*)$/i.test(String(cell));
+  const isName = column.holds === "name";
+  const isBlank = (cell: Cell) => isGap(cell) && !isName && !/^(nan|#.*)$/i.test(String(cell));
   const parse = (cell: Cell, context: CellContext) => (isBlank(cell) ? undefined : column.parse(cell, context));
   return { ...column, isRequired: false, empty: undefined, parse };
 }
 
-export const text = (): Column<string> => required("text", "", { type: ["string", "number"] }, String);
+export const text = (): Column<string> => required("name", "", { anyOf: [{ type: "string" }, { type: "number" }] }, String);
 
 export interface Range {
   minimum?: number;
@@ -98,7 +100,7 @@ export function whole(minimum: number, maximum?: number): Column<number> {
 /** One of some words, in any letter case; undefined if the cell is faulty. */
 export function choice<const Word extends string>(...words: Word[]): Column<Word | undefined> {
   const byKey = new Map(words.map((word) => [keyOf(word), word]));
-  return required<Word | undefined>("text", undefined, { enum: words }, (cell) => {
+  return required<Word | undefined>("word", undefined, { enum: words }, (cell) => {
     const word = byKey.get(keyOf(cell));
     return word ?? new Fault(`${quoted(cell)} is not one of ${words.join(", ")}.${suggestion(cell, words)}`);
   });
@@ -111,19 +113,27 @@ export const date = (): Column<CalendarDate | undefined> =>
     parseDate(cell, context.chooseDateOrder()),
   );
 
-/** A season from 1, or a month's name where a year has twelve. */
-export function season(seasonsPerYear: number): Column<number> {
+/** A season from 1, or a month's name where a year has twelve. Lenient while the length of a year is unknown. */
+export function season(seasonsPerYear: number | undefined): Column<number> {
   const column = whole(1, seasonsPerYear);
-  const isMonthly = seasonsPerYear === 12;
+  const aliases = seasonsPerYear === undefined ? ["month", "week"] : [seasonsPerYear === 12 ? "month" : "week"];
   const parse = (cell: Cell, context: CellContext) => {
     const month = typeof cell === "string" && !/^\d/.test(cell) ? monthOfName(cell) : undefined;
     if (month === undefined) return column.parse(cell, context);
-    return isMonthly
-      ? month
-      : new Fault(`${quoted(cell)} is a month, but the study's step is not. Give the week's number.`);
+    return aliases[0] === "month" ? month : new Fault(`${quoted(cell)} is a month. Give the number of a week.`);
   };
-  return { ...column, parse, aliases: [isMonthly ? "month" : "week"] };
+  return { ...column, parse, aliases };
 }
+
+export function flag(): Column<boolean> {
+  return required("word", false, { type: "boolean" }, (cell) => {
+    if (/^(true|yes|on|1|verdadeiro|verdadero|vrai|wahr)$/i.test(String(cell))) return true;
+    return /^(false|no|off|0|falso|faux|falsch)$/i.test(String(cell)) ? false : new Fault(`${quoted(cell)} is neither true nor false.`);
+  });
+}
+
+/** The name of something that another table defines; `kind` says what, such as "area". */
+export const nameOf = (kind: string): Column<string> => ({ ...text(), refersTo: kind });
 
 const LIKELY_GAP_CODES = new Set([-999, -999.9, -999.99, -9999, -9999.9, -99999]);
 
@@ -142,7 +152,14 @@ export function measurement(): Column<number> {
 }
 
 /** Optional columns for a polynomial's coefficients: `prefix_0`, `prefix_1`, … */
-export function coefficients<Prefix extends string>(prefix: Prefix, count: number) {
+export function coefficients(prefix: string, count: number): Record<never, Column<number | undefined>> {
   const entries = Array.from({ length: count }, (_, power) => [`${prefix}_${power}`, optional(number())]);
-  return Object.fromEntries(entries) as Record<`${Prefix}_${0 | 1 | 2 | 3 | 4}`, Column<number | undefined>>;
+  return Object.fromEntries(entries) as Columns;
+}
+
+/** The coefficients that a row gives, constant first, with 0 for holes; empty if it gives none. */
+export function coefficientsIn(row: Readonly<Record<string, unknown>>, prefix: string): number[] {
+  const given: (number | undefined)[] = [];
+  while (`${prefix}_${given.length}` in row) given.push(row[`${prefix}_${given.length}`] as number | undefined);
+  return given.slice(0, given.findLastIndex((value) => value !== undefined) + 1).map((value) => value ?? 0);
 }

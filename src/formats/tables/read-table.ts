@@ -1,11 +1,12 @@
 import { InputError } from "../../common/errors.js";
 import { checkLimit } from "../limits.js";
 import { suggestion, type CellContext, type Column, type Columns, type ValuesOf } from "./columns.js";
-import { dateOrderOf } from "./dates.js";
+import { dateOrderOf, formatDate, type CalendarDate } from "./dates.js";
 import { Fault, type Findings } from "./findings.js";
 import { columnLetters, filledCount, findHeader, keyOf, quoted } from "./grid.js";
 import type { Cell, Dialect, Grid, GridRow } from "./grid.js";
 import { decimalMarkOf, looksNumeric } from "./numbers.js";
+import type { PlainTable } from "./table.js";
 
 export interface TableSpec<Declared extends Columns> {
   columns: Declared;
@@ -28,8 +29,12 @@ export interface Table<Declared extends Columns> {
   /** The names of the further columns. */
   others: string[];
   headerRow: number;
+  /** Whether every row was read without fault; if not, checks across rows would only add noise. */
+  isSound: boolean;
+  /** The table again with its numbers and dates in plain form, and its notes kept. */
+  plain(): PlainTable;
   /** Reports a problem in this table. */
-  complain(row: number | undefined, column: string | undefined, message: string): void;
+  complain: (row: number | undefined, column: string | undefined, message: string) => void;
 }
 
 /** Where a declared or further column lies in the file. */
@@ -176,6 +181,20 @@ function noteDoubtfulRows(grid: Grid, body: GridRow[], { declared }: Layout, fin
   if (hashed) note(hashed, "It starts with # but fills several cells, so it was read as data and not as a comment.");
 }
 
+function plainTable(body: GridRow[], { header, declared, others }: Layout, context: CellContext): PlainTable {
+  const placed = new Map([...declared, ...others].map((each) => [each.index, each]));
+  const indices = [...header.cells.keys()].filter((index) => header.cells[index] !== "");
+  const plainCell = (cell: Cell, column: Column<unknown> | undefined) => {
+    if (cell === "" || (column?.holds !== "number" && column?.holds !== "date")) return cell;
+    const value = column.parse(cell, context) as number | CalendarDate | undefined;
+    return typeof value === "object" ? formatDate(value) : value;
+  };
+  return {
+    columns: indices.map((index) => placed.get(index)?.name ?? String(header.cells[index])),
+    rows: body.map(({ cells }) => indices.map((index) => plainCell(cells[index] ?? "", placed.get(index)?.column))),
+  };
+}
+
 /**
  * Gives a grid the meaning of its spec. Faults go to `findings`, and a faulty cell reads as its column's stand-in.
  * Throws only if there is no header to go by.
@@ -202,7 +221,7 @@ export function readTable<Declared extends Columns>(
   }
   const complain: Table<Columns>["complain"] = (row, column, message) =>
     findings.problem({ file, row, column, message });
-  const table: Table<Columns> = { file, rows: [], present: [], others: [], headerRow: header.number, complain };
+  const table: Table<Columns> = { file, rows: [], present: [], others: [], headerRow: header.number, isSound: true, plain: () => plainTable(body, layout, context), complain };
   const layout = placeColumns(header, spec, table);
   table.present = layout.declared.map(({ name }) => name);
   table.others = layout.others.map(({ name }) => name);
@@ -220,5 +239,6 @@ export function readTable<Declared extends Columns>(
     else for (const [name, { message }] of faults) complain(source.number, name, message);
     if (!stray) table.rows.push(row);
   }
+  table.isSound = !findings.hasProblemsIn(file);
   return table as Table<Declared>;
 }

@@ -129,7 +129,7 @@ export interface Sheet {
   name: string;
   /** The workbook and the sheet, for messages. */
   file: string;
-  read(): Grid;
+  read: () => Grid;
 }
 
 /** The sheets of an .xlsx workbook, each unpacked only when it is read. */

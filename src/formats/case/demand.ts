@@ -1,0 +1,125 @@
+/** The tables that go by season or stage and by block: `blocks`, `demand` and `profiles`. */
+import type { Demand, PowerSystem, Renewable } from "../../hydro/system.js";
+import { seasonOfStage } from "../../scenarios/record.js";
+import { keyOf, quoted } from "../tables/grid.js";
+import { groupBy, Names, repeats } from "./names.js";
+import type { CaseReader, CaseTable } from "./reader.js";
+
+export interface StudyCalendar {
+  firstYear: number;
+  firstSeason: number;
+  seasonsPerYear: number;
+  stages: number;
+}
+
+const ONLY_BLOCK = "all";
+/** Shares this near to 1 are taken as they are, and those within the wider margin are rounded ones, which are scaled. */
+const [EXACT_SUM, ROUNDED_SUM] = [1e-5, 1.5e-3];
+
+const firstCounts = (length: number) => Array.from({ length }, (_, index) => index + 1);
+
+function visitedSeasons({ firstSeason, seasonsPerYear, stages }: StudyCalendar): number[] {
+  return firstCounts(Math.min(stages, seasonsPerYear)).map((stage) => seasonOfStage(stage, firstSeason, seasonsPerYear));
+}
+
+export function listed(items: readonly (string | number)[]): string {
+  return items.slice(0, 6).join(", ") + (items.length > 6 ? ` and ${items.length - 6} more` : "");
+}
+
+/** Without a `blocks` table there is one block, which `demand` may name. */
+function onlyBlock(reader: CaseReader): string {
+  const demand = reader.table("demand");
+  const named = [...groupBy(demand.rows.flatMap(({ block }) => block ?? []), keyOf).values()];
+  if (named.length > 1 && reader.table("blocks").isSound) {
+    demand.complain(demand.headerRow, "block", "There are several blocks, but no blocks table with their shares. Add it.");
+  }
+  const block = named[0]?.[0] ?? ONLY_BLOCK;
+  if (named.length <= 1 && reader.table("blocks").isSound) reader.names.set("block", new Names("block", [block]));
+  return block;
+}
+
+export function readBlocks(reader: CaseReader, calendar: StudyCalendar | undefined): Pick<PowerSystem, "blocks" | "blockShares"> {
+  const table = reader.table("blocks");
+  if (table.rows.length === 0) return { blocks: [onlyBlock(reader)], blockShares: [[1]] };
+  const blocks = [...groupBy(table.rows, ({ block }) => keyOf(block)).values()].map(([{ block }]) => block);
+  if (!table.isSound) return { blocks, blockShares: [] };
+  reader.names.set("block", new Names("block", blocks));
+  for (const [repeat, first] of repeats(table.rows, ({ block, season }) => `${season} ${keyOf(block)}`)) {
+    table.complain(repeat.row, "block", `Row ${first.row} already gives this block's share. Remove one.`);
+  }
+  const bySeason = groupBy(table.rows, ({ season }) => season);
+  const isSeasonal = table.rows.some(({ season }) => season !== undefined);
+  const needed = calendar ? visitedSeasons(calendar) : [];
+  const missing = isSeasonal && !bySeason.has(undefined) ? needed.filter((season) => !bySeason.has(season)) : [];
+  if (missing.length > 0) table.complain(undefined, "season", `There are no rows for season ${listed(missing)}. Add them.`);
+  // Rows without a season serve the seasons that have none of their own.
+  const shares = new Map([...bySeason].map(([season, rows]) => [season, sharesOf(reader, rows, blocks)]));
+  const seasons = isSeasonal ? firstCounts(reader.seasonsPerYear ?? 0) : [undefined];
+  return { blocks, blockShares: seasons.map((season) => shares.get(season) ?? shares.get(undefined) ?? []) };
+}
+
+function sharesOf(reader: CaseReader, rows: CaseTable<"blocks">["rows"], blocks: string[]): number[] {
+  const { file, complain } = reader.table("blocks");
+  const [{ row, season }] = rows;
+  const where = season === undefined ? "" : ` in season ${season}`;
+  const given = new Map(rows.map(({ block, share }) => [keyOf(block), share]));
+  const shares = blocks.map((block) => given.get(keyOf(block)) ?? NaN);
+  const absent = blocks.filter((_, index) => Number.isNaN(shares[index]));
+  if (absent.length > 0) complain(row, "block", `There is no share for block ${listed(absent.map(quoted))}${where}. Add it.`);
+  const sum = shares.reduce((total, share) => total + share, 0);
+  if (!(Math.abs(sum - 1) > EXACT_SUM)) return shares;
+  const fact = `The shares${where} sum to ${Number(sum.toPrecision(8))}`;
+  if (Math.abs(sum - 1) > ROUNDED_SUM) complain(row, "share", `${fact}. Make them sum to 1.`);
+  else reader.findings.notice({ file, row, message: `${fact}, so they were scaled to sum to 1.` });
+  return shares.map((share) => share / sum);
+}
+
+/** The further columns as [season or stage − 1][block][column]. A row without a block serves every block. */
+function readPeriods(reader: CaseReader, table: CaseTable<"demand">, blocks: string[], calendar: StudyCalendar | undefined) {
+  const by: Demand["by"] = table.present.includes("stage") ? "stage" : "season";
+  const values: number[][][] = [];
+  if (table.isSound && table.present.includes("stage") === table.present.includes("season")) {
+    table.complain(table.headerRow, undefined, "It needs a season column or a stage column, and not both.");
+    return { by, values };
+  }
+  const rowAt = new Map<string, number>();
+  for (const { row, block, others, [by]: period } of table.present.includes(by) ? table.rows : []) {
+    if (period === undefined) table.complain(row, by, "The cell is empty. Fill it in.");
+    const name = block && reader.resolve("block", block, (message) => table.complain(row, "block", message));
+    if (!period || name === "" || !calendar || !table.isSound) continue;
+    for (const [index, each] of blocks.entries()) {
+      if (name !== undefined && keyOf(each) !== keyOf(name)) continue;
+      const earlier = rowAt.get(`${period} ${index}`);
+      if (earlier !== undefined) {
+        table.complain(row, by, `Row ${earlier} already gives this ${by}${name ? " and block" : ""}. Remove one.`);
+        break;
+      }
+      rowAt.set(`${period} ${index}`, row);
+      if (by === "season" || period <= calendar.stages) (values[period - 1] ??= [])[index] = Array.from(others);
+    }
+  }
+  if (!calendar || reader.findings.hasProblemsIn(table.file) || !reader.table("blocks").isSound) return { by, values };
+  const missing = (by === "season" ? visitedSeasons(calendar) : firstCounts(calendar.stages)).flatMap((period) =>
+    values[period - 1] ? blocks.filter((_, index) => !values[period - 1][index]).map((block) => `${period} (${block})`) : [period],
+  );
+  if (missing.length > 0) table.complain(undefined, by, `The study needs rows for ${by} ${listed(missing)}. Add them.`);
+  const length = by === "season" ? calendar.seasonsPerYear : calendar.stages;
+  return { by, values: Array.from({ length }, (_, index) => (values[index]?.flat().length === blocks.length * table.others.length ? values[index] : [])) };
+}
+
+export function readDemand(reader: CaseReader, blocks: string[], calendar: StudyCalendar | undefined): Pick<PowerSystem, "areas" | "demand"> {
+  const table = reader.table("demand");
+  if (table.others.length > 0) reader.names.set("area", new Names("area", table.others));
+  else if (table.isSound) table.complain(table.headerRow, undefined, "It has no areas. Add a column of MW for each.");
+  const { by, values } = readPeriods(reader, table, blocks, calendar);
+  return { areas: table.others, demand: { by, mw: values } };
+}
+
+/** By the renewable's name. */
+export function readProfiles(reader: CaseReader, blocks: string[], calendar: StudyCalendar | undefined): Map<string, Renewable["profile"]> {
+  const table = reader.table("profiles");
+  if (table.rows.length === 0) return new Map();
+  const { by, values } = readPeriods(reader, table, blocks, calendar);
+  const names = reader.resolveHeadings("renewable", table);
+  return new Map(names.map((name, column) => [name, { by, shares: values.map((period) => period.map((block) => block[column])) }]));
+}

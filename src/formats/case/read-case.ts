@@ -1,0 +1,84 @@
+/**
+ * A case, as a folder or a workbook, to a validated Study.
+ * What may be written is declared in setting-specs.ts and table-specs.ts; the other files here check what spans rows
+ * and tables. A faulty value is replaced by a stand-in so that reading goes on, and every fault is thrown at the end.
+ */
+import { headWarnings } from "../../hydro/production/warnings.js";
+import type { PowerSystem, Study, StudySettings } from "../../hydro/system.js";
+import { formatDate } from "../tables/dates.js";
+import type { Dialect } from "../tables/grid.js";
+import { readChanges } from "./changes.js";
+import { checkConsistency } from "./consistency.js";
+import { readBlocks, readDemand, type StudyCalendar } from "./demand.js";
+import { readDrivers, readInflowSettings, readRecord } from "./inflows.js";
+import { readPower } from "./power.js";
+import { CaseReader } from "./reader.js";
+import { seasonOfDate } from "./record.js";
+import { riskOf } from "./settings.js";
+import { readWater } from "./water.js";
+
+export { isCase } from "./source.js";
+
+export interface LoadedCase {
+  study: Study;
+  /** Things the user should know once, none of them a fault. */
+  notices: string[];
+  /** Everything that was read, for `guardInputs`. */
+  files: string[];
+  /** The case's `files.*` settings, for reading further files in the same way. */
+  dialect: Dialect;
+}
+
+function calendarOf({ settings, seasonsPerYear }: CaseReader): StudyCalendar | undefined {
+  const { start, stages } = settings.values;
+  if (!start || !stages || !seasonsPerYear) return undefined;
+  return { firstYear: start.year, firstSeason: seasonOfDate(start, seasonsPerYear), seasonsPerYear, stages };
+}
+
+function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): PowerSystem {
+  const blocks = readBlocks(reader, calendar);
+  const demand = readDemand(reader, blocks.blocks, calendar);
+  const parts = { ...blocks, ...demand, ...readPower(reader, blocks.blocks, calendar), ...readWater(reader) };
+  const changes = readChanges(reader);
+  checkConsistency(reader, changes, calendar);
+  const { settings } = reader;
+  const hasHeads = parts.plants.some(({ head }) => head) || parts.pumps.some(({ head }) => head) || !reader.table("plants").isSound;
+  settings.valueIf("production", hasHeads || settings.values.production === "constant", "no plant has head data", []);
+  const tolerance = settings.valueIf("production_tolerance", hasHeads, "no plant has head data", []);
+  const fit = tolerance === undefined ? undefined : { tolerance };
+  return { ...parts, drivers: readDrivers(reader), changes: changes.map(({ change }) => change), fit };
+}
+
+function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<StudySettings, "inflows"> {
+  const { name = "", currency, start, step = "month", stages = NaN, hours, discount = 1, production, cyclic } = settings.values;
+  if (cyclic && discount === 1 && !settings.isFaulty("discount")) {
+    settings.complain("cyclic", "An endless study has a finite cost only with a discount below 1. Set discount.");
+  }
+  if (cyclic && stages < seasonsPerYear) settings.complain("cyclic", `It needs a whole year. Set stages to ${seasonsPerYear} or more.`);
+  const terminalPolicy = settings.values["terminal.policy"];
+  const terminalStage = settings.valueIf("terminal.stage", terminalPolicy !== undefined, "there is no terminal.policy", ["terminal.policy"]);
+  const risk = riskOf(settings);
+  return { name, currency, start: start ? formatDate(start) : "", step, stages, hours, discount, production, risk, cyclic, terminalPolicy, terminalStage };
+}
+
+/** The study in an open case; throws an InputError with every fault. */
+export function readStudy(reader: CaseReader): Study {
+  const calendar = calendarOf(reader);
+  const settings = studySettings(reader);
+  const system = readSystem(reader, calendar);
+  const record = readRecord(reader, system.drivers);
+  const isRecordSound = !reader.findings.hasProblemsIn(reader.table("inflows").file);
+  const inflows = readInflowSettings(reader, isRecordSound ? record?.names : undefined, calendar);
+  reader.findings.throwProblems();
+  if (!record) throw new Error("A case without faults has a record.");
+  return { ...settings, inflows, system, record };
+}
+
+/** `overrides` are dotted keys of study.yaml, as after --set; an empty value removes the key. */
+export async function readCase(path: string, overrides: Readonly<Record<string, string>> = {}): Promise<LoadedCase> {
+  const reader = await CaseReader.open(path, overrides);
+  const study = readStudy(reader);
+  const { values, dialect } = reader.settings;
+  const files = [...reader.source.files, ...[values["inflows.file"] ?? [], values["terminal.policy"] ?? []].flat()];
+  return { study, notices: [...reader.findings.notices, ...headWarnings(study)], files, dialect };
+}

@@ -1,0 +1,154 @@
+import { resolve } from "node:path";
+import { suggestion, type Columns } from "../tables/columns.js";
+import { Fault, Findings } from "../tables/findings.js";
+import { quoted } from "../tables/grid.js";
+import { isGap } from "../tables/numbers.js";
+import { headingsOf, readTable, type Row, type Table } from "../tables/read-table.js";
+import { SEASONS_PER_YEAR } from "../../hydro/calendar.js";
+import { Names, repeats } from "./names.js";
+import { overrideEntries } from "./setting-entries.js";
+import { Settings } from "./settings.js";
+import { openSource, type CaseSource } from "./source.js";
+import { caseTables, type CaseTableSpec, type ColumnsOf, type TableName } from "./table-specs.js";
+
+export type CaseTable<Name extends TableName> = Table<ColumnsOf<Name>>;
+export type CaseRow<Name extends TableName> = Row<ColumnsOf<Name>>;
+
+type CamelCase<Name> = Name extends `${infer Head}_${infer Rest}` ? `${Head}${Capitalize<CamelCase<Rest>>}` : Name;
+type Fields<Values> = { [Name in keyof Values as CamelCase<Exclude<Name, "row" | "others">>]: Values[Name] };
+
+export const camelCase = (name: string) => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+
+/** A row's filled cells under camel-case names, less the columns that match `except`. */
+export function fieldsOf<Values extends { row: number }>(row: Values, except?: RegExp): Fields<Values> {
+  const fields: Record<string, unknown> = {};
+  for (const name in row) {
+    const isField = row[name] !== undefined && name !== "row" && name !== "others" && !except?.test(name);
+    if (isField) fields[camelCase(name)] = row[name];
+  }
+  return fields as Fields<Values>;
+}
+
+/** An open case: its settings, its tables as they are asked for, and all that is found wrong on the way. */
+export class CaseReader {
+  readonly specs: Record<TableName, CaseTableSpec>;
+  /** Undefined while the step is faulty. */
+  readonly seasonsPerYear: number | undefined;
+  /** The tables that were asked for, also those that the case lacks. */
+  readonly tables = new Map<TableName, Table<Columns>>();
+  /** A kind is absent where its table could not be read, and references to it then go unchecked. */
+  readonly names = new Map<string, Names>();
+
+  private constructor(
+    readonly source: CaseSource,
+    readonly settings: Settings,
+    readonly findings: Findings,
+  ) {
+    const { step } = settings.values;
+    this.seasonsPerYear = step && SEASONS_PER_YEAR[step];
+    this.specs = caseTables(this.seasonsPerYear);
+  }
+
+  static async open(path: string, overrides: Readonly<Record<string, string>>): Promise<CaseReader> {
+    const findings = new Findings();
+    const source = await openSource(path, overrides["files.encoding"], findings);
+    const entries = [...source.entries, ...overrideEntries(overrides)];
+    const settings = new Settings(entries, source.settingsFile, source.folder, findings);
+    // What the rest of a case in another format means is unknown.
+    if (settings.isFaulty("format")) findings.throwProblems();
+    settings.requireKeys();
+    const reader = new CaseReader(source, settings, findings);
+    reader.checkTableNames();
+    return reader;
+  }
+
+  private checkTableNames(): void {
+    const known = Object.keys(this.specs);
+    for (const table of this.source.tables) {
+      const isTreeFile = resolve(table.file) === this.settings.values["inflows.file"];
+      if (known.includes(table.name) || isTreeFile || table.isIncidental()) continue;
+      const mend = `${suggestion(table.name, known)} To keep it with the case unread, put _ before its name.`;
+      this.findings.problem({ file: table.file, message: `A case has no table ${quoted(table.name)}.${mend}` });
+    }
+    for (const [repeat, first] of repeats(this.source.tables, ({ name }) => name)) {
+      if (known.includes(first.name)) this.findings.problem({ file: repeat.file, message: `${first.file} is the same table. Keep one.` });
+    }
+  }
+
+  has(name: TableName): boolean {
+    return this.source.tables.some((table) => table.name === name);
+  }
+
+  /** A table with its names resolved, or one without rows if the case lacks it. Read what it refers to first. */
+  table<Name extends TableName>(name: Name): CaseTable<Name> {
+    const table = this.tables.get(name) ?? this.read(name);
+    this.tables.set(name, table);
+    return table as unknown as CaseTable<Name>;
+  }
+
+  private read(name: TableName): Table<Columns> {
+    const { findings, settings, source } = this;
+    const spec = this.specs[name];
+    const stored = source.tables.find((table) => table.name === name);
+    const file = stored?.file ?? source.placeOf(name);
+    if (!stored && spec.isRequired) findings.problem({ file, message: "This table is missing. Add it." });
+    const { dialect } = settings;
+    const table = (stored && findings.attempt(() => readTable(stored.read(headingsOf(spec.columns), dialect), spec, dialect, findings))) ?? emptyTable(file, findings);
+    if (stored && table.isSound && table.rows.length === 0) findings.notice({ file, message: "It has a header but no rows." });
+    if (spec.defines && (table.isSound || table.present.includes("name"))) this.define(spec.defines, table);
+    this.resolveReferences(table, spec.columns);
+    return table;
+  }
+
+  /** Makes the table's `name` column the names of a kind. */
+  define(kind: string, table: Pick<Table<Columns>, "complain"> & { rows: { row: number; name?: unknown }[] }): void {
+    const named = table.rows.filter(({ name }) => name !== "");
+    for (const [repeat, first] of repeats(named, ({ name }) => name)) {
+      table.complain(repeat.row, "name", `The ${kind} ${quoted(String(first.name))} is also in row ${first.row}. Rename or remove one.`);
+    }
+    this.names.set(kind, new Names(kind, named.map(({ name }) => String(name))));
+  }
+
+  private resolveReferences(table: Table<Columns>, columns: Columns): void {
+    for (const column of table.present) {
+      const { refersTo, isRequired } = columns[column];
+      if (refersTo === undefined) continue;
+      for (const row of table.rows) {
+        const name = row[column] as string | undefined;
+        if (!name) continue;
+        const isBlank = !isRequired && isGap(name) && this.names.get(refersTo)?.find(name) === undefined;
+        row[column] = isBlank ? undefined : this.resolve(refersTo, name, (message) => table.complain(row.row, column, message));
+      }
+    }
+  }
+
+  /** What a table's further columns name, once each. */
+  resolveHeadings(kind: string, { others, headerRow, complain }: Pick<Table<Columns>, "others" | "headerRow" | "complain">): string[] {
+    const names = others.map((heading) => this.resolve(kind, heading, (message) => complain(headerRow, heading, message)));
+    for (const [repeat, first] of repeats(names.keys(), (index) => names[index] || index)) {
+      complain(headerRow, others[repeat], `Column ${quoted(others[first])} is for the same ${kind}. Remove one.`);
+    }
+    return names;
+  }
+
+  /** The name as its own table spells it, or "" after a complaint. */
+  resolve(kind: string, name: string, complain: (message: string) => void): string {
+    const found = name === "" ? "" : (this.names.get(kind)?.resolve(name) ?? name);
+    if (!(found instanceof Fault)) return found;
+    complain(found.message);
+    return "";
+  }
+}
+
+function emptyTable(file: string, findings: Findings): Table<Columns> {
+  return {
+    file,
+    rows: [],
+    present: [],
+    others: [],
+    headerRow: 1,
+    isSound: !findings.hasProblemsIn(file),
+    plain: () => ({ columns: [], rows: [] }),
+    complain: (row, column, message) => findings.problem({ file, row, column, message }),
+  };
+}

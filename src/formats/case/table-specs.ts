@@ -1,0 +1,202 @@
+/** Every table of a case. A column reaches the Study under its name in camel case, so adding one is a line here. */
+import { CHANGEABLE } from "../../hydro/system.js";
+import { choice, coefficients, date, flag, fraction, measurement, nameOf, nonNegative, number } from "../tables/columns.js";
+import { optional, positive, season, text, whole, type Columns } from "../tables/columns.js";
+import type { TableSpec } from "../tables/read-table.js";
+import { span } from "./spans.js";
+
+export interface CaseTableSpec<Declared extends Columns = Columns> extends TableSpec<Declared> {
+  isRequired?: boolean;
+  /** The kind of thing that its `name` column names, once each. */
+  defines?: string;
+  /** `[low, high]`: low may not pass high, in any stage. With a third column, a price there makes it allowed. */
+  ordered?: readonly (readonly [string, string, string?])[];
+  /** Columns that mean nothing without another. A `_cost` column needs its limit without being listed. */
+  needs?: Readonly<Record<string, string>>;
+}
+
+export const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+const amount = optional(nonNegative());
+const price = optional(number());
+const efficiency = optional(number({ exclusiveMinimum: 0, maximum: 1 }));
+const [area, reservoir] = [nameOf("area"), nameOf("reservoir")];
+
+/** An optional limit, and the optional price of missing it. */
+function pricedLimit<Name extends string>(name: Name) {
+  return { [name]: amount, [`${name}_cost`]: amount } as Record<Name | `${Name}_cost`, typeof amount>;
+}
+
+const POWER_TABLES = {
+  deficit: { columns: { depth: fraction(), cost: number(), area: optional(area) } },
+  links: { columns: { from: area, to: area, max_mw: nonNegative(), cost: price, name: optional(text()) } },
+  link_limits: { columns: { name: text(), link: nameOf("link"), factor: optional(number()), max_mw: optional(number()) } },
+  thermals: {
+    defines: "thermal",
+    columns: {
+      name: text(),
+      area,
+      min_mw: amount,
+      max_mw: nonNegative(),
+      cost: number(),
+      outage_rate: optional(fraction()),
+      ...pricedLimit("min_hours"),
+      ...pricedLimit("max_hours"),
+      min_mean_hours: amount,
+      max_mean_hours: amount,
+      commitment: optional(flag()),
+      start_cost: amount,
+      running_cost: amount,
+      initially_on: optional(flag()),
+    },
+    ordered: [["min_mw", "max_mw"], ["min_hours", "max_hours"], ["min_mean_hours", "max_mean_hours"]],
+    needs: { start_cost: "commitment", running_cost: "commitment", initially_on: "commitment" },
+  },
+  renewables: { defines: "renewable", columns: { name: text(), area, max_mw: nonNegative() } },
+} satisfies Record<string, CaseTableSpec>;
+
+const WATER_TABLES = {
+  reservoirs: {
+    isRequired: true,
+    defines: "reservoir",
+    columns: {
+      name: text(),
+      unit: choice("hm3", "GWh"),
+      min: nonNegative(),
+      max: nonNegative(),
+      initial: nonNegative(),
+      spills_to: optional(reservoir),
+      spill_cost: price,
+      max_spill: amount,
+      first_inflow: optional(number()),
+      ...pricedLimit("final"),
+      ...pricedLimit("final_max"),
+      ...pricedLimit("min_release"),
+      ...pricedLimit("max_release"),
+      ...pricedLimit("rule_min"),
+      ...pricedLimit("rule_max"),
+      ...pricedLimit("withdrawal"),
+      artificial_inflow_cost: amount,
+      evaporation: optional(number()),
+      surface: amount,
+      min_surface: amount,
+      ...coefficients("level", 5),
+      ...coefficients("volume", 5),
+      reference_level: optional(number()),
+    },
+    ordered: [
+      ["min", "max"],
+      ["final", "final_max"],
+      ["min_release", "max_release"],
+      ["rule_min", "rule_max"],
+      ["rule_min", "max", "rule_min_cost"],
+      ["min", "rule_max", "rule_max_cost"],
+      ["min_surface", "surface"],
+    ],
+    needs: { evaporation: "surface", min_surface: "surface" },
+  },
+  levels: { columns: { reservoir, volume: nonNegative(), level: number() } },
+  plants: {
+    isRequired: true,
+    defines: "plant",
+    columns: {
+      name: text(),
+      area,
+      reservoir,
+      discharges_to: optional(reservoir),
+      min_mw: amount,
+      max_mw: nonNegative(),
+      max_flow: amount,
+      productivity: amount,
+      production: optional(choice("constant", "piecewise")),
+      outage_rate: optional(fraction()),
+      efficiency,
+      productivity_0: optional(number()),
+      productivity_1: optional(number()),
+      head_loss: amount,
+      ...coefficients("tailrace", 5),
+      tailwater_from: optional(reservoir),
+    },
+    ordered: [["min_mw", "max_mw"]],
+  },
+  units: {
+    columns: {
+      plant: nameOf("plant"),
+      count: whole(1, 1000),
+      max_mw: positive(),
+      min_flow: amount,
+      max_flow: positive(),
+      loss_factor: amount,
+      ...coefficients("efficiency", 6),
+      forbidden_from: amount,
+      forbidden_to: amount,
+    },
+    ordered: [["min_flow", "max_flow"]],
+    needs: { forbidden_from: "forbidden_to", forbidden_to: "forbidden_from" },
+  },
+  pumps: {
+    defines: "pump",
+    columns: {
+      name: text(),
+      area,
+      from: optional(reservoir),
+      to: reservoir,
+      min_mw: amount,
+      max_mw: nonNegative(),
+      max_flow: amount,
+      consumption: optional(positive()),
+      efficiency,
+      head_loss: amount,
+    },
+    ordered: [["min_mw", "max_mw"]],
+    needs: { head_loss: "efficiency" },
+  },
+  canals: {
+    defines: "canal",
+    columns: { name: text(), from: reservoir, to: optional(reservoir), ...pricedLimit("min_flow"), max_flow: amount, cost: price },
+    ordered: [["min_flow", "max_flow"]],
+  },
+  terminal_values: { columns: { reservoir: optional(reservoir), up_to: positive(), value: number() } },
+} satisfies Record<string, CaseTableSpec>;
+
+export function recordSpec(seasonsPerYear: number | undefined) {
+  const columns = { year: optional(whole(0, 1_000_000)), season: optional(season(seasonsPerYear)), date: optional(date()) };
+  return { columns, others: measurement() };
+}
+
+export const SERIES_SPEC = { columns: { scenario: text(), stage: whole(1) }, others: number() };
+
+/** `seasonsPerYear` is undefined while the study's step is faulty. */
+export function caseTables(seasonsPerYear: number | undefined) {
+  const anySeason = optional(season(seasonsPerYear));
+  const period = { season: anySeason, stage: optional(whole(1)), block: optional(text()) };
+  return {
+    demand: { isRequired: true, columns: period, others: nonNegative() },
+    blocks: { columns: { block: text(), share: number({ exclusiveMinimum: 0, maximum: 1 }), season: anySeason } },
+    ...POWER_TABLES,
+    profiles: { columns: period, others: fraction() },
+    ...WATER_TABLES,
+    changes: {
+      columns: {
+        table: choice(...Object.keys(CHANGEABLE).map(snakeCase)),
+        name: optional(text()),
+        column: text(),
+        season: optional(span(season(seasonsPerYear), "wraps")),
+        stage: optional(span(whole(1), "may be open")),
+        value: number(),
+      },
+    },
+    inflows: { isRequired: true, ...recordSpec(seasonsPerYear) },
+    drivers: {
+      columns: { series: text(), table: choice("demand", "renewables", "thermals"), name: text(), first: amount },
+    },
+    recent_inflows: recordSpec(seasonsPerYear),
+    extremes: {
+      ...SERIES_SPEC,
+      columns: { ...SERIES_SPEC.columns, probability: optional(number({ exclusiveMinimum: 0, exclusiveMaximum: 1 })) },
+    },
+  } satisfies Record<string, CaseTableSpec>;
+}
+
+export type TableName = keyof ReturnType<typeof caseTables>;
+export type ColumnsOf<Name extends TableName> = ReturnType<typeof caseTables>[Name]["columns"];
