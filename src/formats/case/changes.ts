@@ -37,11 +37,19 @@ function readChange(reader: CaseReader, given: CaseRow<"changes">): LocatedChang
   const spec = reader.specs[table];
   const name = given.name && reader.resolve(KIND_NAMED[table] ?? spec.defines ?? "", given.name, complainAt("name"));
   const column = parse(choice(...CHANGEABLE[field].map(snakeCase)), given.column, "column");
-  const value = column === undefined || Number.isNaN(given.value) ? undefined : parse(spec.columns[column], given.value, "value");
+  const value =
+    column === undefined || Number.isNaN(given.value) ? undefined : parse(spec.columns[column], given.value, "value");
   const idle = idleReason(reader, table, name);
   if (idle) complainAt("table")(`The change would have no effect: ${idle}. Remove it.`);
   if (column === undefined || value === undefined || name === "") return [];
-  return [{ row, table, column, change: { table: field, name, field: camelCase(column), seasons, stages, value: given.value } }];
+  return [
+    {
+      row,
+      table,
+      column,
+      change: { table: field, name, field: camelCase(column), seasons, stages, value: given.value },
+    },
+  ];
 }
 
 export function readChanges(reader: CaseReader): LocatedChange[] {

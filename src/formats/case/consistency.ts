@@ -19,7 +19,9 @@ interface Subject {
 
 function covers(span: Span | undefined, value: number): boolean {
   if (!span) return true;
-  return span.first <= span.last ? value >= span.first && value <= span.last : value >= span.first || value <= span.last;
+  return span.first <= span.last
+    ? value >= span.first && value <= span.last
+    : value >= span.first || value <= span.last;
 }
 
 /** The change that holds in a stage, by column. */
@@ -41,7 +43,12 @@ function checkNeeds(reader: CaseReader, { table, values, changes }: Subject, nee
   }
 }
 
-function checkOrder(reader: CaseReader, subject: Subject, order: NonNullable<CaseTableSpec["ordered"]>[number], calendar: StudyCalendar | undefined): void {
+function checkOrder(
+  reader: CaseReader,
+  subject: Subject,
+  order: NonNullable<CaseTableSpec["ordered"]>[number],
+  calendar: StudyCalendar | undefined,
+): void {
   const { table, values } = subject;
   const [low, high, price] = order;
   const changes = subject.changes.filter(({ column }) => order.includes(column));
@@ -53,7 +60,9 @@ function checkOrder(reader: CaseReader, subject: Subject, order: NonNullable<Cas
     const mend = `Lower the one or raise the other${price ? `, or give ${price}` : ""}.`;
     const cause = holding?.get(low) ?? holding?.get(high);
     if (!cause) return reader.table(table).complain(values.row, low, `${fact}. ${mend}`);
-    return reader.table("changes").complain(cause.row, "value", `In stage ${stage}, for ${quoted(String(values.name))}, ${fact}. ${mend}`);
+    return reader
+      .table("changes")
+      .complain(cause.row, "value", `In stage ${stage}, for ${quoted(String(values.name))}, ${fact}. ${mend}`);
   }
 }
 
@@ -62,27 +71,49 @@ function checkEnds(reader: CaseReader, { values, changes }: Subject, calendar: S
   const { complain, file } = reader.table("reservoirs");
   const { row, initial, final, final_max: finalMax } = values as Record<string, number>;
   const last = calendar && changesAt(changes, calendar.stages, calendar);
-  const [lastMin, lastMax] = ["min", "max"].map((column) => last?.get(column)?.change.value ?? (values[column] as number));
-  const ever = (column: string) => [values[column] as number, ...changes.filter((located) => located.column === column).map(({ change }) => change.value)];
+  const [lastMin, lastMax] = ["min", "max"].map(
+    (column) => last?.get(column)?.change.value ?? (values[column] as number),
+  );
+  const ever = (column: string) => [
+    values[column] as number,
+    ...changes.filter((located) => located.column === column).map(({ change }) => change.value),
+  ];
   if ((values.min as number) > (values.max as number)) return;
-  if (ever("max").every((max) => initial > max)) complain(row, "initial", `${initial} is above max (${ever("max")[0]}). Give a volume that the reservoir can hold.`);
+  if (ever("max").every((max) => initial > max))
+    complain(row, "initial", `${initial} is above max (${ever("max")[0]}). Give a volume that the reservoir can hold.`);
   if (ever("min").every((min) => initial < min)) {
-    reader.findings.notice({ file, row, column: "initial", message: `${initial} is below min, so stage 1 must fill the reservoir.` });
+    reader.findings.notice({
+      file,
+      row,
+      column: "initial",
+      message: `${initial} is below min, so stage 1 must fill the reservoir.`,
+    });
   }
-  if (final > lastMax && values.final_cost === undefined) complain(row, "final", `${final} is above max (${lastMax}). Lower it, or give final_cost.`);
-  if (finalMax < lastMin && values.final_max_cost === undefined) complain(row, "final_max", `${finalMax} is below min (${lastMin}). Raise it, or give final_max_cost.`);
+  if (final > lastMax && values.final_cost === undefined)
+    complain(row, "final", `${final} is above max (${lastMax}). Lower it, or give final_cost.`);
+  if (finalMax < lastMin && values.final_max_cost === undefined)
+    complain(row, "final_max", `${finalMax} is below min (${lastMin}). Raise it, or give final_max_cost.`);
 }
 
 /** Applies the `needs` and `ordered` rules of every table that was read. */
-export function checkConsistency(reader: CaseReader, allChanges: LocatedChange[], calendar: StudyCalendar | undefined): void {
+export function checkConsistency(
+  reader: CaseReader,
+  allChanges: LocatedChange[],
+  calendar: StudyCalendar | undefined,
+): void {
   for (const [table, { rows }] of reader.tables) {
     const { columns, ordered = [], needs = {} } = reader.specs[table];
     const prices = Object.keys(columns).filter((column) => column.endsWith("_cost") && column.slice(0, -5) in columns);
     const pairs = [...Object.entries(needs), ...prices.map((price): [string, string] => [price, price.slice(0, -5)])];
     if (pairs.length + ordered.length === 0) continue;
-    const byName = groupBy(allChanges.filter((located) => located.table === table), ({ change }) => change.name as unknown);
+    const byName = groupBy(
+      allChanges.filter((located) => located.table === table),
+      ({ change }) => change.name as unknown,
+    );
     for (const values of rows) {
-      const changes = [...(byName.get(undefined) ?? []), ...(byName.get(values.name ?? "") ?? [])].sort((a, b) => a.row - b.row);
+      const changes = [...(byName.get(undefined) ?? []), ...(byName.get(values.name ?? "") ?? [])].sort(
+        (a, b) => a.row - b.row,
+      );
       const subject = { table, values, changes };
       checkNeeds(reader, subject, pairs);
       for (const order of ordered) checkOrder(reader, subject, order, calendar);

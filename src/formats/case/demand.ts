@@ -19,7 +19,9 @@ const [EXACT_SUM, ROUNDED_SUM] = [1e-5, 1.5e-3];
 const firstCounts = (length: number) => Array.from({ length }, (_, index) => index + 1);
 
 function visitedSeasons({ firstSeason, seasonsPerYear, stages }: StudyCalendar): number[] {
-  return firstCounts(Math.min(stages, seasonsPerYear)).map((stage) => seasonOfStage(stage, firstSeason, seasonsPerYear));
+  return firstCounts(Math.min(stages, seasonsPerYear)).map((stage) =>
+    seasonOfStage(stage, firstSeason, seasonsPerYear),
+  );
 }
 
 export function listed(items: readonly (string | number)[]): string {
@@ -29,16 +31,28 @@ export function listed(items: readonly (string | number)[]): string {
 /** Without a `blocks` table there is one block, which `demand` may name. */
 function onlyBlock(reader: CaseReader): string {
   const demand = reader.table("demand");
-  const named = [...groupBy(demand.rows.flatMap(({ block }) => block ?? []), keyOf).values()];
+  const named = [
+    ...groupBy(
+      demand.rows.flatMap(({ block }) => block ?? []),
+      keyOf,
+    ).values(),
+  ];
   if (named.length > 1 && reader.table("blocks").isSound) {
-    demand.complain(demand.headerRow, "block", "There are several blocks, but no blocks table with their shares. Add it.");
+    demand.complain(
+      demand.headerRow,
+      "block",
+      "There are several blocks, but no blocks table with their shares. Add it.",
+    );
   }
   const block = named[0]?.[0] ?? ONLY_BLOCK;
   if (named.length <= 1 && reader.table("blocks").isSound) reader.names.set("block", new Names("block", [block]));
   return block;
 }
 
-export function readBlocks(reader: CaseReader, calendar: StudyCalendar | undefined): Pick<PowerSystem, "blocks" | "blockShares"> {
+export function readBlocks(
+  reader: CaseReader,
+  calendar: StudyCalendar | undefined,
+): Pick<PowerSystem, "blocks" | "blockShares"> {
   const table = reader.table("blocks");
   if (table.rows.length === 0) return { blocks: [onlyBlock(reader)], blockShares: [[1]] };
   const blocks = [...groupBy(table.rows, ({ block }) => keyOf(block)).values()].map(([{ block }]) => block);
@@ -51,7 +65,8 @@ export function readBlocks(reader: CaseReader, calendar: StudyCalendar | undefin
   const isSeasonal = table.rows.some(({ season }) => season !== undefined);
   const needed = calendar ? visitedSeasons(calendar) : [];
   const missing = isSeasonal && !bySeason.has(undefined) ? needed.filter((season) => !bySeason.has(season)) : [];
-  if (missing.length > 0) table.complain(undefined, "season", `There are no rows for season ${listed(missing)}. Add them.`);
+  if (missing.length > 0)
+    table.complain(undefined, "season", `There are no rows for season ${listed(missing)}. Add them.`);
   // Rows without a season serve the seasons that have none of their own.
   const shares = new Map([...bySeason].map(([season, rows]) => [season, sharesOf(reader, rows, blocks)]));
   const seasons = isSeasonal ? firstCounts(reader.seasonsPerYear ?? 0) : [undefined];
@@ -65,7 +80,8 @@ function sharesOf(reader: CaseReader, rows: CaseTable<"blocks">["rows"], blocks:
   const given = new Map(rows.map(({ block, share }) => [keyOf(block), share]));
   const shares = blocks.map((block) => given.get(keyOf(block)) ?? NaN);
   const absent = blocks.filter((_, index) => Number.isNaN(shares[index]));
-  if (absent.length > 0) complain(row, "block", `There is no share for block ${listed(absent.map(quoted))}${where}. Add it.`);
+  if (absent.length > 0)
+    complain(row, "block", `There is no share for block ${listed(absent.map(quoted))}${where}. Add it.`);
   const sum = shares.reduce((total, share) => total + share, 0);
   if (!(Math.abs(sum - 1) > EXACT_SUM)) return shares;
   const fact = `The shares${where} sum to ${Number(sum.toPrecision(8))}`;
@@ -75,7 +91,12 @@ function sharesOf(reader: CaseReader, rows: CaseTable<"blocks">["rows"], blocks:
 }
 
 /** The further columns as [season or stage − 1][block][column]. A row without a block serves every block. */
-function readPeriods(reader: CaseReader, table: CaseTable<"demand">, blocks: string[], calendar: StudyCalendar | undefined) {
+function readPeriods(
+  reader: CaseReader,
+  table: CaseTable<"demand">,
+  blocks: string[],
+  calendar: StudyCalendar | undefined,
+) {
   const by: Demand["by"] = table.present.includes("stage") ? "stage" : "season";
   const values: number[][][] = [];
   if (table.isSound && table.present.includes("stage") === table.present.includes("season")) {
@@ -100,14 +121,25 @@ function readPeriods(reader: CaseReader, table: CaseTable<"demand">, blocks: str
   }
   if (!calendar || reader.findings.hasProblemsIn(table.file) || !reader.table("blocks").isSound) return { by, values };
   const missing = (by === "season" ? visitedSeasons(calendar) : firstCounts(calendar.stages)).flatMap((period) =>
-    values[period - 1] ? blocks.filter((_, index) => !values[period - 1][index]).map((block) => `${period} (${block})`) : [period],
+    values[period - 1]
+      ? blocks.filter((_, index) => !values[period - 1][index]).map((block) => `${period} (${block})`)
+      : [String(period)],
   );
   if (missing.length > 0) table.complain(undefined, by, `The study needs rows for ${by} ${listed(missing)}. Add them.`);
   const length = by === "season" ? calendar.seasonsPerYear : calendar.stages;
-  return { by, values: Array.from({ length }, (_, index) => (values[index]?.flat().length === blocks.length * table.others.length ? values[index] : [])) };
+  return {
+    by,
+    values: Array.from({ length }, (_, index) =>
+      values[index]?.flat().length === blocks.length * table.others.length ? values[index] : [],
+    ),
+  };
 }
 
-export function readDemand(reader: CaseReader, blocks: string[], calendar: StudyCalendar | undefined): Pick<PowerSystem, "areas" | "demand"> {
+export function readDemand(
+  reader: CaseReader,
+  blocks: string[],
+  calendar: StudyCalendar | undefined,
+): Pick<PowerSystem, "areas" | "demand"> {
   const table = reader.table("demand");
   if (table.others.length > 0) reader.names.set("area", new Names("area", table.others));
   else if (table.isSound) table.complain(table.headerRow, undefined, "It has no areas. Add a column of MW for each.");
@@ -116,10 +148,16 @@ export function readDemand(reader: CaseReader, blocks: string[], calendar: Study
 }
 
 /** By the renewable's name. */
-export function readProfiles(reader: CaseReader, blocks: string[], calendar: StudyCalendar | undefined): Map<string, Renewable["profile"]> {
+export function readProfiles(
+  reader: CaseReader,
+  blocks: string[],
+  calendar: StudyCalendar | undefined,
+): Map<string, Renewable["profile"]> {
   const table = reader.table("profiles");
   if (table.rows.length === 0) return new Map();
   const { by, values } = readPeriods(reader, table, blocks, calendar);
   const names = reader.resolveHeadings("renewable", table);
-  return new Map(names.map((name, column) => [name, { by, shares: values.map((period) => period.map((block) => block[column])) }]));
+  return new Map(
+    names.map((name, column) => [name, { by, shares: values.map((period) => period.map((block) => block[column])) }]),
+  );
 }

@@ -17,14 +17,20 @@ const MOST_LAGS = 12;
 export function readDrivers(reader: CaseReader): Driver[] {
   const { rows, complain } = reader.table("drivers");
   const { others } = reader.table("inflows");
-  if (reader.table("inflows").present.length > 0) reader.names.set("column of inflows", new Names("column of inflows", others));
+  if (reader.table("inflows").present.length > 0)
+    reader.names.set("column of inflows", new Names("column of inflows", others));
   const drivers = rows.map(({ row, table, first, ...given }) => {
     const series = reader.resolve("column of inflows", given.series, (message) => complain(row, "series", message));
-    const name = table ? reader.resolve(DRIVEN_KIND[table], given.name, (message) => complain(row, "name", message)) : "";
-    if (reader.names.get("reservoir")?.find(series)) complain(row, "series", `${quoted(series)} is a reservoir's inflow. Give the driver a column of its own.`);
+    const name = table
+      ? reader.resolve(DRIVEN_KIND[table], given.name, (message) => complain(row, "name", message))
+      : "";
+    if (reader.names.get("reservoir")?.find(series))
+      complain(row, "series", `${quoted(series)} is a reservoir's inflow. Give the driver a column of its own.`);
     return { row, driver: { series, table: table ?? "demand", name, first } };
   });
-  for (const [repeat, first] of repeats(drivers, ({ row, driver }) => (driver.name ? `${driver.table} ${driver.name}` : row))) {
+  for (const [repeat, first] of repeats(drivers, ({ row, driver }) =>
+    driver.name ? `${driver.table} ${driver.name}` : row,
+  )) {
     complain(repeat.row, "name", `Row ${first.row} already gives it a driver. Keep one.`);
   }
   const isFirstKnown = reader.table("reservoirs").rows.some(({ first_inflow }) => first_inflow !== undefined);
@@ -32,7 +38,8 @@ export function readDrivers(reader: CaseReader): Driver[] {
   for (const [first, ...rest] of groupBy(stated, ({ driver }) => driver.series).values()) {
     if (!isFirstKnown) complain(first.row, "first", "It has no effect while no reservoir has first_inflow. Clear it.");
     for (const { row, driver } of rest) {
-      if (driver.first !== first.driver.first) complain(row, "first", `Row ${first.row} gives this series another value. Make them equal.`);
+      if (driver.first !== first.driver.first)
+        complain(row, "first", `Row ${first.row} gives this series another value. Make them equal.`);
     }
   }
   const firstOf = new Map(stated.map(({ driver }) => [driver.series, driver.first]));
@@ -44,7 +51,8 @@ function checkFirstInflows(reader: CaseReader, series: ReadonlySet<string>): voi
   const fed = rows.filter(({ name }) => series.has(name));
   const known = fed.find(({ first_inflow }) => first_inflow !== undefined);
   for (const { row, first_inflow } of known && isSound ? fed : []) {
-    if (first_inflow === undefined) complain(row, "first_inflow", `Row ${known?.row} has one. Give it for every series of the record, or for none.`);
+    if (first_inflow === undefined)
+      complain(row, "first_inflow", `Row ${known?.row} has one. Give it for every series of the record, or for none.`);
   }
 }
 
@@ -69,7 +77,8 @@ export function readRecord(reader: CaseReader, drivers: Driver[]): SeasonalRecor
   checkFirstInflows(reader, new Set(names));
   names.forEach((name, column) => {
     const negative = driving.includes(name) && table.rows.find(({ others }) => others[column] < 0);
-    if (negative) table.complain(negative.row, table.others[column], "A driver is a multiplier, and may not be negative.");
+    if (negative)
+      table.complain(negative.row, table.others[column], "A driver is a multiplier, and may not be negative.");
   });
   const { seasonsPerYear, findings } = reader;
   const record = seasonsPerYear ? findings.attempt(() => recordOf(table, names, seasonsPerYear, findings)) : undefined;
@@ -77,7 +86,11 @@ export function readRecord(reader: CaseReader, drivers: Driver[]): SeasonalRecor
   return record;
 }
 
-function readRecent(reader: CaseReader, series: string[], { firstYear, firstSeason, seasonsPerYear }: StudyCalendar): SeriesPath {
+function readRecent(
+  reader: CaseReader,
+  series: string[],
+  { firstYear, firstSeason, seasonsPerYear }: StudyCalendar,
+): SeriesPath {
   const table = reader.table("recent_inflows");
   const inOrder = seriesOrder(table, series, "any");
   const byLag: (Float64Array | undefined)[] = [];
@@ -87,45 +100,79 @@ function readRecent(reader: CaseReader, series: string[], { firstYear, firstSeas
     else if (lag <= MOST_LAGS) byLag[lag - 1] = inOrder(values);
   }
   if (byLag.length === 0 && !reader.findings.hasProblemsIn(table.file)) {
-    table.complain(undefined, undefined, `No row lies in the ${MOST_LAGS} seasons before the start. Update it, or remove it.`);
+    table.complain(
+      undefined,
+      undefined,
+      `No row lies in the ${MOST_LAGS} seasons before the start. Update it, or remove it.`,
+    );
   }
   return Array.from(byLag, (values) => values ?? new Float64Array(series.length).fill(NaN)).reverse();
 }
 
 /** `series` and `calendar` are undefined where they are faulty; the tables that depend on them are then not read. */
-export function readInflowSettings(reader: CaseReader, series: string[] | undefined, calendar: StudyCalendar | undefined): InflowSettings {
+export function readInflowSettings(
+  reader: CaseReader,
+  series: string[] | undefined,
+  calendar: StudyCalendar | undefined,
+): InflowSettings {
   const { settings, findings } = reader;
   const model = settings.values["inflows.model"] ?? "historical";
   const valueIf = <Key extends SettingKey>(key: Key, hasUse: boolean, owner: string, ...rivals: SettingKey[]) =>
     settings.valueIf(key, hasUse, `it belongs to ${owner}`, [...DECIDERS, ...rivals]);
   const hasTable = (name: "recent_inflows" | "extremes", hasUse: boolean, owner: string) => {
     if (reader.table(name).rows.length === 0) return false;
-    if (!hasUse) settings.refuseUnused({ file: reader.table(name).file }, "This table", `it belongs to ${owner}`, DECIDERS);
+    if (!hasUse)
+      settings.refuseUnused({ file: reader.table(name).file }, "This table", `it belongs to ${owner}`, DECIDERS);
     return hasUse;
   };
   const [anyTree, builtTree] = ["inflows.model tree", "inflows.model tree, without inflows.file"];
   const isReshaped = settings.isOverridden("inflows.scenarios") || settings.isOverridden("inflows.branching");
-  const file = valueIf("inflows.file", model === "tree" && !isReshaped, "a tree with no other shape given", "inflows.scenarios", "inflows.branching");
+  const file = valueIf(
+    "inflows.file",
+    model === "tree" && !isReshaped,
+    "a tree with no other shape given",
+    "inflows.scenarios",
+    "inflows.branching",
+  );
   const isBuilt = model === "tree" && file === undefined;
   const source = valueIf("inflows.source", isBuilt || model === "lattice", "a lattice, or a tree without inflows.file");
   const [isFitted, fitted] = [model === "par" || source === "par", "inflows.model par or inflows.source par"];
-  const isCounted = settings.isGiven("inflows.scenarios") && (!settings.isGiven("inflows.branching") || settings.isOverridden("inflows.scenarios"));
+  const isCounted =
+    settings.isGiven("inflows.scenarios") &&
+    (!settings.isGiven("inflows.branching") || settings.isOverridden("inflows.scenarios"));
   const outcomes = valueIf("inflows.outcomes", model === "par" || model === "lattice", "inflows.model par or lattice");
-  if (model === "par" && outcomes === 1) settings.complain("inflows.outcomes", "It must be at least 2 with inflows.model par.");
-  const [hasRecent, hasExtremes] = [hasTable("recent_inflows", isFitted, fitted), hasTable("extremes", model === "tree", anyTree)];
+  if (model === "par" && outcomes === 1)
+    settings.complain("inflows.outcomes", "It must be at least 2 with inflows.model par.");
+  const [hasRecent, hasExtremes] = [
+    hasTable("recent_inflows", isFitted, fitted),
+    hasTable("extremes", model === "tree", anyTree),
+  ];
   const chosen = {
     model,
     source,
     outcomes,
     maxOrder: valueIf("inflows.max_order", isFitted, fitted),
     samples: valueIf("inflows.samples", source === "par", "inflows.source par"),
-    scenarios: valueIf("inflows.scenarios", isBuilt && isCounted, `${builtTree} or inflows.branching`, "inflows.branching"),
-    branching: valueIf("inflows.branching", isBuilt && !isCounted, `${builtTree} or inflows.scenarios`, "inflows.scenarios"),
+    scenarios: valueIf(
+      "inflows.scenarios",
+      isBuilt && isCounted,
+      `${builtTree} or inflows.branching`,
+      "inflows.branching",
+    ),
+    branching: valueIf(
+      "inflows.branching",
+      isBuilt && !isCounted,
+      `${builtTree} or inflows.scenarios`,
+      "inflows.scenarios",
+    ),
     reduceTo: valueIf("inflows.reduce_to", model === "tree", anyTree),
     nodes: valueIf("inflows.nodes", model === "lattice", "inflows.model lattice"),
     recent: hasRecent && series && calendar ? readRecent(reader, series, calendar) : undefined,
-    extremes: hasExtremes && series && calendar ? extremesOf(reader.table("extremes"), series, calendar.stages) : undefined,
+    extremes:
+      hasExtremes && series && calendar ? extremesOf(reader.table("extremes"), series, calendar.stages) : undefined,
     given: file && series ? findings.attempt(() => readTreeFile(file, series, settings.dialect, findings)) : undefined,
   };
-  return Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined)) as unknown as InflowSettings;
+  return Object.fromEntries(
+    Object.entries(chosen).filter(([, value]) => value !== undefined),
+  ) as unknown as InflowSettings;
 }

@@ -27,7 +27,8 @@ export class Names {
     const found = this.find(name);
     if (found !== undefined) return found;
     const close = this.misses++ < MOST_SUGGESTIONS ? suggestion(name, this.exact) : "";
-    const listed = this.exact.size > 0 && this.exact.size <= 8 ? `Use one of ${[...this.exact].join(", ")}` : "Mend the name";
+    const listed =
+      this.exact.size > 0 && this.exact.size <= 8 ? `Use one of ${[...this.exact].join(", ")}` : "Mend the name";
     return new Fault(`There is no ${this.kind} ${quoted(name)}.${close || ` ${listed}, or add it.`}`);
   }
 }
@@ -45,5 +46,7 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyFor: (item: Item) =
 
 /** Each item whose key an earlier one has, with that earlier one. */
 export function repeats<Item>(items: Iterable<Item>, keyFor: (item: Item) => unknown): [repeat: Item, first: Item][] {
-  return [...groupBy(items, keyFor).values()].flatMap(([first, ...rest]) => rest.map((item): [Item, Item] => [item, first]));
+  return [...groupBy(items, keyFor).values()].flatMap(([first, ...rest]) =>
+    rest.map((item): [Item, Item] => [item, first]),
+  );
 }

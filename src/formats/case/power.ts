@@ -10,7 +10,8 @@ function readLinks(reader: CaseReader): Link[] {
   const parallel = new Map<string, number>();
   const rows = table.rows.map((row) => {
     const { from, to } = row;
-    if (from !== "" && from === to) table.complain(row.row, "to", `The link leads from ${quoted(from)} to itself. Name another area.`);
+    if (from !== "" && from === to)
+      table.complain(row.row, "to", `The link leads from ${quoted(from)} to itself. Name another area.`);
     if (row.name !== undefined) return { ...row, name: row.name };
     const route = `${from} to ${to}`;
     const count = (parallel.get(route) ?? 0) + 1;
@@ -33,7 +34,12 @@ function readLinkLimits(reader: CaseReader): LinkLimit[] {
     const [capped, ...rest] = rows.filter(({ max_mw }) => max_mw !== undefined);
     if (!capped) table.complain(rows[0].row, "max_mw", `The limit ${quoted(name)} needs max_mw in one of its rows.`);
     for (const { row, max_mw } of rest) {
-      if (table.isSound && max_mw !== capped.max_mw) table.complain(row, "max_mw", `Row ${capped.row} gives this limit as ${capped.max_mw}. Make them equal, or leave this one empty.`);
+      if (table.isSound && max_mw !== capped.max_mw)
+        table.complain(
+          row,
+          "max_mw",
+          `Row ${capped.row} gives this limit as ${capped.max_mw}. Make them equal, or leave this one empty.`,
+        );
     }
     for (const [repeat, first] of repeats(rows, ({ link, row }) => link || row)) {
       table.complain(repeat.row, "link", `Row ${first.row} already puts this link in the limit. Remove one.`);

@@ -3,6 +3,7 @@
  * What may be written is declared in setting-specs.ts and table-specs.ts; the other files here check what spans rows
  * and tables. A faulty value is replaced by a stand-in so that reading goes on, and every fault is thrown at the end.
  */
+import { firstSeason } from "../../hydro/calendar.js";
 import { headWarnings } from "../../hydro/production/warnings.js";
 import type { PowerSystem, Study, StudySettings } from "../../hydro/system.js";
 import { formatDate } from "../tables/dates.js";
@@ -13,7 +14,6 @@ import { readBlocks, readDemand, type StudyCalendar } from "./demand.js";
 import { readDrivers, readInflowSettings, readRecord } from "./inflows.js";
 import { readPower } from "./power.js";
 import { CaseReader } from "./reader.js";
-import { seasonOfDate } from "./record.js";
 import { riskOf } from "./settings.js";
 import { readWater } from "./water.js";
 
@@ -30,9 +30,14 @@ export interface LoadedCase {
 }
 
 function calendarOf({ settings, seasonsPerYear }: CaseReader): StudyCalendar | undefined {
-  const { start, stages } = settings.values;
-  if (!start || !stages || !seasonsPerYear) return undefined;
-  return { firstYear: start.year, firstSeason: seasonOfDate(start, seasonsPerYear), seasonsPerYear, stages };
+  const { start, step, stages } = settings.values;
+  if (!start || !step || !stages || !seasonsPerYear) return undefined;
+  return {
+    firstYear: start.year,
+    firstSeason: firstSeason({ start: formatDate(start), step }),
+    seasonsPerYear,
+    stages,
+  };
 }
 
 function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): PowerSystem {
@@ -42,7 +47,8 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
   const changes = readChanges(reader);
   checkConsistency(reader, changes, calendar);
   const { settings } = reader;
-  const hasHeads = parts.plants.some(({ head }) => head) || parts.pumps.some(({ head }) => head) || !reader.table("plants").isSound;
+  const hasHeads =
+    parts.plants.some(({ head }) => head) || parts.pumps.some(({ head }) => head) || !reader.table("plants").isSound;
   settings.valueIf("production", hasHeads || settings.values.production === "constant", "no plant has head data", []);
   const tolerance = settings.valueIf("production_tolerance", hasHeads, "no plant has head data", []);
   const fit = tolerance === undefined ? undefined : { tolerance };
@@ -50,15 +56,44 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
 }
 
 function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<StudySettings, "inflows"> {
-  const { name = "", currency, start, step = "month", stages = NaN, hours, discount = 1, production, cyclic } = settings.values;
+  const {
+    name = "",
+    currency,
+    start,
+    step = "month",
+    stages = NaN,
+    hours,
+    discount = 1,
+    production,
+    cyclic,
+  } = settings.values;
   if (cyclic && discount === 1 && !settings.isFaulty("discount")) {
     settings.complain("cyclic", "An endless study has a finite cost only with a discount below 1. Set discount.");
   }
-  if (cyclic && stages < seasonsPerYear) settings.complain("cyclic", `It needs a whole year. Set stages to ${seasonsPerYear} or more.`);
+  if (cyclic && stages < seasonsPerYear)
+    settings.complain("cyclic", `It needs a whole year. Set stages to ${seasonsPerYear} or more.`);
   const terminalPolicy = settings.values["terminal.policy"];
-  const terminalStage = settings.valueIf("terminal.stage", terminalPolicy !== undefined, "there is no terminal.policy", ["terminal.policy"]);
+  const terminalStage = settings.valueIf(
+    "terminal.stage",
+    terminalPolicy !== undefined,
+    "there is no terminal.policy",
+    ["terminal.policy"],
+  );
   const risk = riskOf(settings);
-  return { name, currency, start: start ? formatDate(start) : "", step, stages, hours, discount, production, risk, cyclic, terminalPolicy, terminalStage };
+  return {
+    name,
+    currency,
+    start: start ? formatDate(start) : "",
+    step,
+    stages,
+    hours,
+    discount,
+    production,
+    risk,
+    cyclic,
+    terminalPolicy,
+    terminalStage,
+  };
 }
 
 /** The study in an open case; throws an InputError with every fault. */

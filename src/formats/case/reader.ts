@@ -71,7 +71,8 @@ export class CaseReader {
       this.findings.problem({ file: table.file, message: `A case has no table ${quoted(table.name)}.${mend}` });
     }
     for (const [repeat, first] of repeats(this.source.tables, ({ name }) => name)) {
-      if (known.includes(first.name)) this.findings.problem({ file: repeat.file, message: `${first.file} is the same table. Keep one.` });
+      if (known.includes(first.name))
+        this.findings.problem({ file: repeat.file, message: `${first.file} is the same table. Keep one.` });
     }
   }
 
@@ -93,8 +94,12 @@ export class CaseReader {
     const file = stored?.file ?? source.placeOf(name);
     if (!stored && spec.isRequired) findings.problem({ file, message: "This table is missing. Add it." });
     const { dialect } = settings;
-    const table = (stored && findings.attempt(() => readTable(stored.read(headingsOf(spec.columns), dialect), spec, dialect, findings))) ?? emptyTable(file, findings);
-    if (stored && table.isSound && table.rows.length === 0) findings.notice({ file, message: "It has a header but no rows." });
+    const table =
+      (stored &&
+        findings.attempt(() => readTable(stored.read(headingsOf(spec.columns), dialect), spec, dialect, findings))) ??
+      emptyTable(file, findings);
+    if (stored && table.isSound && table.rows.length === 0)
+      findings.notice({ file, message: "It has a header but no rows." });
     if (spec.defines && (table.isSound || table.present.includes("name"))) this.define(spec.defines, table);
     this.resolveReferences(table, spec.columns);
     return table;
@@ -104,9 +109,19 @@ export class CaseReader {
   define(kind: string, table: Pick<Table<Columns>, "complain"> & { rows: { row: number; name?: unknown }[] }): void {
     const named = table.rows.filter(({ name }) => name !== "");
     for (const [repeat, first] of repeats(named, ({ name }) => name)) {
-      table.complain(repeat.row, "name", `The ${kind} ${quoted(String(first.name))} is also in row ${first.row}. Rename or remove one.`);
+      table.complain(
+        repeat.row,
+        "name",
+        `The ${kind} ${quoted(String(first.name))} is also in row ${first.row}. Rename or remove one.`,
+      );
     }
-    this.names.set(kind, new Names(kind, named.map(({ name }) => String(name))));
+    this.names.set(
+      kind,
+      new Names(
+        kind,
+        named.map(({ name }) => String(name)),
+      ),
+    );
   }
 
   private resolveReferences(table: Table<Columns>, columns: Columns): void {
@@ -117,14 +132,21 @@ export class CaseReader {
         const name = row[column] as string | undefined;
         if (!name) continue;
         const isBlank = !isRequired && isGap(name) && this.names.get(refersTo)?.find(name) === undefined;
-        row[column] = isBlank ? undefined : this.resolve(refersTo, name, (message) => table.complain(row.row, column, message));
+        row[column] = isBlank
+          ? undefined
+          : this.resolve(refersTo, name, (message) => table.complain(row.row, column, message));
       }
     }
   }
 
   /** What a table's further columns name, once each. */
-  resolveHeadings(kind: string, { others, headerRow, complain }: Pick<Table<Columns>, "others" | "headerRow" | "complain">): string[] {
-    const names = others.map((heading) => this.resolve(kind, heading, (message) => complain(headerRow, heading, message)));
+  resolveHeadings(
+    kind: string,
+    { others, headerRow, complain }: Pick<Table<Columns>, "others" | "headerRow" | "complain">,
+  ): string[] {
+    const names = others.map((heading) =>
+      this.resolve(kind, heading, (message) => complain(headerRow, heading, message)),
+    );
     for (const [repeat, first] of repeats(names.keys(), (index) => names[index] || index)) {
       complain(headerRow, others[repeat], `Column ${quoted(others[first])} is for the same ${kind}. Remove one.`);
     }

@@ -1,7 +1,8 @@
 /** Tables of series by year and season: `inflows`, `recent_inflows`, and files like them. */
+import { firstSeason, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import { recordFromRows, type SeasonalRecord } from "../../scenarios/record.js";
 import type { Columns } from "../tables/columns.js";
-import { dayOfYear, type CalendarDate } from "../tables/dates.js";
+import { dayOfYear, formatDate, type CalendarDate } from "../tables/dates.js";
 import { Findings } from "../tables/findings.js";
 import type { Dialect } from "../tables/grid.js";
 import { readCsv } from "../tables/read-csv.js";
@@ -21,45 +22,75 @@ export interface DatedRow {
 
 const DAYS_IN_52_WEEKS = 364;
 
-/** The month, or the week counted in sevens from 1 January. */
-export function seasonOfDate(date: CalendarDate, seasonsPerYear: number): number {
-  return seasonsPerYear === 12 ? date.month : Math.min(seasonsPerYear, Math.ceil(dayOfYear(date) / 7));
+function seasonOfDate(date: CalendarDate, seasonsPerYear: number): number {
+  return firstSeason({ start: formatDate(date), step: seasonsPerYear === SEASONS_PER_YEAR.month ? "month" : "week" });
 }
 
 /** The rows with their year and season, from those two columns or from a date. */
 export function datedRows(table: RecordTable, seasonsPerYear: number, findings: Findings): DatedRow[] {
   const { complain, present, isSound } = table;
   if (!present.includes("date") && !(present.includes("year") && present.includes("season"))) {
-    if (present.length > 0) complain(table.headerRow, present.includes("year") ? "season" : "year", "This column is missing. Give year and season, or a date column.");
+    if (present.length > 0)
+      complain(
+        table.headerRow,
+        present.includes("year") ? "season" : "year",
+        "This column is missing. Give year and season, or a date column.",
+      );
     return [];
   }
   const rows = table.rows.flatMap(({ row, date, others: values, ...given }) => {
     const { year, season } = date ? { year: date.year, season: seasonOfDate(date, seasonsPerYear) } : given;
     if (year === undefined || season === undefined) {
-      if (isSound) complain(row, present.includes("date") ? "date" : year === undefined ? "year" : "season", "The cell is empty. Fill it in.");
+      if (isSound)
+        complain(
+          row,
+          present.includes("date") ? "date" : year === undefined ? "year" : "season",
+          "The cell is empty. Fill it in.",
+        );
       return [];
     }
     if (isSound && ((given.year ?? year) !== year || (given.season ?? season) !== season)) {
-      complain(row, "date", `It lies in season ${season} of ${year}, but the row says otherwise. Mend one, or drop a column.`);
+      complain(
+        row,
+        "date",
+        `It lies in season ${season} of ${year}, but the row says otherwise. Mend one, or drop a column.`,
+      );
     }
-    return Number.isNaN(year + season) ? [] : { row, year, season, values, isYearEnd: !!date && dayOfYear(date) > DAYS_IN_52_WEEKS };
+    return Number.isNaN(year + season)
+      ? []
+      : { row, year, season, values, isYearEnd: !!date && dayOfYear(date) > DAYS_IN_52_WEEKS };
   });
   // Dates seven days apart give some years a 53rd week, which has no season.
-  const repeated = repeats(rows.toSorted((a, b) => +a.isYearEnd - +b.isYearEnd), ({ year, season }) => year * 100 + season);
-  const spare = new Set(repeated.filter(([repeat, first]) => seasonsPerYear !== 12 && repeat.isYearEnd && !first.isYearEnd).map(([repeat]) => repeat));
+  const repeated = repeats(
+    rows.toSorted((a, b) => +a.isYearEnd - +b.isYearEnd),
+    ({ year, season }) => year * 100 + season,
+  );
+  const spare = new Set(
+    repeated
+      .filter(([repeat, first]) => seasonsPerYear !== 12 && repeat.isYearEnd && !first.isYearEnd)
+      .map(([repeat]) => repeat),
+  );
   for (const [repeat, { row, year, season }] of repeated) {
-    if (!spare.has(repeat)) complain(repeat.row, present[0], `Row ${row} already gives season ${season} of ${year}. Keep one row a season.`);
+    if (!spare.has(repeat))
+      complain(repeat.row, present[0], `Row ${row} already gives season ${season} of ${year}. Keep one row a season.`);
   }
-  if (spare.size > 0) findings.notice({ file: table.file, message: `Left out ${spare.size} rows that begin a 53rd week.` });
+  if (spare.size > 0)
+    findings.notice({ file: table.file, message: `Left out ${spare.size} rows that begin a 53rd week.` });
   return rows.filter((row) => !spare.has(row));
 }
 
 /** `names` are what the table's further columns stand for. */
-export function recordOf(table: RecordTable, names: string[], seasonsPerYear: number, findings: Findings): SeasonalRecord {
+export function recordOf(
+  table: RecordTable,
+  names: string[],
+  seasonsPerYear: number,
+  findings: Findings,
+): SeasonalRecord {
   const { file } = table;
   const rows = datedRows(table, seasonsPerYear, findings);
   // A system without inflows still needs one outcome a stage.
-  if (names.length === 0) return recordFromRows(names, seasonsPerYear, [{ year: rows[0]?.year ?? 1, season: 1, values: [] }]);
+  if (names.length === 0)
+    return recordFromRows(names, seasonsPerYear, [{ year: rows[0]?.year ?? 1, season: 1, values: [] }]);
   checkLimit("cells", new Set(rows.map(({ year }) => year)).size * seasonsPerYear * Math.max(20, names.length), file);
   const record = recordFromRows(names, seasonsPerYear, rows);
   const negative = rows.filter(({ values }) => values.some((value) => value < 0));
@@ -72,12 +103,21 @@ export function recordOf(table: RecordTable, names: string[], seasonsPerYear: nu
 }
 
 /** A CSV file that stands outside a case's own tables. */
-export function readTableFile<Declared extends Columns>(path: string, spec: TableSpec<Declared>, dialect: Dialect, findings: Findings): Table<Declared> {
+export function readTableFile<Declared extends Columns>(
+  path: string,
+  spec: TableSpec<Declared>,
+  dialect: Dialect,
+  findings: Findings,
+): Table<Declared> {
   return readTable(readCsv(path, headingsOf(spec.columns), dialect, findings), spec, dialect, findings);
 }
 
 /** A record by itself, in the form of the `inflows` table. */
-export function readRecordFile(path: string, seasonsPerYear: number, dialect: Dialect = {}): { record: SeasonalRecord; notices: string[] } {
+export function readRecordFile(
+  path: string,
+  seasonsPerYear: number,
+  dialect: Dialect = {},
+): { record: SeasonalRecord; notices: string[] } {
   const findings = new Findings();
   const table = readTableFile(path, recordSpec(seasonsPerYear), dialect, findings);
   const record = recordOf(table, table.others, seasonsPerYear, findings);

@@ -9,7 +9,12 @@ interface Reach {
   complain: (message: string) => void;
 }
 
-function reachesOf(reader: CaseReader, name: "reservoirs" | "plants" | "canals" | "pumps", fromColumn: string, toColumn: string): Reach[] {
+function reachesOf(
+  reader: CaseReader,
+  name: "reservoirs" | "plants" | "canals" | "pumps",
+  fromColumn: string,
+  toColumn: string,
+): Reach[] {
   const { rows, complain } = reader.table(name);
   return rows.flatMap((row: Record<string, unknown> & { row: number }) => {
     const [from, to] = [row[fromColumn], row[toColumn]] as (string | undefined)[];
@@ -30,7 +35,9 @@ function checkCycles(reaches: Reach[]): void {
       else if (depth === undefined) depthOf.set(reach.to, path.push(reach.to) - 1);
       else {
         const cycle = [...path.slice(depth, depth + 12), ...(path.length > depth + 12 ? ["..."] : []), reach.to];
-        reach.complain(`The river runs in a cycle: ${cycle.join(" -> ")}. Water must flow downhill; only a pump lifts it.`);
+        reach.complain(
+          `The river runs in a cycle: ${cycle.join(" -> ")}. Water must flow downhill; only a pump lifts it.`,
+        );
       }
     }
   }
@@ -46,8 +53,10 @@ export function checkRivers(reader: CaseReader): void {
   const units = new Map(reader.table("reservoirs").rows.map(({ name, unit }) => [name, unit]));
   for (const { from, to, complain } of [...downhill, ...pumped]) {
     const [sent, received] = [units.get(from), units.get(to)];
-    if (sent && received && sent !== received) complain(`${quoted(from)} is in ${sent} but ${quoted(to)} is in ${received}. Give both one unit.`);
+    if (sent && received && sent !== received)
+      complain(`${quoted(from)} is in ${sent} but ${quoted(to)} is in ${received}. Give both one unit.`);
   }
-  for (const { from, to, complain } of pumped) if (from === to) complain("It pumps a reservoir into itself. Name the upper one.");
+  for (const { from, to, complain } of pumped)
+    if (from === to) complain("It pumps a reservoir into itself. Name the upper one.");
   checkCycles(downhill);
 }

@@ -30,7 +30,11 @@ const encoding: Column<string> = {
   ...text(),
   parse(cell) {
     try {
-      return new TextDecoder(String(cell).replace(/^cp-?932$/i, "shift_jis").replace(/^cp-?949$/i, "euc-kr")).encoding;
+      return new TextDecoder(
+        String(cell)
+          .replace(/^cp-?932$/i, "shift_jis")
+          .replace(/^cp-?949$/i, "euc-kr"),
+      ).encoding;
     } catch {
       return new Fault(`${quoted(cell)} is no known encoding. Give one such as windows-1252, gbk or shift_jis.`);
     }
@@ -61,17 +65,32 @@ export const SETTINGS = {
   production_tolerance: { kind: share(), about: "The RMSE that piecewise fits aim for, as a share of capacity." },
   "inflows.model": { kind: choice("historical", "par", "tree", "lattice"), about: "Default historical." },
   "inflows.max_order": { kind: whole(0, 12), about: "The most lags of a fitted autoregression." },
-  "inflows.outcomes": { kind: whole(1, LIMITS.outcomes), about: "Outcomes a stage (par), or the most a node (lattice)." },
+  "inflows.outcomes": {
+    kind: whole(1, LIMITS.outcomes),
+    about: "Outcomes a stage (par), or the most a node (lattice).",
+  },
   "inflows.source": { kind: choice("record", "par"), about: "What a tree or lattice is made from. Default record." },
   "inflows.samples": { kind: whole(2, LIMITS.outcomes), about: "How many synthetic series source par draws." },
   "inflows.scenarios": { kind: orAuto(whole(1, LIMITS.nodes)), about: "The most leaves of the tree, or auto." },
-  "inflows.branching": { kind: whole(1, LIMITS.nodes), list: "always", about: "Branches into stage 1, 2, 3 and so on." },
+  "inflows.branching": {
+    kind: whole(1, LIMITS.nodes),
+    list: "always",
+    about: "Branches into stage 1, 2, 3 and so on.",
+  },
   "inflows.reduce_to": { kind: whole(1, LIMITS.nodes), about: "Cuts the tree down to this many scenarios." },
   "inflows.file": { kind: text(), isPath: true, about: "A CSV file that holds the tree itself." },
   "inflows.nodes": { kind: whole(1, LIMITS.nodes), about: "The most nodes in a stage of the lattice." },
   "risk.measure": { kind: choice("mean", "cvar", "worst", "entropic"), about: "Default: cvar if lambda is given." },
-  "risk.lambda": { kind: fraction(), list: "allowed", about: "The weight on the worst outcomes; a list goes by stage." },
-  "risk.alpha": { kind: share(), list: "allowed", about: "The share of outcomes that are the worst; a list goes by stage." },
+  "risk.lambda": {
+    kind: fraction(),
+    list: "allowed",
+    about: "The weight on the worst outcomes; a list goes by stage.",
+  },
+  "risk.alpha": {
+    kind: share(),
+    list: "allowed",
+    about: "The share of outcomes that are the worst; a list goes by stage.",
+  },
   "risk.gamma": { kind: positive(), about: "Entropic risk aversion, per unit of currency." },
   "terminal.policy": { kind: text(), isPath: true, about: "The folder of a saved policy that values the final water." },
   "terminal.stage": { kind: whole(1, LIMITS.stages), about: "The stage of that policy whose end is this study's end." },
@@ -83,7 +102,11 @@ export const SETTINGS = {
 
 export type SettingKey = keyof typeof SETTINGS;
 
-type Shaped<Spec, Value> = Spec extends { list: "always" } ? Value[] : Spec extends { list: "allowed" } ? Value | Value[] : Value;
+type Shaped<Spec, Value> = Spec extends { list: "always" }
+  ? Value[]
+  : Spec extends { list: "allowed" }
+    ? Value | Value[]
+    : Value;
 
 /** The settings that were given and are sound. */
 export type SettingValues = {

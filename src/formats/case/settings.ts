@@ -23,7 +23,11 @@ function unknownKeyMessage(key: string): string {
 function listItems(value: Cell | Cell[], { list }: SettingSpec): Cell[] | undefined {
   if (Array.isArray(value)) return value;
   const isList = list === "always" || (list === "allowed" && String(value).startsWith("["));
-  return isList ? String(value).split(/[[\],;\s]+/).filter(Boolean) : undefined;
+  return isList
+    ? String(value)
+        .split(/[[\],;\s]+/)
+        .filter(Boolean)
+    : undefined;
 }
 
 function parseSetting(value: Cell | Cell[], spec: SettingSpec, { decimal, dateOrder }: Dialect): unknown {
@@ -57,7 +61,10 @@ export class Settings {
       const spec: SettingSpec = SETTINGS[key];
       const parsed = parseSetting(value, spec, this.dialect);
       if (parsed instanceof Fault) this.complain(key, parsed.message);
-      else Object.assign(this.values, { [key]: spec.isPath ? resolve(place.file === OVERRIDE ? "" : folder, parsed as string) : parsed });
+      else
+        Object.assign(this.values, {
+          [key]: spec.isPath ? resolve(place.file === OVERRIDE ? "" : folder, parsed as string) : parsed,
+        });
     }
   }
 
@@ -75,7 +82,12 @@ export class Settings {
   }
 
   get dialect(): Dialect {
-    const { "files.encoding": encoding, "files.decimal": decimal, "files.date_order": dateOrder, "files.gap": gap } = this.values;
+    const {
+      "files.encoding": encoding,
+      "files.decimal": decimal,
+      "files.date_order": dateOrder,
+      "files.gap": gap,
+    } = this.values;
     return { encoding, decimal, dateOrder, gap };
   }
 
@@ -97,12 +109,18 @@ export class Settings {
 
   requireKeys(): void {
     for (const [key, { isRequired, about }] of Object.entries<SettingSpec>(SETTINGS)) {
-      if (isRequired && !this.isGiven(key as SettingKey)) this.complain(key as SettingKey, `It is missing. Add it. ${about}`);
+      if (isRequired && !this.isGiven(key as SettingKey))
+        this.complain(key as SettingKey, `It is missing. Add it. ${about}`);
     }
   }
 
   /** Input that would have no effect is an error; but where --set changed a deciding key, it is only set aside. */
-  refuseUnused(place: Omit<InputProblem, "message">, subject: string, reason: string, deciders: readonly SettingKey[]): void {
+  refuseUnused(
+    place: Omit<InputProblem, "message">,
+    subject: string,
+    reason: string,
+    deciders: readonly SettingKey[],
+  ): void {
     if (deciders.some((key) => this.isFaulty(key))) return;
     if (place.file !== OVERRIDE && deciders.some((key) => this.isOverridden(key))) {
       this.findings.notice({ ...place, message: `${subject} is set aside: ${reason}.` });
@@ -110,7 +128,12 @@ export class Settings {
   }
 
   /** The key's value where it has a use, and otherwise undefined; see `refuseUnused`. */
-  valueIf<Key extends SettingKey>(key: Key, hasUse: boolean, reason: string, deciders: readonly SettingKey[]): SettingValues[Key] {
+  valueIf<Key extends SettingKey>(
+    key: Key,
+    hasUse: boolean,
+    reason: string,
+    deciders: readonly SettingKey[],
+  ): SettingValues[Key] {
     const entry = this.entries.get(key);
     if (!hasUse && entry && this.values[key] !== undefined) this.refuseUnused(entry.place, key, reason, deciders);
     return hasUse ? this.values[key] : undefined;
@@ -124,9 +147,12 @@ export function riskOf(settings: Settings): StudyRisk | undefined {
   const [lambda, alpha] = (["risk.lambda", "risk.alpha"] as const).map((key) =>
     settings.valueIf(key, measure === "cvar", "it belongs to risk.measure cvar", ["risk.measure"]),
   );
-  const gamma = settings.valueIf("risk.gamma", measure === "entropic", "it belongs to risk.measure entropic", ["risk.measure"]);
+  const gamma = settings.valueIf("risk.gamma", measure === "entropic", "it belongs to risk.measure entropic", [
+    "risk.measure",
+  ]);
   const require = (key: SettingKey) => {
-    if (!settings.isGiven(key)) settings.complain(key, `It is missing, and risk.measure ${measure} needs it. ${SETTINGS[key].about}`);
+    if (!settings.isGiven(key))
+      settings.complain(key, `It is missing, and risk.measure ${measure} needs it. ${SETTINGS[key].about}`);
   };
   if (measure === "cvar") {
     require("risk.lambda");

@@ -48,7 +48,10 @@ function openFolder(folder: string, encoding: string | undefined, findings: Find
   const [settingsName, rival] = names.filter((name) => SETTINGS_FILE.test(name)) as (string | undefined)[];
   if (rival) throw new InputError({ file: folder, message: `It has both ${settingsName} and ${rival}. Keep one.` });
   if (!settingsName) {
-    throw new InputError({ file: folder, message: "It has no study.yaml, so it is not a case. `forebay init` writes one." });
+    throw new InputError({
+      file: folder,
+      message: "It has no study.yaml, so it is not a case. `forebay init` writes one.",
+    });
   }
   const stored = names.flatMap((fileName) => {
     const [, stem, extension] = TABLE_FILE.exec(fileName) ?? [];
@@ -58,7 +61,9 @@ function openFolder(folder: string, encoding: string | undefined, findings: Find
     return { name: keyOf(stem.trim()), file, isIncidental: () => !/^[ct]sv$/i.test(extension), read };
   });
   // A spreadsheet is often kept beside the CSV file that was saved from it.
-  const tables = stored.filter((table) => !table.isIncidental() || !stored.some((other) => other.name === table.name && !other.isIncidental()));
+  const tables = stored.filter(
+    (table) => !table.isIncidental() || !stored.some((other) => other.name === table.name && !other.isIncidental()),
+  );
   const settingsFile = join(folder, settingsName);
   const entries = yamlEntries(settingsFile, encoding, findings);
   const files = [folder, settingsFile, ...tables.filter((table) => !table.isIncidental()).map(({ file }) => file)];
@@ -69,10 +74,18 @@ async function openWorkbookCase(path: string, findings: Findings): Promise<CaseS
   const { openWorkbook } = await import("../tables/read-workbook.js");
   const sheets = openWorkbook(path)
     .filter(({ name }) => !isSetAside(name))
-    .map(({ name, file, read }) => ({ name: keyOf(name.replace(/\.(csv|yaml)$/i, "")), file, read, isIncidental: () => read().rows.length === 0 }));
+    .map(({ name, file, read }) => ({
+      name: keyOf(name.replace(/\.(csv|yaml)$/i, "")),
+      file,
+      read,
+      isIncidental: () => read().rows.length === 0,
+    }));
   const study = sheets.find(({ name }) => name === "study");
   if (!study) {
-    throw new InputError({ file: path, message: 'It has no sheet "study" with the settings. `forebay init FILE.xlsx` writes one.' });
+    throw new InputError({
+      file: path,
+      message: 'It has no sheet "study" with the settings. `forebay init FILE.xlsx` writes one.',
+    });
   }
   return {
     folder: dirname(path),
@@ -88,5 +101,8 @@ export async function openSource(path: string, encoding: string | undefined, fin
   if (reading(path, () => statSync(path)).isDirectory()) return openFolder(path, encoding, findings);
   if (SETTINGS_FILE.test(basename(path))) return openFolder(dirname(path), encoding, findings);
   if (isWorkbookPath(path)) return openWorkbookCase(path, findings);
-  throw new InputError({ file: path, message: "It is not a case. Give a folder with study.yaml, or an .xlsx workbook." });
+  throw new InputError({
+    file: path,
+    message: "It is not a case. Give a folder with study.yaml, or an .xlsx workbook.",
+  });
 }

@@ -10,7 +10,9 @@ export function span(end: Column<number>, kind: "wraps" | "may be open"): Column
     if (/^\d{4}-\d\d-\d\d$/.test(String(cell))) {
       return new Fault(`A spreadsheet has turned this range into the date ${cell}. Write it like 5..8.`);
     }
-    const parts = String(cell).split(/[-–]|\.\.| to /i, 3).map((part) => part.trim());
+    const parts = String(cell)
+      .split(/[-–]|\.\.| to /i, 3)
+      .map((part) => part.trim());
     const isOpen = kind === "may be open" && parts[1] === "";
     if (parts.length > 2 || parts[0] === "" || (parts[1] === "" && !isOpen)) {
       return new Fault(`${quoted(cell)} is neither one number nor a range such as 5-8.`);

@@ -1,6 +1,16 @@
 /** Every table of a case. A column reaches the Study under its name in camel case, so adding one is a line here. */
 import { CHANGEABLE } from "../../hydro/system.js";
-import { choice, coefficients, date, flag, fraction, measurement, nameOf, nonNegative, number } from "../tables/columns.js";
+import {
+  choice,
+  coefficients,
+  date,
+  flag,
+  fraction,
+  measurement,
+  nameOf,
+  nonNegative,
+  number,
+} from "../tables/columns.js";
 import { optional, positive, season, text, whole, type Columns } from "../tables/columns.js";
 import type { TableSpec } from "../tables/read-table.js";
 import { span } from "./spans.js";
@@ -30,7 +40,9 @@ function pricedLimit<Name extends string>(name: Name) {
 const POWER_TABLES = {
   deficit: { columns: { depth: fraction(), cost: number(), area: optional(area) } },
   links: { columns: { from: area, to: area, max_mw: nonNegative(), cost: price, name: optional(text()) } },
-  link_limits: { columns: { name: text(), link: nameOf("link"), factor: optional(number()), max_mw: optional(number()) } },
+  link_limits: {
+    columns: { name: text(), link: nameOf("link"), factor: optional(number()), max_mw: optional(number()) },
+  },
   thermals: {
     defines: "thermal",
     columns: {
@@ -49,7 +61,11 @@ const POWER_TABLES = {
       running_cost: amount,
       initially_on: optional(flag()),
     },
-    ordered: [["min_mw", "max_mw"], ["min_hours", "max_hours"], ["min_mean_hours", "max_mean_hours"]],
+    ordered: [
+      ["min_mw", "max_mw"],
+      ["min_hours", "max_hours"],
+      ["min_mean_hours", "max_mean_hours"],
+    ],
     needs: { start_cost: "commitment", running_cost: "commitment", initially_on: "commitment" },
   },
   renewables: { defines: "renewable", columns: { name: text(), area, max_mw: nonNegative() } },
@@ -153,14 +169,25 @@ const WATER_TABLES = {
   },
   canals: {
     defines: "canal",
-    columns: { name: text(), from: reservoir, to: optional(reservoir), ...pricedLimit("min_flow"), max_flow: amount, cost: price },
+    columns: {
+      name: text(),
+      from: reservoir,
+      to: optional(reservoir),
+      ...pricedLimit("min_flow"),
+      max_flow: amount,
+      cost: price,
+    },
     ordered: [["min_flow", "max_flow"]],
   },
   terminal_values: { columns: { reservoir: optional(reservoir), up_to: positive(), value: number() } },
 } satisfies Record<string, CaseTableSpec>;
 
 export function recordSpec(seasonsPerYear: number | undefined) {
-  const columns = { year: optional(whole(0, 1_000_000)), season: optional(season(seasonsPerYear)), date: optional(date()) };
+  const columns = {
+    year: optional(whole(0, 1_000_000)),
+    season: optional(season(seasonsPerYear)),
+    date: optional(date()),
+  };
   return { columns, others: measurement() };
 }
 

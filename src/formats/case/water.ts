@@ -12,9 +12,17 @@ function readReservoirs(reader: CaseReader, curves: Curves): Reservoir[] {
   const { rows, complain } = reader.table("reservoirs");
   return rows.map((row) => {
     if (row.unit === "GWh" && (row.evaporation || row.surface)) {
-      complain(row.row, row.evaporation ? "evaporation" : "surface", "It applies only to a reservoir in hm3. Clear it, and use withdrawal.");
+      complain(
+        row.row,
+        row.evaporation ? "evaporation" : "surface",
+        "It applies only to a reservoir in hm3. Clear it, and use withdrawal.",
+      );
     }
-    return { ...fieldsOf(row, /^(level_|volume_|reference_level)/), unit: row.unit ?? "hm3", level: curves.get(row.name) };
+    return {
+      ...fieldsOf(row, /^(level_|volume_|reference_level)/),
+      unit: row.unit ?? "hm3",
+      level: curves.get(row.name),
+    };
   });
 }
 
@@ -29,7 +37,8 @@ function readPlants(reader: CaseReader, curves: Curves): Plant[] {
     } else if (unit === "hm3" && row.productivity === undefined && !head && isSound) {
       complain(row.row, "productivity", "A plant on a reservoir in hm3 needs it (MW per m³/s), or head data.");
     }
-    if (row.production === "piecewise" && !head) complain(row.row, "production", "piecewise needs head data. Add it, or write constant.");
+    if (row.production === "piecewise" && !head)
+      complain(row.row, "production", "piecewise needs head data. Add it, or write constant.");
     const fields = fieldsOf(row, /^(efficiency|productivity_|head_loss|tailrace_|tailwater_from)/);
     return { ...fields, productivity: unit === "GWh" ? 1 : row.productivity, head };
   });
@@ -41,11 +50,14 @@ function readPumps(reader: CaseReader, curves: Curves): Pump[] {
     const { efficiency, head_loss: headLoss = 0 } = row;
     const fields = fieldsOf(row, /^(efficiency|head_loss)/);
     if (efficiency === undefined) {
-      if (row.consumption === undefined && isSound) complain(row.row, "consumption", "A pump needs it (MW per unit of flow), or an efficiency.");
+      if (row.consumption === undefined && isSound)
+        complain(row.row, "consumption", "A pump needs it (MW per unit of flow), or an efficiency.");
       return fields;
     }
-    if (row.from === undefined) complain(row.row, "from", "A pump with an efficiency needs the lower reservoir, for its head.");
-    for (const column of ["from", "to"] as const) requireCurve(reader, curves, row[column] ?? "", (message) => complain(row.row, column, message));
+    if (row.from === undefined)
+      complain(row.row, "from", "A pump with an efficiency needs the lower reservoir, for its head.");
+    for (const column of ["from", "to"] as const)
+      requireCurve(reader, curves, row[column] ?? "", (message) => complain(row.row, column, message));
     return { ...fields, head: { efficiency, headLoss } };
   });
 }
@@ -56,13 +68,16 @@ function readTerminalValues(reader: CaseReader): TerminalValueStep[] {
     (name === "" ? [] : steps.slice(1)).forEach(({ row, up_to, value }, index) => {
       const before = steps[index];
       if (up_to <= before.up_to) complain(row, "up_to", `It must be above the ${before.up_to} of row ${before.row}.`);
-      if (value > before.value) complain(row, "value", `It may not be above the ${before.value} of row ${before.row}: the curve must fall.`);
+      if (value > before.value)
+        complain(row, "value", `It may not be above the ${before.value} of row ${before.row}: the curve must fall.`);
     });
   }
   return rows.map((row) => fieldsOf(row));
 }
 
-export function readWater(reader: CaseReader): Pick<PowerSystem, "reservoirs" | "plants" | "pumps" | "canals" | "terminalValues"> {
+export function readWater(
+  reader: CaseReader,
+): Pick<PowerSystem, "reservoirs" | "plants" | "pumps" | "canals" | "terminalValues"> {
   const curves = readLevelCurves(reader);
   checkRivers(reader);
   return {

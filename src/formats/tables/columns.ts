@@ -49,7 +49,8 @@ export function optional<Value>(column: Column<Value>): Column<Value | undefined
   return { ...column, isRequired: false, empty: undefined, parse };
 }
 
-export const text = (): Column<string> => required("name", "", { anyOf: [{ type: "string" }, { type: "number" }] }, String);
+export const text = (): Column<string> =>
+  required("name", "", { anyOf: [{ type: "string" }, { type: "number" }] }, String);
 
 export interface Range {
   minimum?: number;
@@ -128,7 +129,9 @@ export function season(seasonsPerYear: number | undefined): Column<number> {
 export function flag(): Column<boolean> {
   return required("word", false, { type: "boolean" }, (cell) => {
     if (/^(true|yes|on|1|verdadeiro|verdadero|vrai|wahr)$/i.test(String(cell))) return true;
-    return /^(false|no|off|0|falso|faux|falsch)$/i.test(String(cell)) ? false : new Fault(`${quoted(cell)} is neither true nor false.`);
+    return /^(false|no|off|0|falso|faux|falsch)$/i.test(String(cell))
+      ? false
+      : new Fault(`${quoted(cell)} is neither true nor false.`);
   });
 }
 

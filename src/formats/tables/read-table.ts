@@ -221,7 +221,16 @@ export function readTable<Declared extends Columns>(
   }
   const complain: Table<Columns>["complain"] = (row, column, message) =>
     findings.problem({ file, row, column, message });
-  const table: Table<Columns> = { file, rows: [], present: [], others: [], headerRow: header.number, isSound: true, plain: () => plainTable(body, layout, context), complain };
+  const table: Table<Columns> = {
+    file,
+    rows: [],
+    present: [],
+    others: [],
+    headerRow: header.number,
+    isSound: true,
+    plain: () => plainTable(body, layout, context),
+    complain,
+  };
   const layout = placeColumns(header, spec, table);
   table.present = layout.declared.map(({ name }) => name);
   table.others = layout.others.map(({ name }) => name);
