@@ -23,6 +23,9 @@ export const isWorkbookPath = (path: string) => /\.xls[xm]$/i.test(path);
 
 /** Refuses a place that holds anything already, since it may be somebody's work. */
 export function requireVacant(path: string): void {
+  if (/\.(xls[mb]?|ods|csv|ya?ml)$/i.test(path)) {
+    throw new InputError(`A case cannot be written as ${path}. Name a folder, or a file that ends in .xlsx.`);
+  }
   if (!existsSync(path)) return;
   if (statSync(path).isDirectory() && readdirSync(path).every((name) => name.startsWith("."))) return;
   throw new InputError(`${path} already exists and would be overwritten. Choose a new name, or remove it first.`);

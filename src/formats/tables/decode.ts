@@ -25,8 +25,7 @@ const NOT_WESTERN =
 
 /** A file's text. Unicode is recognised; a code page is `encoding`, or else Windows-1252 with a notice. */
 export function decodeText(bytes: Buffer, file: string, encoding: string | undefined, findings: Findings): string {
-  if (/^(PK\x03\x04|\xd0\xcf\x11\xe0)/.test(bytes.toString("latin1", 0, 4))) {
-    // eslint-disable-line no-control-regex
+  if (["504b0304", "d0cf11e0"].includes(bytes.toString("hex", 0, 4))) {
     throw new InputError({ file, message: "It is a workbook or an archive, not text. Save it as CSV." });
   }
   const wide = wideEncodingOf(bytes);
