@@ -4,11 +4,11 @@
  */
 import { sum } from "simple-statistics";
 import { randomStream, type Random } from "../common/random.js";
-import { meanVector, nearestIndex, pointOf, seriesWeights } from "./distance.js";
+import { indexOfLeast, meanVector, pointOf, seriesWeights, squaredDistance } from "./distance.js";
 import { layeredGraph, sampleOutcomes, withKnownStart, type Graph } from "./layers.js";
 import { neuralGas } from "./neural-gas.js";
 import { equallyLikely, type Horizon, type OutcomeTable, type ScenarioEdge, type ScenarioProcess } from "./process.js";
-import { completeYears, gapNotices, recordFromRows, wrap, type SeasonalRecord } from "./record.js";
+import { completeYears, gapNotices, recordFromRows, totalOf, wrap, type SeasonalRecord } from "./record.js";
 import { inflowDefaults, type LatticeSettings } from "./settings.js";
 import { defaultShape } from "./tree-shape.js";
 
@@ -20,6 +20,10 @@ interface Cluster {
   transitions: number[];
 }
 
+type Placement = (values: Float64Array) => Float64Array;
+
+/** A few nodes cannot remember every series, so they mainly remember how wet the whole system is. */
+const totalEmphasis = 2;
 /** Synthetic years thrown away so that the series forgets its start. */
 const warmUpYears = 5;
 
@@ -31,9 +35,9 @@ export async function latticeProcess(
 ): Promise<ScenarioProcess> {
   const isSynthetic = settings.source === "par";
   const source = isSynthetic ? await syntheticRecord(record, settings, seed) : completeYears(record);
-  const weights = seriesWeights(record);
-  const seasons = clusterSeasons(source, settings, weights, seed);
-  const { opening, notices } = openingOf(seasons, settings, horizon, weights);
+  const place = placement(record);
+  const seasons = clusterSeasons(source, settings, place, seed);
+  const { opening, notices } = openingOf(seasons, settings, horizon, place);
   const graph = reachablePart(layeredGraph({ seasons, opening }, horizon));
   const centres = new Map(seasons.flat().map(({ outcomes, centre }) => [outcomes, centre]));
   const centreOf = (node: number) => centres.get(graph.nodes[node].outcomes) ?? graph.nodes[node].outcomes.values[0];
@@ -48,7 +52,7 @@ export async function latticeProcess(
       let layer = graph.root.map(({ node }) => node);
       return withKnownStart(path, horizon).flatMap((values) => {
         if (layer.length === 0) return [];
-        const node = layer[nearestIndex(layer.map(centreOf), values, weights)];
+        const node = layer[nearest(layer.map(centreOf), values, place)];
         layer = [...new Set(layer.flatMap((from) => graph.nodes[from].successors.map((edge) => edge.node)))];
         return [{ node, values, outcome: values }];
       });
@@ -59,6 +63,24 @@ export async function latticeProcess(
         `${isSynthetic ? "synthetic" : "recorded"} years.`,
     ],
   };
+}
+
+/** A season's values as a point to cluster: their standardised total, then each standardised series. */
+function placement(record: SeasonalRecord): Placement {
+  const [totalWeight] = seriesWeights({
+    ...record,
+    names: ["total"],
+    values: record.values.map((year) => year.map(totalOf)),
+  });
+  const weights = seriesWeights(record).map((weight) => weight / Math.sqrt(record.names.length));
+  return (values) => Float64Array.of(totalEmphasis * totalWeight * totalOf(values)[0], ...pointOf([values], weights));
+}
+
+/** A series given as NaN counts as equal to each centre's. */
+function nearest(centres: Float64Array[], values: Float64Array, place: Placement): number {
+  const filled = (centre: Float64Array) =>
+    values.map((value, series) => (Number.isNaN(value) ? centre[series] : value));
+  return indexOfLeast(centres.map((centre) => squaredDistance(place(centre), place(filled(centre)))));
 }
 
 async function syntheticRecord(
@@ -87,14 +109,14 @@ async function syntheticRecord(
 function clusterSeasons(
   source: SeasonalRecord,
   settings: LatticeSettings,
-  weights: Float64Array,
+  place: Placement,
   seed: number,
 ): Cluster[][] {
   const { years, seasonsPerYear } = source;
   const { nodes = inflowDefaults.nodes, outcomes = inflowDefaults.outcomes } = settings;
   const bySeason = Array.from({ length: seasonsPerYear }, (_, season) => source.values.map((year) => year[season]));
   const groups = bySeason.map((values, season) =>
-    groupYears(values, nodes, weights, randomStream(seed, "lattice", season)),
+    groupYears(values, nodes, place, randomStream(seed, "lattice", season)),
   );
   return groups.map((group, season) => {
     const following = groups[(season + 1) % seasonsPerYear].map((members) => new Set(members));
@@ -115,9 +137,9 @@ function clusterSeasons(
 }
 
 /** Groups of years, and the years within each, from dry to wet. */
-function groupYears(values: Float64Array[], count: number, weights: Float64Array, random: Random): number[][] {
-  const points = values.map((year) => pointOf([year], weights));
-  const wetness = points.map((point) => sum([...point]));
+function groupYears(values: Float64Array[], count: number, place: Placement, random: Random): number[][] {
+  const points = values.map(place);
+  const wetness = points.map(([total]) => total);
   const shape = defaultShape(Math.min(count, points.length), 1, false);
   const leaves = neuralGas([points], shape, random);
   const years = [...points.keys()].sort((first, second) => wetness[first] - wetness[second]);
@@ -145,7 +167,7 @@ function openingOf(
   seasons: Cluster[][],
   { recent }: LatticeSettings,
   { firstSeason, firstValues }: Horizon,
-  weights: Float64Array,
+  place: Placement,
 ) {
   const lastKnown = firstValues ?? recent?.at(-1);
   const clusters = seasons[wrap(firstSeason - (lastKnown && !firstValues ? 2 : 1), seasons.length)];
@@ -153,16 +175,11 @@ function openingOf(
     const total = sum(clusters.map(({ members }) => members.length));
     return { opening: clusters.map(({ members }) => members.length / total), notices: [] };
   }
-  const knownWeights = weights.map((weight, series) => (Number.isNaN(lastKnown[series]) ? 0 : weight));
   const centres = clusters.map(({ centre }) => centre);
-  const nearest = nearestIndex(
-    centres,
-    lastKnown.map((value) => value || 0),
-    knownWeights,
-  );
+  const start = nearest(centres, lastKnown, place);
   const notices =
     firstValues && recent ? ["The lattice starts from the known stage 1, so the recent inflows play no part."] : [];
-  return { opening: clusters[nearest].transitions, notices };
+  return { opening: clusters[start].transitions, notices };
 }
 
 /** Training never visits the other nodes, so no series may be led into them. */

@@ -97,6 +97,11 @@ export function recordPaths(record: SeasonalRecord, { firstSeason, stages }: Cal
   }));
 }
 
+/** The sum of all series, as the values of a record with one series. */
+export function totalOf(values: Float64Array): Float64Array {
+  return Float64Array.of(values.reduce((total, value) => total + value, 0));
+}
+
 /** One series in one season (from 1) over the years, without its gaps. */
 export function seasonValues(record: SeasonalRecord, season: number, series: number): number[] {
   return record.values.map((year) => year[season - 1][series]).filter((value) => !Number.isNaN(value));

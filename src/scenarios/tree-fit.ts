@@ -20,7 +20,7 @@ export interface CurvePoint {
 }
 
 const curveSizes = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
-/** With more series, finding few dimensions for them costs more than it saves. */
+/** With more series, finding few dimensions for them costs more than it saves. The curve uses no more. */
 const mostSeriesToProject = 300;
 
 export function fitTree({ paths, weights }: TreeSource, shape: Shape, seed: number): ScenarioTree {
@@ -61,7 +61,8 @@ export function treeError(tree: ScenarioTree, paths: SeriesPath[], weights: Floa
 }
 
 /** The error of default-shaped trees, up to two series a leaf: beyond that a tree only copies its source. */
-export function errorCurve(source: TreeSource, seed: number): CurvePoint[] {
+export function errorCurve(whole: TreeSource, seed: number): CurvePoint[] {
+  const source = { ...whole, paths: whole.paths.slice(0, mostSeriesToProject) };
   const { paths, weights, isStartKnown } = source;
   const sizes = curveSizes.filter((size) => size <= Math.max(Math.min(2, paths.length), paths.length / 2));
   const errors = sizes.map((size) =>

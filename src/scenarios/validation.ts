@@ -2,7 +2,7 @@
 import { randomStream } from "../common/random.js";
 import { buildProcess } from "./build.js";
 import type { Horizon, ScenarioProcess } from "./process.js";
-import { consecutiveYears, recordPaths, seasonOfStage, type SeasonalRecord } from "./record.js";
+import { consecutiveYears, recordPaths, seasonOfStage, totalOf, type SeasonalRecord } from "./record.js";
 import type { InflowSettings } from "./settings.js";
 import {
   droughtStatistics,
@@ -11,6 +11,9 @@ import {
   type SeasonStatistics,
   type SeriesSet,
 } from "./statistics.js";
+
+/** What the comparisons call the sum of all series. */
+export const totalName = "(total)";
 
 export interface Comparison {
   series: string;
@@ -69,8 +72,22 @@ export async function validateInflows(
 }
 
 function compare(names: string[], recorded: SeriesSet, synthetic: SeriesSet): Validation {
+  const bySeries = comparisonsOf(names, recorded, synthetic);
+  const totals = (set: SeriesSet) => ({ ...set, paths: set.paths.map((path) => path.map(totalOf)) });
+  const ofTotal = names.length > 1 ? comparisonsOf([totalName], totals(recorded), totals(synthetic)) : [];
+  let least = Infinity;
+  for (const path of synthetic.paths) for (const values of path) least = Math.min(least, ...values);
+  return {
+    comparisons: [...bySeries, ...ofTotal.filter(({ statistic }) => statistic !== "crossCorrelation")],
+    meanError: flowWeightedError(bySeries, "mean"),
+    deviationError: flowWeightedError(bySeries, "deviation"),
+    least,
+  };
+}
+
+function comparisonsOf(names: string[], recorded: SeriesSet, synthetic: SeriesSet): Comparison[] {
   const [ofRecord, ofModel] = [seasonStatistics(recorded), seasonStatistics(synthetic)];
-  const comparisons = names.flatMap((name, series) => {
+  return names.flatMap((name, series) => {
     const pair = <Key extends Comparison["statistic"]>(
       record: Record<Key, number>,
       model: Record<Key, number>,
@@ -91,18 +108,16 @@ function compare(names: string[], recorded: SeriesSet, synthetic: SeriesSet): Va
       ...pair(droughtStatistics(recorded, series, normals), droughtStatistics(synthetic, series, normals)),
     ];
   });
-  let least = Infinity;
-  for (const path of synthetic.paths) for (const values of path) least = Math.min(least, ...values);
-  const errorOf = (key: "mean" | "deviation") => flowWeightedError(ofRecord.flat(), ofModel.flat(), key);
-  return { comparisons, meanError: errorOf("mean"), deviationError: errorOf("deviation"), least };
 }
 
-function flowWeightedError(record: SeasonStatistics[], model: SeasonStatistics[], key: "mean" | "deviation"): number {
+function flowWeightedError(comparisons: Comparison[], key: "mean" | "deviation"): number {
+  const rowsOf = (wanted: string) => comparisons.filter(({ statistic }) => statistic === wanted);
+  const means = rowsOf("mean");
   let [errors, flows] = [0, 0];
-  record.forEach((recorded, index) => {
-    if (!recorded[key]) return;
-    errors += Math.abs(recorded.mean * (model[index][key] / recorded[key] - 1));
-    flows += Math.abs(recorded.mean);
+  rowsOf(key).forEach(({ record, model }, index) => {
+    if (record === 0) return;
+    errors += Math.abs(means[index].record * (model / record - 1));
+    flows += Math.abs(means[index].record);
   });
   return flows > 0 ? errors / flows : 0;
 }
