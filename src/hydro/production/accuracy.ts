@@ -1,5 +1,5 @@
 import { rootMeanSquare } from "simple-statistics";
-import { fitGrid, fittedOutputMw } from "./fit.js";
+import { fitGrid, fitPlant, fittedOutputMw } from "./fit.js";
 import { sampleSurface, type SurfacePoint } from "./surface.js";
 import type { FitError, FitSettings, PlantPhysics, ProductionFit } from "./types.js";
 
@@ -24,4 +24,22 @@ export function measureErrors(plant: PlantPhysics, fit: ProductionFit, { toleran
     piecewise: errorOf((point) => fittedOutputMw(fit, point)),
     constant: errorOf(({ flow }) => constantOutputMw(plant, fit, flow)),
   };
+}
+
+export interface FitTask {
+  plant: PlantPhysics;
+  settings: FitSettings;
+  withErrors: boolean;
+}
+
+export interface FittedPlant {
+  plant: PlantPhysics;
+  fit: ProductionFit;
+  errors?: ModelErrors;
+}
+
+/** A pure function of its task, so that any thread gives the same bits. */
+export function runFitTask({ plant, settings, withErrors }: FitTask): FittedPlant {
+  const fit = fitPlant(plant, settings);
+  return { plant, fit, errors: withErrors ? measureErrors(plant, fit, settings) : undefined };
 }
