@@ -16,8 +16,6 @@ export interface LatticeNode {
 }
 
 export interface LatticeLayer {
-  /** Given to the stage's node if only one is left. */
-  name: string;
   stage: CompiledStage;
   /** All reachable. */
   nodes: LatticeNode[];
@@ -104,6 +102,7 @@ function noiseOf({ targets }: CompiledStage, outcomes: Outcome[]): Noise {
 
 export type ProgramGraph = Pick<Program, "templates" | "noises" | "nodes" | "root">;
 
+/** Each node is named for the first of those it stands for. */
 export function foldLattice(layers: readonly LatticeLayer[], first: Edge[]): ProgramGraph {
   const folded: FoldedNode[][] = [];
   let futures = layers[layers.length - 1].nodes.map((): Edge[] => []);
@@ -118,7 +117,7 @@ export function foldLattice(layers: readonly LatticeLayer[], first: Edge[]): Pro
     for (const { outcomes, successors } of layer) {
       const table = [...outcomes.values()];
       nodes.push({
-        name: layer.length === 1 ? layers[stage].name : `${layers[stage].name} ${table[0].name}`,
+        name: table[0].name,
         stage: stage + 1,
         template: stage,
         noise: noises.add(noiseOf(layers[stage].stage, table)),

@@ -28,3 +28,19 @@ export function stagesOf(root: readonly Edge[], successors: EdgeLists): Map<numb
   }
   return new Map([...stages].sort((a, b) => a[1] - b[1]));
 }
+
+/** The reachable part of a graph, renumbered in order of stage, with each list of edges in order of node. */
+export function orderByStage(root: readonly Edge[], successors: EdgeLists) {
+  const stages = stagesOf(root, successors);
+  const newIndices = new Map([...stages.keys()].map((node, index) => [node, index]));
+  const renumbered = (edges: readonly Edge[]): Edge[] =>
+    edges
+      .map(({ node, probability }) => ({ node: newIndices.get(node)!, probability }))
+      .sort((a, b) => a.node - b.node);
+  const nodes = [...stages].map(([original, stage]) => ({
+    original,
+    stage,
+    successors: renumbered(successors[original]),
+  }));
+  return { root: renumbered(root), nodes };
+}

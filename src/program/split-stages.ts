@@ -55,7 +55,8 @@ export function splitStages(staged: StagedDraft): StageDraft[] {
     }
     const isLast = stage === stageCount - 1;
     carried = isLast ? whole.outgoing : [...local.keys()].filter((column) => lastUse[column] > stage);
-    draft.stateNames = isLast ? whole.stateNames : carried.map(laterName);
+    const nameOf = (column: number) => (local.get(column)! < ownCount ? whole.columns[column].name : laterName(column));
+    draft.stateNames = isLast ? whole.stateNames : carried.map(nameOf);
     draft.outgoing = carried.map((column) => {
       const index = local.get(column)!;
       return index < ownCount ? index : addCopy(draft, `${laterName(column)} (kept)`, index, whole.columns[column]);

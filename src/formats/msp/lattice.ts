@@ -75,7 +75,7 @@ export function readLattice(json: JsonValue, randomNames: RandomNames[], notices
     const current = layer;
     layer = [];
     return current.map((node) => ({
-      name: `node ${node.id}`,
+      name: node.id,
       values: valuesOf(node, names, notices),
       successors: stage + 1 < randomNames.length ? edgesOf(node, nodes, layer, notices) : [],
     }));

@@ -19,7 +19,6 @@ export function readMsp(path: string, stem: string): StandardProblem {
   const latticeFile = findCompanion(path, stem, [".lattice.json"]);
   const lattice = readLattice(JsonValue.parse(readBytes(latticeFile), latticeFile), randomNames, notices);
   const layers = lattice.map((nodes, stage) => ({
-    name: `t=${stage}`,
     stage: compileVarying(
       drafts[stage],
       nodes.map((node) => node.values),
@@ -30,6 +29,7 @@ export function readMsp(path: string, stem: string): StandardProblem {
     layers,
     lattice[0].map((_, node) => ({ node, probability: 1 / lattice[0].length })),
   );
+  if (graph.nodes.length === layers.length) graph.nodes.forEach((node, stage) => (node.name = String(stage)));
   if (graph.root.length > 1 || graph.noises[graph.nodes[0].noise].probabilities.length > 1) {
     notices.add(`The ${lattice[0].length} nodes of stage 0 are taken as equally likely, each with its own decision.`);
   }

@@ -67,12 +67,16 @@ export function scenarioGraph(scenarios: Scenario[], drafts: StageDraft[], data:
     }
   });
   const lattice = drafts.map((draft, period) => ({
-    name: data.periods.names[period],
     stage: compileVarying(
       draft,
       nodes[period].map((node) => node.values),
     ),
     nodes: nodes[period],
   }));
-  return foldLattice(lattice, [{ node: 0, probability: 1 }]);
+  const graph = foldLattice(lattice, [{ node: 0, probability: 1 }]);
+  graph.nodes.forEach((node, index, all) => {
+    const isAlone = all[index - 1]?.stage !== node.stage && all[index + 1]?.stage !== node.stage;
+    node.name = data.periods.names[node.stage - 1] + (isAlone ? "" : ` ${node.name}`);
+  });
+  return graph;
 }

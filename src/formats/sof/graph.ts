@@ -1,4 +1,4 @@
-import { stagesOf } from "../../program/graph-order.js";
+import { orderByStage } from "../../program/graph-order.js";
 import { showNumber } from "../../program/probabilities.js";
 import type { Edge } from "../../program/program.js";
 import type { JsonValue } from "../json-value.js";
@@ -38,21 +38,14 @@ export function readGraph(layout: Layout, json: JsonValue): { first: Branching; 
   const first = readBranching(layout.first, indices);
   if (first.edges.length === 0) throw json.get("root").error("the root has no successors.");
   const branchings = layout.nodes.map((node) => readBranching(node.successors, indices));
-  const stages = stagesOf(
+  const ordered = orderByStage(
     first.edges,
     branchings.map(({ edges }) => edges),
   );
-  const newIndices = new Map([...stages.keys()].map((node, index) => [node, index]));
-  const renumbered = ({ edges, total }: Branching): Branching => ({
-    edges: edges
-      .map(({ node, probability }) => ({ node: newIndices.get(node)!, probability }))
-      .sort((a, b) => a.node - b.node),
-    total,
-  });
-  const nodes = [...stages].map(([node, stage]) => ({
-    ...layout.nodes[node],
+  const nodes = ordered.nodes.map(({ original, stage, successors }) => ({
+    ...layout.nodes[original],
     stage,
-    next: renumbered(branchings[node]),
+    next: { edges: successors, total: branchings[original].total },
   }));
-  return { first: renumbered(first), nodes };
+  return { first: { edges: ordered.root, total: first.total }, nodes };
 }
