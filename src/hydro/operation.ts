@@ -26,6 +26,8 @@ export interface Operation extends Record<Quantity, Float64Array> {
 export interface ReaderOptions {
   /** Report the true output of every plant with head data. Default: only of those planned as piecewise. */
   trueOutput?: boolean;
+  /** Write each stage over the last one's operation: several times faster, for a caller that keeps none. */
+  overwrite?: boolean;
 }
 
 /** Below this, a missed limit is the solver's tolerance. */
@@ -36,34 +38,47 @@ export function operationReader(model: StudyModel, options: ReaderOptions = {}):
   const { spans, size } = layOutQuantities(model.study.system);
   const correct = trueOutputCorrector(model, options.trueOutput ?? false);
   const compiled: CompiledStage[] = [];
-  const none = new Float64Array(0);
-  const blank = Object.fromEntries([...spans.keys()].map((key) => [key, none])) as Record<Quantity, typeof none>;
+  let held: Backing | undefined;
   return (result) => {
     const { template, stage } = program.nodes[result.node];
     const reader = (compiled[template] ??= compileStage(layouts[template], program.templates[template], spans, size));
-    const numbers = reader.constants.slice();
+    if (!held || !options.overwrite) held = allocate(spans, size, periods[0]);
+    const { numbers, operation } = held;
+    numbers.set(reader.constants);
     gather(reader.fromColumns, result.values, numbers);
     gather(reader.fromRandom, result.randomValues, numbers);
     gather(reader.fromDuals, result.rowDuals, numbers);
-    const costs = numbers.subarray(size);
     for (const { kind, column, target } of reader.randomCosts) {
-      costs[kind] += result.randomValues[target] * result.values[column];
+      operation.costs[kind] += result.randomValues[target] * result.values[column];
     }
-    const violations = reader.violations
+    operation.period = periods[stage - 1];
+    operation.blockHours = reader.blockHours;
+    operation.weight = result.weight;
+    operation.cost = result.cost;
+    operation.violations = reader.violations
       .filter(({ column }) => result.values[column] > LEAST_VIOLATION)
       .map(({ name, column }) => ({ name, amount: result.values[column] }));
-    const { weight, cost } = result;
-    const period = periods[stage - 1];
-    const operation = { ...blank, period, blockHours: reader.blockHours, weight, cost, costs, violations };
-    for (const [quantity, { start, end }] of spans) operation[quantity] = numbers.subarray(start, end);
     correct(layouts[template], operation);
     return operation;
   };
 }
 
+/** An operation, and the one array of which its quantities and costs are views. */
+interface Backing {
+  numbers: Float64Array;
+  operation: Operation;
+}
+
+function allocate(spans: Spans, size: number, period: Period): Backing {
+  const numbers = new Float64Array(size + COST_KINDS.length);
+  const views = [...spans].map(([quantity, { start, end }]) => [quantity, numbers.subarray(start, end)]);
+  const quantities = Object.fromEntries(views) as Record<Quantity, Float64Array>;
+  const rest = { period, blockHours: [], weight: 1, cost: 0, costs: numbers.subarray(size), violations: [] };
+  return { numbers, operation: Object.assign(quantities, rest) };
+}
+
 type Spans = Map<Quantity, { start: number; end: number }>;
 
-/** All of a stage's numbers lie in one array, with the costs after the quantities. */
 function layOutQuantities(system: PowerSystem): { spans: Spans; size: number } {
   const spans: Spans = new Map();
   let size = 0;
