@@ -68,9 +68,9 @@ function checkHasWholeYear(reader: CaseReader, { names, values, years }: Seasona
 
 export function readRecord(reader: CaseReader, drivers: Driver[]): SeasonalRecord | undefined {
   const table = reader.table("inflows");
+  const reservoirs = reader.table("reservoirs").rows.map(({ name }) => name);
   const driving = drivers.map(({ series }) => series);
   if (reader.names.has("reservoir") && reader.table("drivers").isSound) {
-    const reservoirs = reader.table("reservoirs").rows.map(({ name }) => name);
     reader.names.set("reservoir or driver", new Names("reservoir or driver", [...reservoirs, ...driving]));
   }
   const names = reader.resolveHeadings("reservoir or driver", table);
@@ -83,7 +83,16 @@ export function readRecord(reader: CaseReader, drivers: Driver[]): SeasonalRecor
   const { seasonsPerYear, findings } = reader;
   const record = seasonsPerYear ? findings.attempt(() => recordOf(table, names, seasonsPerYear, findings)) : undefined;
   if (record) checkHasWholeYear(reader, record);
-  return record;
+  return record && inOrderOf([...reservoirs, ...driving], record);
+}
+
+/** Sampling goes series by series, so the order of a file's columns would otherwise change the draws. */
+function inOrderOf(order: string[], record: SeasonalRecord): SeasonalRecord {
+  const ranks = record.names.map((name) => order.indexOf(name));
+  const columns = [...ranks.keys()].sort((first, second) => ranks[first] - ranks[second]);
+  if (columns.every((column, index) => column === index)) return record;
+  const values = record.values.map((year) => year.map((season) => season.map((_, index) => season[columns[index]])));
+  return { ...record, names: columns.map((column) => record.names[column]), values };
 }
 
 function readRecent(

@@ -1,8 +1,9 @@
 /** Every key of study.yaml, defined once: the reader and the JSON Schema both come from here. */
+import type { InputProblem } from "../../common/errors.js";
 import { LIMITS } from "../limits.js";
 import { choice, date, flag, fraction, number, positive, text, whole, type Column } from "../tables/columns.js";
 import { Fault } from "../tables/findings.js";
-import { keyOf, quoted } from "../tables/grid.js";
+import { keyOf, quoted, type Cell } from "../tables/grid.js";
 
 export const CASE_FORMAT = 1;
 
@@ -14,6 +15,16 @@ export interface SettingSpec<Value = unknown> {
   list?: "always" | "allowed";
   /** A file or folder, named from the case's folder. */
   isPath?: boolean;
+}
+
+/** A setting as it was written. */
+export interface SettingEntry {
+  /** Dotted, and in the form of `keyOf`. */
+  key: string;
+  /** "" where the key is given no value. */
+  value: Cell | Cell[];
+  place: Pick<InputProblem, "file" | "row">;
+  note?: string;
 }
 
 const format: Column<number> = {

@@ -5,8 +5,8 @@ import { suggestion } from "../tables/columns.js";
 import { Fault, Findings } from "../tables/findings.js";
 import type { Cell, Dialect } from "../tables/grid.js";
 import { decimalMarkOf } from "../tables/numbers.js";
-import { OVERRIDE, overrideEntries, type SettingEntry } from "./setting-entries.js";
-import { SETTINGS, type SettingKey, type SettingSpec, type SettingValues } from "./setting-specs.js";
+import { OVERRIDE, overrideEntries } from "./setting-entries.js";
+import { SETTINGS, type SettingEntry, type SettingKey, type SettingSpec, type SettingValues } from "./setting-specs.js";
 
 const isSettingKey = (key: string): key is SettingKey => Object.hasOwn(SETTINGS, key);
 

@@ -7,8 +7,8 @@ import type { Findings } from "../tables/findings.js";
 import { keyOf, type Dialect, type Grid } from "../tables/grid.js";
 import { readCsv } from "../tables/read-csv.js";
 import { isRemarkName } from "../tables/read-table.js";
-import { sheetEntries, yamlEntries, type SettingEntry } from "./setting-entries.js";
-import { SETTINGS } from "./setting-specs.js";
+import { sheetEntries, yamlEntries } from "./setting-entries.js";
+import { SETTINGS, type SettingEntry } from "./setting-specs.js";
 import { isWorkbookPath } from "./write-case.js";
 
 export interface StoredTable {
@@ -43,7 +43,7 @@ export function isCase(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }
 
-function openFolder(folder: string, encoding: string | undefined, findings: Findings): CaseSource {
+async function openFolder(folder: string, encoding: string | undefined, findings: Findings): Promise<CaseSource> {
   const names = reading(folder, () => readdirSync(folder)).sort();
   const [settingsName, rival] = names.filter((name) => SETTINGS_FILE.test(name)) as (string | undefined)[];
   if (rival) throw new InputError({ file: folder, message: `It has both ${settingsName} and ${rival}. Keep one.` });
@@ -65,7 +65,7 @@ function openFolder(folder: string, encoding: string | undefined, findings: Find
     (table) => !table.isIncidental() || !stored.some((other) => other.name === table.name && !other.isIncidental()),
   );
   const settingsFile = join(folder, settingsName);
-  const entries = yamlEntries(settingsFile, encoding, findings);
+  const entries = await yamlEntries(settingsFile, encoding, findings);
   const files = [folder, settingsFile, ...tables.filter((table) => !table.isIncidental()).map(({ file }) => file)];
   return { folder, settingsFile, entries, tables, files, placeOf: (name) => join(folder, `${name}.csv`) };
 }

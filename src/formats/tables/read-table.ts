@@ -140,11 +140,13 @@ function shapeFault({ cells }: GridRow, { header, others }: Layout, separator: s
 }
 
 /** Why a row that cannot be read may not be data at all. */
-function strayRowFault({ cells }: GridRow, isFirst: boolean): string | undefined {
-  if (/^(grand |sub)?(totals?|sum|mean|average)\b/i.test(String(cells.find((cell) => cell !== "")))) {
+function strayRowFault({ cells }: GridRow, { declared }: Layout, isFirst: boolean): string | undefined {
+  if (/^(grand |sub)?(totals?|sum|mean|average):?$/i.test(String(cells.find((cell) => cell !== "")))) {
     return "This looks like a row of totals. Delete it.";
   }
-  if (cells.some(looksNumeric)) return undefined;
+  const names = declared.filter(({ column }) => column.holds === "name" && column.isRequired);
+  const isNamed = names.length > 0 && names.every(({ index }) => /^[^([-]/.test(String(cells[index] ?? "")));
+  if (isNamed || cells.some(looksNumeric)) return undefined;
   return isFirst
     ? "This looks like a row of units or a second header. Delete it; each column's unit is fixed."
     : "This row has no numbers. If it is a remark, put it in one cell that starts with #.";
@@ -242,7 +244,7 @@ export function readTable<Declared extends Columns>(
   const blank = Object.fromEntries(Object.entries(spec.columns).map(([name, { empty }]) => [name, empty]));
   for (const source of body) {
     const [row, faults] = readRow(source, layout, blank, context);
-    const stray = faults.length > 0 ? strayRowFault(source, source === body[0]) : undefined;
+    const stray = faults.length > 0 ? strayRowFault(source, layout, source === body[0]) : undefined;
     const rowFault = stray ?? shapeFault(source, layout, grid.separator);
     if (rowFault) complain(source.number, undefined, rowFault);
     else for (const [name, { message }] of faults) complain(source.number, name, message);
