@@ -24,8 +24,8 @@ const FLEET = [
 ];
 
 const BLOCKS = [
-  { block: "peak", share: 0.4, load: 1.18 },
-  { block: "off-peak", share: 0.6, load: 0.88 },
+  { block: "peak", share: 0.4, load: 1.3 },
+  { block: "off-peak", share: 0.6, load: 0.8 },
 ];
 
 function thermals(between) {

@@ -42,6 +42,11 @@ export function plantModels(study: Study, options: MachineOptions): PlantModel[]
   });
 }
 
+export function machineNotices({ production, system }: Study): string[] {
+  if (production !== "piecewise" || system.plants.some((plant) => plant.head)) return [];
+  return ["production is piecewise, but no plant has head data, so every plant keeps its constant productivity."];
+}
+
 /** MW for each unit of flow, by plant, in ordinary running and at best. */
 export function productivities(models: PlantModel[], which: "typical" | "best"): number[] {
   return models.map((model) => {

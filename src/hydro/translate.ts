@@ -5,7 +5,7 @@ import type { OutcomeTable, ScenarioProcess } from "../scenarios/process.js";
 import { periodsOf, type Period } from "./calendar.js";
 import { changesTo, systemAtMost } from "./changes.js";
 import { checkTerminalCuts, endNotices, horizonOf } from "./horizon.js";
-import { plantModels, productivities, pumpModels, type MachineOptions } from "./machines.js";
+import { machineNotices, plantModels, productivities, pumpModels, type MachineOptions } from "./machines.js";
 import { noiseOf } from "./noise.js";
 import { riskOfStage } from "./risk.js";
 import { stageContexts } from "./stage-contexts.js";
@@ -72,7 +72,8 @@ export function translateProcess(
     initialState: Float64Array.from(first.draft.initialState),
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
   };
-  return { study, process, program, periods, layouts, notices: [...process.notices, ...endNotices(whole)] };
+  const notices = [...process.notices, ...machineNotices(study), ...endNotices(whole)];
+  return { study, process, program, periods, layouts, notices };
 }
 
 function studyContext(study: Study, process: ScenarioProcess, options: Omit<TranslateOptions, "seed">): StudyContext {

@@ -107,3 +107,7 @@ test("a plant may keep constant production in a piecewise study", async () => {
     expect.stringMatching(/1 plant is a piecewise-linear fit/),
   ]);
 });
+
+test("asking for piecewise production without head data is not passed over in silence", async () => {
+  expect((await modelOf({ settings: { production: "piecewise" } })).notices[0]).toMatch(/no plant has head data/);
+});
