@@ -18,14 +18,14 @@ const WATER_PRICE_PER_MWH = 90;
 
 const FLEET = [
   { kind: "Nuclear", units: 8, mw: [900, 1050], cost: [8, 12], mustRun: 0.8, outage: 0.08 },
-  { kind: "Coal", units: 36, mw: [150, 480], cost: [32, 52], outage: 0.1 },
-  { kind: "Combined cycle", units: 54, mw: [340, 440], cost: [48, 78], outage: 0.06 },
+  { kind: "Coal", units: 36, mw: [150, 480], cost: [26, 42], outage: 0.1 },
+  { kind: "Combined cycle", units: 54, mw: [340, 440], cost: [52, 96], outage: 0.06 },
   { kind: "Oil", units: 20, mw: [100, 300], cost: [95, 190], outage: 0.12 },
 ];
 
 const BLOCKS = [
-  { block: "peak", share: 0.4, load: 1.3 },
-  { block: "off-peak", share: 0.6, load: 0.8 },
+  { block: "peak", share: 0.5, load: 1.28 },
+  { block: "off-peak", share: 0.5, load: 0.72 },
 ];
 
 function thermals(between) {
@@ -110,7 +110,7 @@ export function weeklyCase(seed = 1) {
   const inflows = inflowRecord(record, randomStream(seed, "weekly inflows"));
   const firstWeeks = inflows.filter((row) => row.season === FIRST_WEEK);
   const firstInflow = ({ name }) => round(firstWeeks.reduce((sum, row) => sum + row[name], 0) / firstWeeks.length);
-  const demandMw = (week) => 31_000 * (1 + 0.06 * wave(week, 3, WEEKS) + 0.05 * wave(week, 3, WEEKS / 2));
+  const demandMw = (week) => 24_000 * (1 + 0.06 * wave(week, 3, WEEKS) + 0.05 * wave(week, 3, WEEKS / 2));
   return {
     settings: {
       format: 1,
