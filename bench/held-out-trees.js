@@ -1,10 +1,11 @@
 /** Neural-gas and k-means trees of one shape, fitted to some years of a record and measured on the others. */
-import { mean, shuffle, sum } from "simple-statistics";
+import { rootMeanSquare, shuffle, sum } from "simple-statistics";
 import { drawIndex, randomStream } from "../dist/src/common/random.js";
 import { indexOfLeast, meanVector, pointOf, seriesWeights, squaredDistance } from "../dist/src/scenarios/distance.js";
 import { completeYears } from "../dist/src/scenarios/record.js";
+import { scenariosOf } from "../dist/src/scenarios/tree.js";
 import { fitTree, treeError, treeOfMeans } from "../dist/src/scenarios/tree-fit.js";
-import { defaultShape } from "../dist/src/scenarios/tree-shape.js";
+import { defaultShape, leafCount } from "../dist/src/scenarios/tree-shape.js";
 
 const folds = 5;
 const restarts = 10;
@@ -57,27 +58,54 @@ function kMeansTree({ paths, weights }, shape, seed, toEnd) {
   return treeOfMeans(paths, shape, branchOfPath);
 }
 
+/** Lloyd's algorithm on the whole tree from a random split: the same error as the gas, minimised another way. */
+function wholeTreeKMeans({ paths, weights }, shape, seed) {
+  const random = randomStream(seed, "k-means");
+  const points = paths.map((path) => pointOf(path, weights));
+  const trees = Array.from({ length: restarts }, () => {
+    let leaves = shuffle(
+      paths.map((_, index) => index % leafCount(shape)),
+      random,
+    );
+    for (;;) {
+      const tree = treeOfMeans(paths, shape, leaves);
+      const used = [...new Set(leaves)].sort((first, second) => first - second);
+      const centres = scenariosOf(tree).map(({ values }) => pointOf(values, weights));
+      const nearest = points.map(
+        (point) => used[indexOfLeast(centres.map((centre) => squaredDistance(centre, point)))],
+      );
+      if (nearest.every((leaf, index) => leaf === leaves[index])) return tree;
+      leaves = nearest;
+    }
+  });
+  return trees[indexOfLeast(trees.map((tree) => treeError(tree, paths, weights)))];
+}
+
 const methods = {
   neuralGas: fitTree,
+  wholeTreeKMeans,
   kMeansToNextFork: (source, shape, seed) => kMeansTree(source, shape, seed, false),
   kMeansToEnd: (source, shape, seed) => kMeansTree(source, shape, seed, true),
 };
 
-/** By method, the held-out error under each seed. The horizon is one year, so no held-out value is trained on. */
-export function heldOutErrors(fullRecord, scenarios, seeds) {
+/** By method, the errors under each seed. The horizon is one year, so no held-out value is fitted to. */
+export function treeErrors(fullRecord, scenarios, seeds) {
   const record = completeYears(fullRecord);
   const shape = defaultShape(scenarios, record.seasonsPerYear, false);
-  const errorOf = (fit, seed) => {
+  const foldErrors = (fit, seed) => {
     const years = shuffle(record.values, randomStream(seed, "folds"));
-    const squares = Array.from({ length: folds }, (_, fold) => {
+    return Array.from({ length: folds }, (_, fold) => {
       const paths = years.filter((_, index) => index % folds !== fold);
       const heldOut = years.filter((_, index) => index % folds === fold);
       const weights = seriesWeights({ ...record, values: paths });
-      return treeError(fit({ paths, weights, isStartKnown: false }, shape, seed), heldOut, weights) ** 2;
+      const tree = fit({ paths, weights, isStartKnown: false }, shape, seed);
+      return { heldOut: treeError(tree, heldOut, weights), fitted: treeError(tree, paths, weights) };
     });
-    return Math.sqrt(mean(squares));
   };
-  return Object.fromEntries(
-    Object.entries(methods).map(([name, fit]) => [name, seeds.map((seed) => errorOf(fit, seed))]),
-  );
+  const errorsOf = (fit) => {
+    const bySeed = seeds.map((seed) => foldErrors(fit, seed));
+    const over = (key) => bySeed.map((byFold) => rootMeanSquare(byFold.map((errors) => errors[key])));
+    return { heldOut: over("heldOut"), fitted: over("fitted") };
+  };
+  return Object.fromEntries(Object.entries(methods).map(([name, fit]) => [name, errorsOf(fit)]));
 }

@@ -34,7 +34,7 @@ export function parProcess(
   });
   const graph = layeredGraph({ seasons, opening: [1] }, horizon);
   const initial = Float64Array.from(states, ({ series, lag }) => recent[recent.length - lag][series]);
-  const negative = shareBelowFloor(model, tables, horizon, recent, randomStream(seed, "par trial"));
+  const negative = shareBelowZero(model, tables, horizon, recent, randomStream(seed, "par trial"));
   if (negative > 0) {
     notices.push(
       `About ${(100 * negative).toPrecision(2)}% of the autoregression's values in training fall below zero.`,
@@ -73,13 +73,7 @@ function lagStates({ seasons, floors }: ParModel): Lags["states"] {
   });
 }
 
-function shareBelowFloor(
-  model: ParModel,
-  tables: OutcomeTable[],
-  horizon: Horizon,
-  recent: SeriesPath,
-  random: Random,
-) {
+function shareBelowZero(model: ParModel, tables: OutcomeTable[], horizon: Horizon, recent: SeriesPath, random: Random) {
   let [below, drawn] = [0, 0];
   for (let trial = 0; trial * horizon.stages < trialStages; trial++) {
     const past = [...recent, ...withKnownStart([], horizon)];
@@ -88,7 +82,7 @@ function shareBelowFloor(
       const values = tables[season].values[drawIndex(tables[season].probabilities, random)].slice();
       model.seasons[season].terms.forEach((terms, series) => {
         values[series] += lagEffect(terms, series, past, past.length);
-        if (values[series] < model.floors[series]) below++;
+        if (values[series] < 0 && model.floors[series] === 0) below++;
         drawn++;
       });
       past.push(values);

@@ -99,12 +99,14 @@ function neuralGasTree(source: TreeSource, settings: TreeSettings, curve: () => 
   let asked = shape ? leafCount(shape) : scenarios;
   if (asked === "auto") {
     asked = curve().find(({ isKnee }) => isKnee)?.scenarios ?? 1;
-    notices.push(`The knee of the error curve is at ${asked} scenarios.`);
+    if (asked > 1) notices.push(`The knee of the error curve is at ${asked} scenarios.`);
   }
   shape ??= defaultShape(Math.min(asked, paths.length), stages, isStartKnown);
   const tree = fitTree(source, shape, seed);
   const leaves = scenariosOf(tree).length;
-  if (leaves < asked) {
+  if (leaves < asked && isStartKnown && stages === 1)
+    notices.push("The only stage is known, so there is one scenario.");
+  else if (leaves < asked) {
     const mend = settings.source === "par" ? "Raise inflows.samples" : "Set inflows.source to par";
     notices.push(`The ${paths.length} series fill only ${leaves} of the ${asked} scenarios. ${mend} for more series.`);
   }

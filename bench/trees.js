@@ -1,0 +1,32 @@
+/** Held-out quantisation error of neural-gas and k-means trees: `node bench/trees.js CASE...`. */
+import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+import { mean, sampleStandardDeviation } from "simple-statistics";
+import { readCase } from "../dist/src/formats/case/read-case.js";
+import { treeErrors } from "./held-out-trees.js";
+
+const seeds = Array.from({ length: 10 }, (_, index) => index + 1);
+const referenceCases = ["brazil-regions", "new-zealand"].map((name) =>
+  fileURLToPath(new URL(`../../shared/data/${name}`, import.meta.url)),
+);
+
+const cell = (errors) => `${mean(errors).toFixed(3)} ± ${sampleStandardDeviation(errors).toFixed(3)}`;
+
+console.log(
+  "| Record | Scenarios | Years | Neural gas | k-means, whole tree | k-means, to next fork | k-means, to end |",
+);
+console.log("| --- | ---: | --- | ---: | ---: | ---: | ---: |");
+for (const path of process.argv.length > 2 ? process.argv.slice(2) : referenceCases) {
+  const { study } = await readCase(path);
+  for (const scenarios of [2, 4, 8, 16]) {
+    const methods = Object.values(treeErrors(study.record, scenarios, seeds));
+    for (const [years, key] of [
+      ["held out", "heldOut"],
+      ["fitted", "fitted"],
+    ]) {
+      console.log(
+        `| ${[basename(path), scenarios, years, ...methods.map((errors) => cell(errors[key]))].join(" | ")} |`,
+      );
+    }
+  }
+}
