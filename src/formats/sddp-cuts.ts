@@ -1,0 +1,66 @@
+/**
+ * Cuts in SDDP.jl's JSON. There a cut is written about the state at which it was made, and bounds the future with the
+ * node's discount in it, since SDDP.jl discounts by its edge probabilities.
+ */
+import { dot } from "../common/arrays.js";
+import type { Cut } from "../engine/results.js";
+import type { Program } from "../program/program.js";
+import { readBytes, writeFileAtomic } from "./files.js";
+import { JsonValue } from "./json-value.js";
+import { uniqueNames } from "./unique-names.js";
+
+export interface NodeCuts {
+  node: number;
+  cuts: Cut[];
+}
+
+const stateNamesOf = (program: Program, node: number) =>
+  uniqueNames(program.templates[program.nodes[node].template].stateNames);
+const nodeNamesOf = (program: Program) => uniqueNames(program.nodes.map((node) => node.name));
+
+export function writeSddpCuts(path: string, program: Program, list: readonly NodeCuts[]): void {
+  const nodeNames = nodeNamesOf(program);
+  const document = list.map(({ node, cuts }) => {
+    const { discount } = program.nodes[node];
+    const names = stateNamesOf(program, node);
+    const byName = (values: Float64Array, factor: number) =>
+      Object.fromEntries(names.map((name, at) => [name, factor * values[at]]));
+    const single_cuts = cuts.map(({ intercept, slopes, state }) => ({
+      intercept: discount * (intercept + dot(slopes, state)),
+      coefficients: byName(slopes, discount),
+      state: byName(state, 1),
+    }));
+    return { node: nodeNames[node], single_cuts, multi_cuts: [], risk_set_cuts: [] };
+  });
+  writeFileAtomic(path, `${JSON.stringify(document)}\n`);
+}
+
+function readCut(json: JsonValue, names: string[], discount: number): Cut {
+  if (discount === 0) throw json.error("the node's discount is 0, so it has no future to bound.");
+  const coefficients = json
+    .only("intercept", "coefficients", "state")
+    .get("coefficients")
+    .only(...names);
+  const point = json.optional("state")?.only(...names);
+  const slopes = Float64Array.from(names, (name) => coefficients.get(name).number() / discount);
+  const state = Float64Array.from(names, (name) => point?.optional(name)?.number() ?? 0);
+  return { intercept: json.get("intercept").number() / discount - dot(slopes, state), slopes, state, iteration: 0 };
+}
+
+/** Nodes and states are matched by name. Nothing can check that the cuts were made for this program's numbers. */
+export function readSddpCuts(path: string, program: Program): NodeCuts[] {
+  const nodes = new Map(nodeNamesOf(program).map((name, node) => [name, node]));
+  return JsonValue.parse(readBytes(path), path)
+    .list()
+    .map((json) => {
+      const node = json.only("node", "single_cuts", "multi_cuts", "risk_set_cuts").get("node").lookUp(nodes, "node");
+      if (json.optional("multi_cuts")?.list().length) {
+        throw json
+          .get("multi_cuts")
+          .error("multi-cuts are not supported. Train in SDDP.jl with cut_type = SDDP.SINGLE_CUT.");
+      }
+      const names = stateNamesOf(program, node);
+      const cuts = json.optional("single_cuts")?.list() ?? [];
+      return { node, cuts: cuts.map((cut) => readCut(cut, names, program.nodes[node].discount)) };
+    });
+}
