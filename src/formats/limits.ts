@@ -12,7 +12,7 @@ export const LIMITS = {
   workbookBytes: 128 * MIB,
   /** study.yaml. */
   settingsBytes: MIB / 4,
-  /** Lists and maps within one another, in YAML, JSON and XML. */
+  /** Lists and maps within one another, in YAML and JSON. */
   nesting: 64,
   /** Rows and columns of a table that is read; they are those of a spreadsheet. */
   rows: 1_048_576,

@@ -24,6 +24,13 @@ function idleReason(reader: CaseReader, table: TableName, name: string | undefin
   return isIdle ? `no deficit tier has the area ${quoted(name)}` : undefined;
 }
 
+function reachesEnergyPlant(reader: CaseReader, name: string | undefined): boolean {
+  const inEnergy = new Set(reader.table("reservoirs").rows.flatMap((row) => (row.unit === "GWh" ? row.name : [])));
+  return reader
+    .table("plants")
+    .rows.some((plant) => (name ?? plant.name) === plant.name && inEnergy.has(plant.reservoir));
+}
+
 function readChange(reader: CaseReader, given: CaseRow<"changes">): LocatedChange[] {
   const { row, season: seasons, stage: stages } = given;
   const complainAt = (column: string) => (message: string) => reader.table("changes").complain(row, column, message);
@@ -41,6 +48,9 @@ function readChange(reader: CaseReader, given: CaseRow<"changes">): LocatedChang
     column === undefined || Number.isNaN(given.value) ? undefined : parse(spec.columns[column], given.value, "value");
   const idle = idleReason(reader, table, name);
   if (idle) complainAt("table")(`The change would have no effect: ${idle}. Remove it.`);
+  if (column === "productivity" && reachesEnergyPlant(reader, name)) {
+    complainAt("name")("Productivity is always 1 on a reservoir in GWh. Name a plant on one in hm3.");
+  }
   if (column === undefined || value === undefined || name === "") return [];
   return [
     {

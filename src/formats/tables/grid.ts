@@ -59,9 +59,9 @@ export function findHeader(rows: readonly GridRow[], known: ReadonlySet<string>)
   rows.slice(0, HEADER_SEARCH_ROWS).forEach(({ cells }, index) => {
     const words = cells.filter((cell) => typeof cell === "string" && !/^[\d.]*$/.test(cell));
     const matches = new Set(words.map(keyOf).filter((key) => known.has(key))).size;
-    // A title can be one word that is also a column's name; the header is then the wider row.
-    const isWider = matches === best.matches && matches > 0 && filledCount(rows[best.index].cells) === 1;
-    if (matches > best.matches || (isWider && filledCount(cells) > 1)) best = { index, matches };
+    // A title can hold a word that is also a column's name; the header is then the wider row.
+    const isWider = matches === best.matches && matches > 0 && filledCount(cells) > filledCount(rows[best.index].cells);
+    if (matches > best.matches || isWider) best = { index, matches };
   });
   return best;
 }

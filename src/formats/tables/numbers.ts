@@ -19,7 +19,7 @@ export const isGap = (cell: Cell) => cell === "" || (typeof cell === "string" &&
 function readingsOf(text: string): { point: number; comma: number } {
   if (text.length > 100) return { point: NaN, comma: NaN };
   const signed = text
-    .normalize("NFKC")
+    .replace(/[\uff01-\uff5e]/g, (fullWidth) => fullWidth.normalize("NFKC"))
     .replace(/[−–]/g, "-")
     .replaceAll("’", "'")
     .replace(/^\((.+)\)$|^(.+)-$/, "-$1$2");

@@ -123,10 +123,17 @@ function contextOf(grid: Grid, body: GridRow[], layout: Layout, dialect: Dialect
 }
 
 /** What is wrong with a row as a whole; its cells would only add confusing faults. */
-function shapeFault({ cells }: GridRow, { header, others }: Layout, separator: string | undefined): string | undefined {
+function shapeFault(
+  { cells }: GridRow,
+  { header, declared, others }: Layout,
+  separator: string | undefined,
+): string | undefined {
   const width = header.cells.length;
   const stray = cells.findIndex((cell, index) => cell !== "" && (header.cells[index] ?? "") === "");
-  if (stray >= width && separator) {
+  // An empty extra cell is harmless only if a split cell would have pushed a value into it.
+  const endsFilled =
+    others.length > 0 || declared.some(({ index, column }) => index === width - 1 && column.isRequired);
+  if (separator && (stray >= width || (cells.length > width && !endsFilled))) {
     return (
       `It has ${cells.length} cells, and the header has ${width}. ` +
       `Put quotation marks around any name or number that contains ${JSON.stringify(separator)}.`

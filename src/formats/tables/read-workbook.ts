@@ -44,7 +44,7 @@ const attribute = (name: string) => {
     return match?.[1] ?? match?.[2] ?? "";
   };
 };
-const [referenceOf, typeOf, styleOf, formatIdOf] = ["r", "t", "s", "numFmtId"].map(attribute);
+const [referenceOf, typeOf, styleOf, formatIdOf, rangeOf] = ["r", "t", "s", "numFmtId", "ref"].map(attribute);
 
 function readSharedTexts(xml: string): string[] {
   const texts: string[] = [];
@@ -98,9 +98,27 @@ function columnIndexOf(reference: string): number {
   return column - 1;
 }
 
+/** Cells merged down a column all show the top one's value; left empty, they would mean "every area" or the like. */
+function fillMergedCells(rows: GridRow[], ranges: string[], file: string): void {
+  const byNumber = new Map(ranges.length > 0 ? rows.map((row) => [row.number, row.cells]) : []);
+  let cellCount = 0;
+  for (const range of ranges) {
+    const [, letters, top, bottom] = /^([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})$/.exec(range) ?? [];
+    const column = columnIndexOf(letters ?? "");
+    const value = byNumber.get(Number(top))?.[column];
+    for (let number = Number(top) + 1; value !== undefined && number <= Number(bottom); number++) {
+      const cells = byNumber.get(number) ?? [];
+      checkLimit("cells", (cellCount += Math.max(1, column - cells.length)), file);
+      while (cells.length < column) cells.push("");
+      cells[column] = value;
+    }
+  }
+}
+
 function readSheet(xml: string, file: string, shared: SharedParts): Grid {
   const rows: GridRow[] = [];
   let row: GridRow = { number: 0, cells: [] };
+  const merged: string[] = [];
   let cell: Tag | undefined;
   let raw: string | undefined;
   let [column, cellCount, isWhole] = [-1, 0, false];
@@ -119,9 +137,11 @@ function readSheet(xml: string, file: string, shared: SharedParts): Grid {
       if (row.cells.length === 0) checkLimit("rows", rows.push(row), file);
       while (row.cells.length < column) row.cells.push("");
       row.cells.push(value);
-    } else if (tag.name === "/worksheet") isWhole = true;
+    } else if (tag.name === "mergeCell") merged.push(rangeOf(tag));
+    else if (tag.name === "/worksheet") isWhole = true;
   }
   if (!isWhole) throw new InputError({ file, message: "The sheet is damaged. Open the workbook and save it again." });
+  fillMergedCells(rows, merged, file);
   return { file, rows };
 }
 
