@@ -32,7 +32,10 @@ export interface ParModel {
   floors: number[];
 }
 
-/** Beyond this a lognormal's variance lies in draws too rare for a table of outcomes. */
+/**
+ * Beyond this a lognormal's variance lies in rare draws, which is worse than a rare negative value.
+ * A season of order 0 has no such limit, because a series without lags must never be negative.
+ */
 const widestSpread = 1.5;
 
 export function fitPar(record: SeasonalRecord, maxOrder: number): ParModel {
@@ -74,7 +77,13 @@ function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
     const forecasts = forecastScores(scores, season, fit.weights[season]);
     const residuals = scores[season].map((score, year) => score - forecasts[year]);
     const lowestForecast = mean + deviation * Math.min(0, ...known(forecasts));
-    const noise = shapeNoise(deviation * Math.sqrt(fit.variances[season]), known(residuals), lowestForecast - floor);
+    const widest = weights.length > 0 ? widestSpread : Infinity;
+    const noise = shapeNoise(
+      deviation * Math.sqrt(fit.variances[season]),
+      known(residuals),
+      lowestForecast - floor,
+      widest,
+    );
     return { mean, deviation, intercept, weights, ...noise };
   });
   return { ...fit, floor, terms, scores, spreads: terms.map(({ spread }) => spread) };
@@ -90,11 +99,16 @@ function forecastScores(scores: Float64Array[], season: number, weights: number[
 }
 
 /** Noise as skewed as the residuals, or more so if the record's lowest forecast would not otherwise stay above the floor. */
-function shapeNoise(deviation: number, residuals: number[], room: number): Pick<SeasonTerms, "reach" | "spread"> {
+function shapeNoise(
+  deviation: number,
+  residuals: number[],
+  room: number,
+  widest: number,
+): Pick<SeasonTerms, "reach" | "spread"> {
   if (deviation === 0) return { reach: 0, spread: 0 };
   const skew = (residuals.length > 2 && sampleSkewness(residuals)) || 0;
   // A lognormal's skew is 3 × spread + spread³; this is that cubic's root.
   const spreadOfSkew = 2 * Math.sinh(Math.asinh(skew / 2) / 3);
-  const spread = Math.min(widestSpread, Math.max(spreadOfSkew, room > 0 ? deviation / room : Infinity));
+  const spread = Math.min(widest, Math.max(spreadOfSkew, room > 0 ? deviation / room : Infinity));
   return { reach: deviation / spread, spread };
 }

@@ -7,6 +7,9 @@ import type { ParModel, ParSeason, SeasonTerms } from "./par-model.js";
 import { equallyLikely, type Horizon, type OutcomeTable } from "./process.js";
 import { seasonOfStage, wrap, type SeasonalRecord, type SeriesPath } from "./record.js";
 
+/** The greatest deviation tried for the logarithm of a table's factors. */
+const steepest = 16;
+
 export function seasonAt({ seasons }: ParModel, { firstSeason }: Horizon, stage: number): ParSeason {
   return seasons[seasonOfStage(stage, firstSeason, seasons.length) - 1];
 }
@@ -92,16 +95,20 @@ export function noiseOutcomes(season: ParSeason, count: number, random: Random):
   return equallyLikely(values);
 }
 
-/** Factors of mean 1 and the given deviation; positive, unless there are too few to spread so far. */
+/** Factors of mean 1 that are never negative. They have the given deviation, unless too few to spread so far. */
 function factorsWithSpread(quantiles: number[], spread: number): number[] {
   if (spread === 0) return quantiles.map(() => 1);
-  let steepness = logDeviation(spread);
-  for (let round = 0; ; round++) {
-    const raw = quantiles.map((quantile) => Math.exp(steepness * quantile));
-    const [average, deviation] = [mean(raw), standardDeviation(raw)];
-    const shortfall = logDeviation(spread) / logDeviation(deviation / average);
-    if (Math.abs(shortfall - 1) < 1e-6 || round === 20)
-      return raw.map((value) => 1 + (spread * (value - average)) / deviation);
-    steepness = Math.min(10, steepness * shortfall);
+  const lognormal = (steepness: number) => quantiles.map((quantile) => Math.exp(steepness * quantile));
+  let [low, high] = [0, steepest];
+  while (high - low > 1e-4) {
+    const middle = (low + high) / 2;
+    const raw = lognormal(middle);
+    if (standardDeviation(raw) < spread * mean(raw)) low = middle;
+    else high = middle;
   }
+  // Slightly too wide, so narrowing it to fit cannot take a factor below zero.
+  const raw = lognormal(high);
+  const average = mean(raw);
+  const scale = Math.min(spread / standardDeviation(raw), 1 / average);
+  return raw.map((value) => 1 + scale * (value - average));
 }

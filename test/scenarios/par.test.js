@@ -116,6 +116,13 @@ test("gaps, constant seasons, copied sites and more sites than years are all fit
   expect(sampleCorrelation(site(3), site(4))).toBeGreaterThan(0.99);
 });
 
+test.for([2, 50])("a stream that seldom runs has its mean and no negative value in %i outcomes", async (outcomes) => {
+  const record = recordOf(20, 4, (year) => [year === 7 ? 100 : 0]);
+  const { nodes } = await build(record, { maxOrder: 0, outcomes });
+  expect(expectedValue(nodes[0].outcomes, ([value]) => value)).toBeCloseTo(5, 9);
+  expect(Math.min(...nodes[0].outcomes.values.map(([value]) => value))).toBeGreaterThan(-1e-12);
+});
+
 test("a record of one year gives that year again", async () => {
   const process = await build(
     recordOf(1, 4, (_, season) => [season]),
