@@ -10,6 +10,8 @@ export const LIMITS = {
   unpackedBytes: 256 * MIB,
   /** All the parts of a workbook, once unpacked. */
   workbookBytes: 128 * MIB,
+  /** One line of a CSV file. */
+  lineBytes: MIB,
   /** study.yaml. */
   settingsBytes: MIB / 4,
   /** Lists and maps within one another, in YAML and JSON. */
@@ -37,7 +39,9 @@ export function checkLimit(
   file?: string,
 ): void {
   if (count <= LIMITS[what]) return;
-  const given = count < 1e15 ? count.toLocaleString("en") : count.toPrecision(3);
+  const exact = count < 1e15 ? count.toLocaleString("en") : count.toPrecision(3);
+  // Callers stop counting at the limit.
+  const given = count === LIMITS[what] + 1 ? `${exact} or more` : exact;
   throw new InputError({
     file,
     message: `${given} ${what} are past the limit of ${LIMITS[what].toLocaleString("en")}.`,

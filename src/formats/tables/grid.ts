@@ -29,7 +29,7 @@ export function cleanText(text: string): string {
   return text
     .normalize("NFC")
     .replace(/[\u200b\ufeff\u00ad]/g, "")
-    .replace(/[\s\p{Cc}]/gu, " ")
+    .replace(/[\p{Cc}\u00a0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]+/gu, " ")
     .trim();
 }
 

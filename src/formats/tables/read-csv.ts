@@ -1,6 +1,6 @@
 import { InputError } from "../../common/errors.js";
 import { readBytes } from "../files.js";
-import { checkLimit, LIMITS } from "../limits.js";
+import { checkLimit, describeBytes, LIMITS } from "../limits.js";
 import { decodeText } from "./decode.js";
 import type { Findings } from "./findings.js";
 import { cleanText, findHeader, type Dialect, type Grid, type GridRow } from "./grid.js";
@@ -70,11 +70,29 @@ function findSeparator(text: string, known: ReadonlySet<string>): string {
   return present[scores.indexOf(Math.max(...scores))];
 }
 
+/** On the bytes, so that a refusal costs no decoding. */
+function checkLines(bytes: Buffer, file: string): void {
+  const lineEnd = bytes.includes("\n") ? 0x0a : 0x0d;
+  for (let start = 0, row = 1; start < bytes.length; row++) {
+    const next = bytes.indexOf(lineEnd, start) + 1 || bytes.length;
+    checkLimit("rows", row, file);
+    if (next - start > LIMITS.lineBytes) {
+      throw new InputError({
+        file,
+        row,
+        message: `The line is longer than the limit of ${describeBytes(LIMITS.lineBytes)}.`,
+      });
+    }
+    start = next;
+  }
+}
+
 /** `known` holds the table's column names, by which its separator is recognised. */
 export function readCsv(file: string, known: ReadonlySet<string>, dialect: Dialect, findings: Findings): Grid {
-  const decoded = decodeText(readBytes(file), file, dialect.encoding, findings);
-  checkLimit("rows", Math.max(countOf(decoded, "\n", LIMITS.rows), countOf(decoded, "\r", LIMITS.rows)), file);
-  const text = decoded.replace(/\r\n?/g, "\n");
+  const bytes = readBytes(file);
+  checkLines(bytes, file);
+  const text = decodeText(bytes, file, dialect.encoding, findings).replace(/\r\n?/g, "\n");
+  checkLimit("rows", countOf(text, "\n", LIMITS.rows), file);
   const separator = findSeparator(text, known);
   if (text.length > LIMITS.cells) checkLimit("cells", countOf(text, separator, LIMITS.cells), file);
   const { rows, unclosedAt } = splitRows(text, separator);

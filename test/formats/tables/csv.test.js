@@ -51,8 +51,17 @@ it("numbers rows as an editor does, past cells that span lines", () => {
 
 it.each(Object.entries({ rows: "\n", columns: ",", cells: "," }))("refuses too many %s", (what, sign) => {
   const path = join(scratchFolder(), "table.csv");
-  writeFileSync(path, `name${sign.repeat(LIMITS[what] + 1)}`);
+  writeFileSync(
+    path,
+    what === "cells" ? `${sign.repeat(10_000)}\n`.repeat(2001) : `name${sign.repeat(LIMITS[what] + 1)}`,
+  );
   expect(() => rowsOf(path)).toThrow(`${what} are past the limit`);
+});
+
+it("refuses a file that is one endless line", () => {
+  const path = join(scratchFolder(), "table.csv");
+  writeFileSync(path, Buffer.alloc(LIMITS.lineBytes + 1));
+  expect(() => rowsOf(path)).toThrow(/row 1: The line is longer than the limit of 1 MiB/);
 });
 
 it.each([

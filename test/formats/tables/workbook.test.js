@@ -10,10 +10,10 @@ import { writeWorkbook } from "../../../dist/src/formats/tables/write-workbook.j
 import { scratchFolder } from "../../support/command.js";
 
 const newPath = () => join(scratchFolder(), "book.xlsx");
-const cellsOf = (path, sheet = 0) =>
-  openWorkbook(path)
-    [sheet].read()
-    .rows.map(({ cells }) => cells);
+function cellsOf(path, sheet = 0) {
+  const { rows } = openWorkbook(path)[sheet].read();
+  return rows.map(({ cells }) => cells);
+}
 
 /** A workbook whose one sheet has the given rows of XML. */
 function workbookWith(rows) {
