@@ -6,7 +6,7 @@ import { LinearProgramBuilder, type NamedProgram, type Term } from "../lp/linear
 import { outcomeValues, type Program, type RiskSetting } from "../program/program.js";
 import { analyzeGraph, describeCount, type Graph, START } from "./graph.js";
 import { weigh } from "./risk.js";
-import { addLoss, type PlacedStage, placeStage, placeState } from "./unroll.js";
+import { addLoss, type PlacedStage, placeStage, placeInitialState } from "./unroll.js";
 
 /** HiGHS in WebAssembly runs out of memory not far beyond this many columns and coefficients. */
 const LARGEST_SIZE = 8_000_000;
@@ -57,8 +57,11 @@ export function extensiveSize(program: Program, graph: Graph): number {
   return graph.treeSize * largest;
 }
 
-export function buildExtensive(program: Program): ExtensiveForm {
-  const { builder, treeNodes, curvedRisks } = unrollTree(program);
+type Describe = (program: Program, step: { node: number; outcome: number }) => string;
+
+/** A name ends in its node's number in the tree, or in what `describe` says of the node. */
+export function buildExtensive(program: Program, describe?: Describe): ExtensiveForm {
+  const { builder, treeNodes, curvedRisks } = unrollTree(program, describe);
   if (curvedRisks.length > 0) {
     throw new InputError(`The ${curvedRisks[0].risk.kind} risk measure cannot be written as one linear program.`);
   }
@@ -87,7 +90,7 @@ export async function solveExtensive(program: Program, options: MinimizeOptions 
   throw new NumericalError("The risk measure's tangents did not converge in the extensive form; use --method benders.");
 }
 
-function unrollTree(program: Program) {
+function unrollTree(program: Program, describe?: Describe) {
   const graph = analyzeGraph(program);
   if (graph.isCyclic) throw new InputError("A cyclic graph has no extensive form; use --method sddp.");
   if (extensiveSize(program, graph) > LARGEST_SIZE) {
@@ -98,7 +101,7 @@ function unrollTree(program: Program) {
   }
   const builder = new LinearProgramBuilder();
   const treeNodes: TreeNode[] = [];
-  const initial = placeState(builder, program.initialState);
+  const initial = placeInitialState(builder, program);
   const branchings: { parent: number; future: number; children: number[]; probabilities: number[] }[] = [];
   for (let parent = -1; parent < treeNodes.length; parent++) {
     const from = parent < 0 ? undefined : treeNodes[parent];
@@ -111,7 +114,8 @@ function unrollTree(program: Program) {
       noise.probabilities.forEach((share, outcome) => {
         if (share === 0) return;
         const step = { node, values: outcomeValues(noise, outcome) };
-        const placed = placeStage(builder, program, step, from?.outgoing ?? initial, ` @${treeNodes.length + 1}`);
+        const suffix = describe ? ` in ${describe(program, { node, outcome })}` : ` @${treeNodes.length + 1}`;
+        const placed = placeStage(builder, program, step, from?.outgoing ?? initial, suffix);
         const probability = (from?.probability ?? 1) * edge.probability * share;
         branching.children.push(treeNodes.push({ ...placed, node, outcome, parent, probability, weight }) - 1);
         branching.probabilities.push(edge.probability * share);

@@ -1,5 +1,5 @@
 /** Lays stage problems side by side in one linear program, each reading its parent's outgoing state. */
-import { copyProgram, type LinearProgramBuilder, type Term } from "../lp/linear-program.js";
+import { copyProgram, type LinearProgramBuilder, type Term, termsOf } from "../lp/linear-program.js";
 import { applyOutcome } from "../program/patch.js";
 import type { PathStep, Program } from "../program/program.js";
 
@@ -14,11 +14,19 @@ export interface PlacedStage {
   constantLoss: number;
 }
 
-/** Fixed columns that hold a state, for a first stage to read. */
-export function placeState(builder: LinearProgramBuilder, state: Float64Array): Int32Array {
-  return Int32Array.from(state, (value, index) =>
-    builder.addColumn(`initial state ${index + 1}`, { lower: value, upper: value }),
+/** Fixed columns that hold the initial state, for a first stage to read. */
+export function placeInitialState(builder: LinearProgramBuilder, program: Program): Int32Array {
+  const { incoming, columnNames } = program.templates[program.nodes[program.root[0].node].template];
+  return Int32Array.from(program.initialState, (value, index) =>
+    builder.addColumn(columnNames[incoming[index]], { lower: value, upper: value }),
   );
+}
+
+export function describeStep(program: Program, { node, outcome }: { node: number; outcome: number }): string {
+  const { name, stage, noise } = program.nodes[node];
+  const { probabilities, labels } = program.noises[noise];
+  const place = /stage/i.test(name) ? name : `stage ${stage}${name === String(stage) ? "" : `, node "${name}"`}`;
+  return probabilities.length > 1 ? `${place} (outcome ${labels?.[outcome] ?? outcome + 1})` : place;
 }
 
 /** `suffix` tells this copy's names from the others'. */
@@ -46,12 +54,8 @@ export function placeStage(
   });
 
   const firstRow = builder.rowCount;
-  const { starts, indices, values: coefficients } = stage.rows;
   stage.rowNames.forEach((name, row) => {
-    const terms: Term[] = [];
-    for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
-      terms.push([columnOf[indices[entry]], coefficients[entry]]);
-    }
+    const terms = termsOf(stage.rows, row).map(([column, coefficient]): Term => [columnOf[column], coefficient]);
     const limits = { lower: stage.rowLower[row], upper: stage.rowUpper[row], lazy: stage.lazy[row] === 1 };
     builder.addRow(name + suffix, terms, limits);
   });
@@ -71,7 +75,7 @@ export function placePath(
   path: readonly (PathStep & { weight: number })[],
   suffixOf: (step: number) => string = () => "",
 ): PlacedStage[] {
-  let incoming = placeState(builder, program.initialState);
+  let incoming = placeInitialState(builder, program);
   return path.map((step, index) => {
     const placed = placeStage(builder, program, step, incoming, suffixOf(index));
     addLoss(builder, placed, step.weight);

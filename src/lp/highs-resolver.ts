@@ -1,5 +1,7 @@
 import type { BasisStatus, Model } from "highs";
-import { createHighsModel, PRECISE_OPTIONS, runToVerdict, type SolveStatus, toModelData } from "./highs.js";
+import { indicesUpTo } from "../common/arrays.js";
+import { createHighsModel, PRECISE_OPTIONS, runToVerdict, type SolveStatus } from "./highs.js";
+import { passColumns, passRows } from "./highs-rows.js";
 import type { LazyRows } from "./lazy-rows.js";
 import type { LinearProgram } from "./linear-program.js";
 import type { PlanePool } from "./plane-pool.js";
@@ -117,13 +119,10 @@ export class HighsResolver implements Resolver {
     this.isBuilt = false;
   }
 
-  /** Passes the whole model again, which also wipes whatever the solver remembered. */
   private build(): Model {
     const { program, lazy, startingBasis } = this;
     if (!this.model) (this.model = createHighsModel()).options.set(RESOLVE_OPTIONS);
-    const none = new Float64Array(0);
-    const rows = { starts: new Int32Array(1), indices: new Int32Array(0), values: none };
-    this.model.passModel(toModelData({ ...program, constant: 0, rowLower: none, rowUpper: none, rows }, false));
+    passColumns(this.model, { ...program, constant: 0 }, false);
     this.held = { lower: program.lower.slice(), upper: program.upper.slice() };
     this.heldRows = { lower: program.rowLower.slice(), upper: program.rowUpper.slice() };
     this.ids = [];
@@ -164,37 +163,19 @@ export class HighsResolver implements Resolver {
   }
 
   private addRows(model: Model, ids: ArrayLike<number>): { lower: Float64Array } {
-    const { lazy } = this;
-    const lower = new Float64Array(ids.length);
-    const upper = new Float64Array(ids.length);
-    const starts = new Int32Array(ids.length + 1);
-    const indices: number[] = [];
-    const values: number[] = [];
+    const { lower, upper } = passRows(model, this.lazy, ids);
     for (let index = 0; index < ids.length; index++) {
       const id = ids[index];
-      lazy.read(id);
-      for (let entry = 0; entry < lazy.row.length; entry++) {
-        indices.push(lazy.row.indices[entry]);
-        values.push(lazy.row.values[entry]);
-      }
-      starts[index + 1] = indices.length;
-      lower[index] = lazy.row.lower;
-      upper[index] = lazy.row.upper;
-      if (!lazy.isPlane(id)) [this.heldRows.lower[id], this.heldRows.upper[id]] = [lower[index], upper[index]];
+      if (!this.lazy.isPlane(id)) [this.heldRows.lower[id], this.heldRows.upper[id]] = [lower[index], upper[index]];
       this.ids.push(id);
       this.loaded.add(id);
     }
-    const size = { numRows: ids.length, numCols: this.program.cost.length };
-    const entries = { starts, indices: Int32Array.from(indices), values: Float64Array.from(values) };
-    if (ids.length > 0) model.addRows({ lower, upper, matrix: { format: "csr", ...size, ...entries } });
     return { lower };
   }
 
   /** A row left out may be all that bounds the program; false if none was left out. */
   private loadEverything(model: Model): boolean {
-    const missing: number[] = [];
-    const idCount = this.program.rowLower.length + this.lazy.pool.count;
-    for (let id = 0; id < idCount; id++) if (!this.loaded.has(id)) missing.push(id);
+    const missing = indicesUpTo(this.lazy.idCount).filter((id) => !this.loaded.has(id));
     this.addRows(model, missing);
     return missing.length > 0;
   }

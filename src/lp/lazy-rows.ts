@@ -23,6 +23,8 @@ export class LazyRows {
   pool: PlanePool;
   /** Whether to search the whole pool, or only its selected planes. */
   isThorough = true;
+  /** Spent searching whole pools. */
+  searchMilliseconds = 0;
   /** The result of `findViolated`. */
   readonly violated: Int32Array;
   /** The result of `read`. */
@@ -57,6 +59,10 @@ export class LazyRows {
   attach(pool: PlanePool): void {
     this.pool = pool;
     this.shortListAdditions = 0;
+  }
+
+  get idCount(): number {
+    return this.ownRowCount + this.pool.count;
   }
 
   isPlane(id: number): boolean {
@@ -124,8 +130,10 @@ export class LazyRows {
       if (count > 0) return count;
     }
     const firstPlane = count;
+    const start = performance.now();
     if (this.isThorough) this.findHighest(undefined, pool.count);
     else this.findHighest(pool.selected, pool.selectedCount);
+    this.searchMilliseconds += performance.now() - start;
     count = this.listHighest(values, isLoaded, count);
     for (let index = firstPlane; index < count; index++) {
       shortList[this.shortListAdditions++ % SHORT_LIST_SIZE] = this.violated[index] - this.ownRowCount;

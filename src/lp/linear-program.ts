@@ -55,6 +55,25 @@ export class LinearProgramBuilder {
   private readonly lazy: number[] = [];
   private readonly terms: Term[][] = [];
 
+  /** A builder that goes on from a finished program. */
+  static from(program: NamedProgram): LinearProgramBuilder {
+    const builder = new LinearProgramBuilder();
+    const { cost, lower, upper, integer, rowLower, rowUpper, lazy, rows } = program;
+    builder.constant = program.constant;
+    program.columnNames.forEach((name, column) =>
+      builder.addColumn(name, {
+        cost: cost[column],
+        lower: lower[column],
+        upper: upper[column],
+        integer: integer[column] === 1,
+      }),
+    );
+    program.rowNames.forEach((name, row) =>
+      builder.addRow(name, termsOf(rows, row), { lower: rowLower[row], upper: rowUpper[row], lazy: lazy[row] === 1 }),
+    );
+    return builder;
+  }
+
   get columnCount(): number {
     return this.cost.length;
   }
@@ -123,6 +142,12 @@ export class LinearProgramBuilder {
   }
 }
 
+export function termsOf({ starts, indices, values }: SparseMatrix, row: number): Term[] {
+  const terms: Term[] = [];
+  for (let entry = starts[row]; entry < starts[row + 1]; entry++) terms.push([indices[entry], values[entry]]);
+  return terms;
+}
+
 /** A copy whose numbers may be changed without touching the original. */
 export function copyProgram<Program extends LinearProgram>(program: Program): Program {
   return {
@@ -134,4 +159,18 @@ export function copyProgram<Program extends LinearProgram>(program: Program): Pr
     rowUpper: program.rowUpper.slice(),
     rows: { ...program.rows, values: program.rows.values.slice() },
   };
+}
+
+/** The program with `count` more columns, each fixed at 0 and in no row. */
+export function withColumns(program: LinearProgram, count: number): LinearProgram {
+  const size = program.cost.length + count;
+  const [cost, lower, upper] = [program.cost, program.lower, program.upper].map((numbers) => {
+    const longer = new Float64Array(size);
+    longer.set(numbers);
+    return longer;
+  });
+  const integer = new Uint8Array(size);
+  integer.set(program.integer);
+  const { constant, rowLower, rowUpper, rows, lazy } = program;
+  return { cost, constant, lower, upper, integer, rowLower, rowUpper, rows, lazy };
 }

@@ -1,0 +1,97 @@
+/** A policy's future-cost functions, read without its program. All in the user's units and sense. */
+import { addScaled, dot } from "../common/arrays.js";
+import { InputError } from "../common/errors.js";
+import { FEASIBILITY } from "../lp/plane-pool.js";
+import { type CutRecord, firstKey, iterationOfKey, packCuts, readCuts } from "./cut-log.js";
+import { emptyPolicy, type Policy } from "./policy.js";
+import type { Prepared } from "./prepare.js";
+import type { Cut } from "./results.js";
+
+const indexes = new WeakMap<Policy, { length: number; byFuture: CutRecord[][] }>();
+
+function recordsOf(policy: Policy, node: number): CutRecord[] {
+  let index = indexes.get(policy);
+  if (index?.length !== policy.cuts.length) {
+    index = { length: policy.cuts.length, byFuture: policy.shape.stateNames.map(() => []) };
+    for (const record of readCuts(policy.cuts.contents())) index.byFuture[record.future].push(record);
+    indexes.set(policy, index);
+  }
+  return index.byFuture[policy.shape.futureOf[node]] ?? [];
+}
+
+function toCut({ intercept, slopes, state, key }: CutRecord): Cut {
+  return { intercept, slopes, state, iteration: iterationOfKey(key) };
+}
+
+export function stateNamesOf({ shape }: Policy, node: number): string[] {
+  return shape.stateNames[shape.futureOf[node]] ?? [];
+}
+
+/** Limits on the state after a node: intercept + slopes·state ≤ 0. */
+export function feasibilityCutsOf(policy: Policy, node: number): Cut[] {
+  return recordsOf(policy, node)
+    .filter(({ part }) => part === FEASIBILITY)
+    .map(toCut);
+}
+
+/**
+ * The cuts on the cost after a node, the derived floor among them. Multi-cuts are added up into one cut at each state
+ * where some were made.
+ */
+export function cutsOf(policy: Policy, node: number): Cut[] {
+  const records = recordsOf(policy, node).filter(({ part }) => part !== FEASIBILITY);
+  const floor = policy.shape.floors[policy.shape.futureOf[node]];
+  const zeros = new Float64Array(stateNamesOf(policy, node).length);
+  const cuts: Cut[] =
+    typeof floor === "number" ? [{ intercept: floor, slopes: zeros, state: zeros, iteration: 0 }] : [];
+  if (policy.cuts.partLimit === 1) return cuts.concat(records.map(toCut));
+  records.forEach((record, index) => {
+    if (records[index - 1]?.state.every((value, axis) => value === record.state[axis])) return;
+    const { value, slopes } = futureCost(policy, node, record.state);
+    if (Number.isFinite(value)) cuts.push({ ...toCut(record), intercept: value - dot(slopes, record.state), slopes });
+  });
+  return cuts;
+}
+
+/**
+ * The policy's estimate of everything after a node, before that node's discount, and its slopes in the state.
+ * It never overrates a cost, and is infinite on the hopeful side where nothing is known yet.
+ */
+export function futureCost(policy: Policy, node: number, state: ArrayLike<number>) {
+  const sign = policy.shape.sense === "maximize" ? -1 : 1;
+  const best = new Map<number, { record: CutRecord; loss: number }>();
+  for (const record of recordsOf(policy, node)) {
+    if (record.part === FEASIBILITY) continue;
+    const loss = sign * (record.intercept + dot(record.slopes, state));
+    if (loss > (best.get(record.part)?.loss ?? -Infinity)) best.set(record.part, { record, loss });
+  }
+  const future = policy.shape.futureOf[node];
+  const floor = sign * (policy.shape.floors[future] ?? -sign * Infinity);
+  const shares = policy.shape.partShares[future];
+  const slopes = new Float64Array(stateNamesOf(policy, node).length);
+  let total = 0;
+  shares.forEach((share, part) => {
+    const highest = best.get(part);
+    const isAboveFloor = highest !== undefined && highest.loss >= share * floor;
+    total += isAboveFloor ? highest.loss : share * floor;
+    if (isAboveFloor) addScaled(slopes, highest.record.slopes, 1);
+  });
+  return { value: sign * total + 0, slopes };
+}
+
+/** A policy from cuts that were made elsewhere. It can be simulated, but proves no bound and cannot be trained on. */
+export function policyOfCuts(prepared: Prepared, given: { node: number; cuts: Cut[] }[]): Policy {
+  const settings = { seed: 1, partLimit: 1, paths: 0, groupsOutcomes: false, selectsCuts: false };
+  const policy = emptyPolicy(prepared, { ...settings, method: "sddp", integerCuts: "auto" });
+  let key = firstKey(0);
+  for (const { node, cuts } of given) {
+    const future = policy.shape.futureOf[node];
+    if (future < 0 || prepared.graph.futures[future].branchCount === 0) continue;
+    if (cuts.some(({ slopes }) => slopes.length !== stateNamesOf(policy, node).length)) {
+      throw new InputError(`The cuts for "${policy.shape.nodeNames[node]}" do not have one slope for each state.`);
+    }
+    policy.cuts.append(packCuts(cuts.map((cut) => ({ ...cut, future, part: 0, key: key++ }))));
+  }
+  policy.shape.fingerprint = "";
+  return policy;
+}

@@ -1,0 +1,73 @@
+/** The iterations of SDDP and of nested Benders, behind one interface. */
+import { sweepTree } from "./benders.js";
+import type { Policy } from "./policy.js";
+import { cutChoiceAfter, groupCountAfter, iterationsSeenBy, mostOutcomes, THOROUGH_EVERY } from "./schedule.js";
+import { awaitedLater, type Session } from "./session.js";
+import type { TaskResult } from "./tasks.js";
+import type { Effort } from "./workspace.js";
+
+/** In scaled losses. The iteration's cuts and bases are already in the policy. */
+export interface IterationOutcome {
+  bound: number;
+  policyLoss: number;
+  /** Whether `policyLoss` is exact, and so an upper bound. */
+  isExact: boolean;
+  groupCount: number;
+  effort: Effort;
+}
+
+/** Runs the iteration after those in the policy's history. If it is aborted, the policy is unchanged. */
+export type NextIteration = () => Promise<IterationOutcome>;
+
+export function bendersIterations(session: Session, policy: Policy, signal: AbortSignal): NextIteration {
+  const { history, settings } = policy;
+  return async () => {
+    const cuts = session.prepared.graph.hasIntegers ? cutChoiceAfter(history, history.length, settings) : "benders";
+    const outcome = await sweepTree(
+      session,
+      policy.cuts,
+      policy.lanes,
+      { iteration: history.length + 1, cuts },
+      signal,
+    );
+    return { ...outcome, isExact: true, groupCount: Infinity };
+  };
+}
+
+/**
+ * Paths overlap in a sliding window: each starts as soon as the iterations that it may see are done, and they merge
+ * in order. No worker waits at a barrier, and the cuts are the same on any number of workers.
+ */
+export function sddpIterations(session: Session, policy: Policy, signal: AbortSignal, last = Infinity): NextIteration {
+  const { history, settings, lanes } = policy;
+  const outcomeCount = mostOutcomes(session.prepared);
+  const started: { groupCount: number; result: Promise<TaskResult<"sddp">> }[] = [];
+  const start = (iteration: number) => {
+    const seen = iterationsSeenBy(iteration, settings);
+    // Never coarser than an iteration that is still running.
+    const proposed = settings.groupsOutcomes ? groupCountAfter(history, seen, outcomeCount) : Infinity;
+    const groupCount = Math.max(proposed, (started.at(-1) ?? history.at(-1))?.groupCount ?? 1);
+    const task = {
+      iteration,
+      seed: settings.seed,
+      view: policy.cuts.view(history[seen - 1]?.cutLogLength ?? 0),
+      bases: lanes.get(seen) ?? new Float64Array(0),
+      groupCount,
+      isThorough: !settings.selectsCuts || iteration % THOROUGH_EVERY === 0,
+      cuts: session.prepared.graph.hasIntegers ? cutChoiceAfter(history, seen, settings) : "benders",
+    };
+    started.push({ groupCount, result: awaitedLater(session.run("sddp", task, signal)) });
+  };
+  return async () => {
+    const done = history.length;
+    for (let next = done + started.length + 1; next <= last && iterationsSeenBy(next, settings) <= done; next++) {
+      start(next);
+    }
+    const { cuts, bases, bound, pathLoss, effort } = await started[0].result;
+    const { groupCount } = started.shift()!;
+    policy.cuts.append(cuts);
+    lanes.set(done + 1, bases);
+    for (const lane of lanes.keys()) if (lane < iterationsSeenBy(done + 2, settings)) lanes.delete(lane);
+    return { bound, policyLoss: pathLoss, isExact: false, groupCount, effort };
+  };
+}

@@ -1,0 +1,147 @@
+/** A policy: its cuts, the shape of the program that they belong to, and what is needed to go on training. */
+import { createHash } from "node:crypto";
+import { InputError } from "../common/errors.js";
+import type { Program } from "../program/program.js";
+import { partSharesOf } from "./branches.js";
+import { CutLog } from "./cut-log.js";
+import type { CutFamily } from "./integer-cuts.js";
+import type { Prepared } from "./prepare.js";
+import type { PackedBases } from "./workspace.js";
+
+export const METHODS = ["sddp", "benders", "extensive"] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface PolicyShape {
+  sense: Program["sense"];
+  /** By node. */
+  nodeNames: string[];
+  stages: number[];
+  futureOf: number[];
+  /** By future; no names where nothing follows. */
+  stateNames: string[][];
+  /** By future, in the user's units and sense; null where none was derived. */
+  floors: (number | null)[];
+  /** By future: the probability of each part. */
+  partShares: number[][];
+  /** A hash of every number in the program. */
+  fingerprint: string;
+}
+
+/** Everything besides the program that decides which cuts are made. */
+export interface TrainingSettings {
+  method: Method;
+  seed: number;
+  partLimit: number;
+  /** SDDP paths in flight at once; 0 lets the number grow as training goes on. */
+  paths: number;
+  groupsOutcomes: boolean;
+  selectsCuts: boolean;
+  integerCuts: CutFamily | "auto";
+}
+
+/** The same on any machine. Values are in the user's units and sense, and infinite where nothing is known. */
+export interface IterationRecord {
+  iteration: number;
+  /** The best so far. */
+  bound: number;
+  /** SDDP: the cost of the sampled path. Benders: the policy's exact cost before this iteration. */
+  policyCost: number;
+  /** The best proven bound on the other side so far. */
+  upperBound: number;
+  /** The most outcomes solved in a node; ∞ for all. */
+  groupCount: number;
+  /** Totals so far. */
+  solves: number;
+  pivots: number;
+  cutLogLength: number;
+}
+
+export interface Policy {
+  shape: PolicyShape;
+  cuts: CutLog;
+  settings: TrainingSettings;
+  history: IterationRecord[];
+  /** Starting bases for the tasks to come: by iteration for SDDP, by task for Benders. */
+  lanes: Map<number, PackedBases>;
+}
+
+export function emptyPolicy(prepared: Prepared, settings: TrainingSettings): Policy {
+  const shape = shapeOf(prepared, settings.partLimit);
+  return { shape, cuts: new CutLog(settings.partLimit), settings, history: [], lanes: new Map() };
+}
+
+function layoutOf({ program, graph }: Prepared) {
+  return {
+    sense: program.sense,
+    nodeNames: program.nodes.map(({ name }) => name),
+    stages: program.nodes.map(({ stage }) => stage),
+    futureOf: [...graph.futureOf],
+    stateNames: graph.futures.map(({ nodes, successors }) =>
+      nodes.length > 0 && successors.length > 0 ? program.templates[program.nodes[nodes[0]].template].stateNames : [],
+    ),
+  };
+}
+
+function shapeOf(prepared: Prepared, partLimit: number): PolicyShape {
+  const floors = Array.from(prepared.floors, (floor) => (floor > -Infinity ? floor * prepared.costUnit + 0 : null));
+  const partShares = prepared.graph.futures.map((_, future) => [...partSharesOf(prepared, future, partLimit)]);
+  return { ...layoutOf(prepared), floors, partShares, fingerprint: fingerprintOf(prepared.program) };
+}
+
+export function fingerprintOf(program: Program): string {
+  const hash = createHash("sha256");
+  const add = (...arrays: (Float64Array | Int32Array | Uint8Array)[]) => {
+    for (const array of arrays) hash.update(`${array.length}:`).update(array);
+  };
+  for (const {
+    cost,
+    lower,
+    upper,
+    integer,
+    rowLower,
+    rowUpper,
+    rows,
+    incoming,
+    outgoing,
+    constant,
+  } of program.templates) {
+    add(cost, lower, upper, integer, rowLower, rowUpper, rows.starts, rows.indices, rows.values, incoming, outgoing);
+    hash.update(`${constant}`);
+  }
+  for (const { targets, values, probabilities } of program.noises) {
+    add(values, probabilities);
+    hash.update(JSON.stringify(targets));
+  }
+  add(program.initialState);
+  const nodes = program.nodes.map(({ template, noise, successors, discount, risk }) => [
+    template,
+    noise,
+    successors,
+    discount,
+    risk,
+  ]);
+  return hash.update(JSON.stringify([program.sense, program.root, program.rootRisk, nodes])).digest("hex");
+}
+
+/** Refuses a program whose stages, nodes or states are not those that the policy's cuts are about. */
+export function requireSameShape({ shape }: Policy, prepared: Prepared): void {
+  const given = layoutOf(prepared);
+  const refuse = (trained: string, found: string) => {
+    throw new InputError(
+      `The policy does not fit this input: it was trained with ${trained}, and the input has ${found}. ` +
+        "Give the input and settings that it was trained on, or train again.",
+    );
+  };
+  const [trainedStages, givenStages] = [shape, given].map(({ stages }) => stages.reduce((a, b) => Math.max(a, b)));
+  if (trainedStages !== givenStages) refuse(`${trainedStages} stages`, `${givenStages}`);
+  if (shape.sense !== given.sense) refuse(`an objective to ${shape.sense}`, `one to ${given.sense}`);
+  if (shape.futureOf.length !== given.futureOf.length)
+    refuse(`${shape.futureOf.length} nodes`, `${given.futureOf.length}`);
+  if (shape.futureOf.some((future, node) => future !== given.futureOf[node])) refuse("one graph of nodes", "another");
+  shape.stateNames.forEach((names, future) => {
+    const others = given.stateNames[future];
+    if (names.length !== others.length) refuse(`${names.length} states`, `${others.length}`);
+    const place = names.findIndex((name, index) => name !== others[index]);
+    if (place >= 0) refuse(`the state "${names[place]}"`, `"${others[place]}" in its place`);
+  });
+}

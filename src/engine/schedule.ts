@@ -1,0 +1,58 @@
+/** How each iteration is run. Every choice is a function of the history that the iteration may see, so it replays. */
+import type { CutChoice } from "./integer-cuts.js";
+import type { IterationRecord, TrainingSettings } from "./policy.js";
+import type { Prepared } from "./prepare.js";
+
+const FEWEST_PATHS = 2;
+const MOST_PATHS = 8;
+const ITERATIONS_PER_EXTRA_PATH = 100;
+/** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
+export const THOROUGH_EVERY = 10;
+const GROUP_GROWTH = Number(process.env.GG ?? 2);
+const FEWEST_AT_LEVEL = Number(process.env.FL ?? 6);
+const STALL = Number(process.env.ST ?? 0.02);
+
+/** How many iterations are done before this one starts. Early cuts teach the most, so few paths overlap at first. */
+export function iterationsSeenBy(iteration: number, { paths }: TrainingSettings): number {
+  const overlap = paths || Math.min(MOST_PATHS, FEWEST_PATHS + Math.floor(iteration / ITERATIONS_PER_EXTRA_PATH));
+  return Math.max(0, iteration - overlap);
+}
+
+export function mostOutcomes({ program }: Prepared): number {
+  return program.noises.reduce((most, { probabilities }) => Math.max(most, probabilities.length), 1);
+}
+
+/** Coarse cuts are cheap but level off below the optimum, so the groups are refined whenever the bound slows. */
+export function groupCountAfter(history: readonly IterationRecord[], seen: number, outcomeCount: number): number {
+  if (seen === 0) return 1;
+  const { groupCount, bound } = history[seen - 1];
+  if (groupCount === Infinity) return groupCount;
+  let first = seen - 1;
+  while (first > 0 && history[first - 1].groupCount === groupCount) first--;
+  const done = seen - first;
+  if (done < FEWEST_AT_LEVEL) return groupCount;
+  const gain = Math.abs(bound - history[seen - 1 - Math.ceil(done / 2)].bound);
+  if (gain > (STALL / Math.sqrt(groupCount)) * Math.abs(bound)) return groupCount;
+  const finer = groupCount * GROUP_GROWTH;
+  return finer * Math.sqrt(GROUP_GROWTH) >= outcomeCount ? Infinity : finer;
+}
+
+const ESCALATION: CutChoice[] = ["benders", "strengthened", "tightest"];
+
+/** The cheapest cuts while the bound moves; each iteration that leaves it standing tries the next dearer kind. */
+export function cutChoiceAfter(
+  history: readonly IterationRecord[],
+  seen: number,
+  settings: TrainingSettings,
+): CutChoice {
+  if (settings.integerCuts !== "auto") return settings.integerCuts;
+  let standing = 0;
+  while (standing + 1 < seen && isSameBound(history[seen - 1].bound, history[seen - 2 - standing].bound)) standing++;
+  return ESCALATION[standing % ESCALATION.length];
+}
+
+export const CUT_CHOICE_COUNT = ESCALATION.length;
+
+function isSameBound(left: number, right: number): boolean {
+  return Math.abs(left - right) <= 1e-6 * Math.abs(left);
+}

@@ -1,0 +1,222 @@
+/** When training ends, and a true account of why. Apart from time, every rule depends on the history alone. */
+import { InfeasibleError, InputError } from "../common/errors.js";
+import { forEachBranch } from "./branches.js";
+import { confidenceInterval } from "./estimate.js";
+import type { IterationRecord, Policy } from "./policy.js";
+import type { Prepared } from "./prepare.js";
+import { CUT_CHOICE_COUNT } from "./schedule.js";
+import type { Session } from "./session.js";
+import { simulateCuts } from "./simulate.js";
+import { isSmallTree, type StoppingOptions } from "./training-options.js";
+import { canProveUpperBound, proveUpperBound } from "./upper-bound.js";
+
+/** Only `converged` claims a proven gap. */
+export type Status =
+  | "converged"
+  | "statistical-gap"
+  | "stalled"
+  | "bound-reached"
+  | "iteration-limit"
+  | "time-limit"
+  | "interrupted"
+  | "user-rule";
+
+export interface Verdict {
+  status: Status;
+  reason: string;
+}
+
+/** A tenth of the promised 1e-6, so that the promise also holds against a reference with its own rounding. */
+const DEFAULT_GAP = 1e-7;
+const PROMISED_GAP = 1e-6;
+/** In scaled units: the gap that counts as none when the optimum is 0. */
+const ABSOLUTE_GAP = 1e-9;
+const FEWEST_ITERATIONS_TO_STALL = 20;
+const FEWEST_TEST_PATHS = 1000;
+const MOST_TEST_PATHS = 100_000;
+
+/** Work is (solves + pivots) × the stage's size; this much takes a core about half a minute. */
+const UNIT_OF_WORK = 1e10;
+/** By default, the gain that is worth another half as much work again rises by this share for each unit spent. */
+const GAIN_PER_UNIT_OF_WORK = 2e-3;
+const INTEGER_WORK_FACTOR = 300;
+
+export function relativeGap({ bound, upperBound }: Pick<IterationRecord, "bound" | "upperBound">): number {
+  const gap = Math.abs(upperBound - bound);
+  return gap === 0 ? 0 : gap < Infinity ? gap / Math.max(Math.abs(upperBound), Math.abs(bound)) : Infinity;
+}
+
+export function percent(share: number): string {
+  return share !== 0 && share < 1e-5 ? share.toExponential(1) : `${Number((100 * share).toPrecision(2))}%`;
+}
+
+export class Stopping {
+  private readonly prepared: Prepared;
+  private readonly sign: number;
+  private readonly isDefault: boolean;
+  private readonly provenGap: number | undefined;
+  private readonly statisticalGap: number | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly policy: Policy,
+    private readonly options: StoppingOptions,
+  ) {
+    const prepared = (this.prepared = session.prepared);
+    const { iterations, timeLimitSeconds, gap, statisticalGap, stall, untilBound, stopWhen } = options;
+    this.sign = Math.sign(prepared.costUnit);
+    this.isDefault = [iterations, timeLimitSeconds, gap, statisticalGap, stall, untilBound, stopWhen].every(
+      (rule) => rule === undefined,
+    );
+    const isSwept = policy.settings.method !== "sddp";
+    const canProve = isSwept || canProveUpperBound(prepared);
+    this.provenGap = this.isDefault && (isSwept || isSmallTree(prepared)) ? DEFAULT_GAP : canProve ? gap : undefined;
+    this.statisticalGap = statisticalGap ?? (canProve ? undefined : gap);
+    if (this.statisticalGap === undefined) return;
+    if (prepared.graph.isRiskAverse) {
+      throw new InputError(
+        "A simulated mean does not bound a risk-averse objective, so this model allows no statistical gap. " +
+          `Stop by ${canProve ? "--gap, " : ""}--iterations, --time-limit or --stall.`,
+      );
+    }
+    if (this.testPathCount() > MOST_TEST_PATHS) {
+      throw new InputError(
+        `Some outcomes are too rare to show in ${MOST_TEST_PATHS.toLocaleString("en")} simulated paths, so a ` +
+          `statistical gap would prove nothing. Stop by ${canProve ? "--gap, " : ""}--iterations, --time-limit or --stall.`,
+      );
+    }
+  }
+
+  /** A verdict on the history so far. It may prove an upper bound, which it writes into the last record. */
+  async check(signal: AbortSignal): Promise<Verdict | undefined> {
+    const { history, settings } = this.policy;
+    const last = history.at(-1);
+    const { untilBound, iterations } = this.options;
+    if (last && untilBound !== undefined && this.sign * last.bound >= this.sign * untilBound) {
+      return { status: "bound-reached", reason: `The bound reached ${untilBound}.` };
+    }
+    const verdict =
+      last &&
+      ((settings.method === "sddp" ? await this.checkProvenGap(last, signal) : this.checkSweeps(last)) ??
+        (await this.checkStatisticalGap(last, signal)) ??
+        this.checkStall(last));
+    if (verdict || history.length < (iterations ?? Infinity)) return verdict;
+    return { status: "iteration-limit", reason: `The limit of ${iterations} iterations was reached.` };
+  }
+
+  private isWithin(gap: number, bound: number, upperBound: number): boolean {
+    const isTiny = Math.abs(upperBound - bound) <= ABSOLUTE_GAP * Math.abs(this.prepared.costUnit);
+    return isTiny || relativeGap({ bound, upperBound }) <= gap;
+  }
+
+  private converged(last: IterationRecord): Verdict {
+    const gap = relativeGap(last);
+    const closeness =
+      gap > PROMISED_GAP && this.isWithin(0, last.bound, last.upperBound) ? "rounding error" : percent(gap);
+    return { status: "converged", reason: `The bound is proven to be within ${closeness} of the optimum.` };
+  }
+
+  private checkSweeps(last: IterationRecord): Verdict | undefined {
+    const { history, settings } = this.policy;
+    // The cost is that of the policy before this sweep; against that policy's own bound, it vouches for what is saved.
+    const before = history.at(-2)?.bound ?? -this.sign * Infinity;
+    if (this.provenGap !== undefined && this.isWithin(this.provenGap, before, last.policyCost))
+      return this.converged(last);
+    const patience = this.prepared.graph.hasIntegers && settings.integerCuts === "auto" ? CUT_CHOICE_COUNT + 1 : 1;
+    const isSpent = (history.at(-1 - patience)?.cutLogLength ?? -1) === last.cutLogLength;
+    if (!isSpent || !Number.isFinite(last.bound)) return undefined;
+    if (this.isWithin(PROMISED_GAP, last.bound, last.upperBound)) return this.converged(last);
+    return { status: "stalled", reason: "No further cut raises the bound." };
+  }
+
+  /** The costly tests come at iterations that grow geometrically, so that they take a steady share of the work. */
+  private isTestDue(first: number, growth: number): boolean {
+    let due = first;
+    while (due < this.policy.history.length) due = Math.ceil(due * growth);
+    return due === this.policy.history.length;
+  }
+
+  private async checkProvenGap(last: IterationRecord, signal: AbortSignal): Promise<Verdict | undefined> {
+    if (this.provenGap === undefined) return undefined;
+    const isDue = isSmallTree(this.prepared)
+      ? this.isTestDue(2, 1.25) && last.solves >= this.prepared.graph.treeSize
+      : this.isTestDue(25, 1.7) && last.groupCount === Infinity;
+    if (isDue) {
+      const loss = await proveUpperBound(this.session, this.policy, last.iteration, signal);
+      last.upperBound = tighterUpperBound(this.prepared, last, loss);
+    }
+    return this.isWithin(this.provenGap, last.bound, last.upperBound) ? this.converged(last) : undefined;
+  }
+
+  /** Enough paths to meet the rarest branch ten times. */
+  private testPathCount(): number {
+    let rarest = 1;
+    this.prepared.graph.futures.forEach((_, future) =>
+      forEachBranch(this.prepared, future, (_node, _outcome, probability) => (rarest = Math.min(rarest, probability))),
+    );
+    return Math.max(FEWEST_TEST_PATHS, Math.ceil(10 / rarest));
+  }
+
+  private async checkStatisticalGap(last: IterationRecord, signal: AbortSignal): Promise<Verdict | undefined> {
+    if (this.statisticalGap === undefined || !this.isTestDue(20, 1.5)) return undefined;
+    // The interval must narrow as the bound settles, or a small gap could never be shown.
+    const count = Math.max(this.testPathCount(), 20 * last.iteration);
+    const options = { count, seed: this.policy.settings.seed, signal };
+    const estimate = await simulateCuts(this.session, this.policy.cuts.view(), options, `test ${last.iteration}`).catch(
+      (error: unknown) => {
+        if (!(error instanceof InfeasibleError)) throw error;
+      },
+    );
+    if (!estimate) return undefined;
+    const [near, far] = this.sign > 0 ? confidenceInterval(estimate)! : confidenceInterval(estimate)!.reverse();
+    // An interval wholly beyond a proven bound has missed the outcomes that matter.
+    const isShort = this.sign * far < this.sign * last.bound && !this.isWithin(DEFAULT_GAP, last.bound, near);
+    if (isShort || !this.isWithin(this.statisticalGap, last.bound, far)) return undefined;
+    const gap = percent(relativeGap({ bound: last.bound, upperBound: far }));
+    const reason = `Over ${count} simulated paths, the statistical gap is at most ${gap} with 95% confidence. It is not a proven gap.`;
+    return { status: "statistical-gap", reason };
+  }
+
+  private checkStall(last: IterationRecord): Verdict | undefined {
+    const { history } = this.policy;
+    const span = Math.ceil(history.length / 3);
+    if (history.length < FEWEST_ITERATIONS_TO_STALL || !Number.isFinite(last.bound)) return undefined;
+    const earlier = history[history.length - 1 - span];
+    const gain = relativeGap({ bound: earlier.bound, upperBound: last.bound });
+    if (gain > this.stallTolerance(earlier, last)) return undefined;
+    return { status: "stalled", reason: `The bound moved by ${percent(gain)} over the last ${span} iterations.` };
+  }
+
+  /** Below 0 where a stall is no reason to stop. */
+  private stallTolerance(earlier: IterationRecord, last: IterationRecord): number {
+    const { stall, iterations, timeLimitSeconds } = this.options;
+    // Merged outcomes level off below the optimum, which is a reason to refine them and not to stop.
+    const isExact = earlier.groupCount === Infinity;
+    if (stall !== undefined) return isExact ? stall : -1;
+    const work = this.workOf(last);
+    const seeksProof = this.provenGap !== undefined && !this.prepared.graph.hasIntegers;
+    if (this.isDefault && !seeksProof) {
+      const hasLookedAround = (isExact && last.iteration >= 100) || work > 5 * UNIT_OF_WORK;
+      return hasLookedAround ? DEFAULT_GAP + (GAIN_PER_UNIT_OF_WORK * work) / UNIT_OF_WORK : -1;
+    }
+    // A target that can never be met must not make a run that never ends.
+    const isEndless = iterations === undefined && timeLimitSeconds === undefined;
+    return isEndless && isExact && last.iteration >= 5000 ? 1e-12 : -1;
+  }
+
+  private workOf({ solves, pivots }: IterationRecord): number {
+    const { program, graph } = this.prepared;
+    const { cost, rows, lazy } = program.templates[program.nodes[graph.lastToFirst[0]].template];
+    const entries = lazy.reduce((sum, isLazy, row) => sum + (isLazy ? 0 : rows.starts[row + 1] - rows.starts[row]), 0);
+    return (solves + pivots) * (200 + cost.length + entries) * (graph.hasIntegers ? INTEGER_WORK_FACTOR : 1);
+  }
+}
+
+/** The better of a record's upper bound and a scaled loss. Rounding may not carry it past the bound. */
+export function tighterUpperBound(
+  { costUnit }: Prepared,
+  record: Pick<IterationRecord, "bound" | "upperBound">,
+  loss: number,
+): number {
+  return Math.max(record.bound / costUnit, Math.min(record.upperBound / costUnit, loss)) * costUnit + 0;
+}

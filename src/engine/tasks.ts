@@ -1,0 +1,50 @@
+/** The work that a runner can be given. Each task is a pure function of the prepared program and its own data. */
+import { ForebayError, InfeasibleError, InputError, NumericalError, UnboundedError } from "../common/errors.js";
+import type { CutView } from "./cut-log.js";
+import { runForesightTask } from "./foresight.js";
+import { runHullTask } from "./hull-task.js";
+import { boundAtStart, runSddpTask } from "./sddp-task.js";
+import { runSimulationTask } from "./simulation-task.js";
+import { runSweepTask } from "./sweep.js";
+import type { Effort, Workspace } from "./workspace.js";
+
+const TASKS = {
+  sddp: runSddpTask,
+  sweep: runSweepTask,
+  simulation: runSimulationTask,
+  hull: runHullTask,
+  foresight: runForesightTask,
+  bound: (workspace: Workspace, { view }: { view: CutView }) => {
+    workspace.begin(view);
+    return { bound: boundAtStart(workspace) };
+  },
+};
+
+export type TaskKind = keyof typeof TASKS;
+export const TASK_KINDS = Object.keys(TASKS) as TaskKind[];
+export type TaskData<Kind extends TaskKind> = Parameters<(typeof TASKS)[Kind]>[1];
+export type TaskResult<Kind extends TaskKind> = ReturnType<(typeof TASKS)[Kind]> & { effort: Effort };
+
+/** Plain data throughout: numbers, strings, lists, objects and Float64Arrays. Every task's data has a `view`. */
+export interface Task {
+  kind: TaskKind;
+  data: { view: CutView };
+}
+
+/** An error's class does not survive a message, so its name travels instead. */
+export type TaskReply = { result: { effort: Effort } } | { error: { name: string; message: string } };
+
+export function runTask(workspace: Workspace, { kind, data }: Task): TaskReply {
+  try {
+    const run = TASKS[kind] as (workspace: Workspace, data: unknown) => object;
+    return { result: { ...run(workspace, data), effort: workspace.effort() } };
+  } catch (error) {
+    if (!(error instanceof ForebayError)) throw error;
+    return { error: { name: error.name, message: error.message } };
+  }
+}
+
+export function reviveError({ name, message }: { name: string; message: string }): ForebayError {
+  const kinds = [InputError, InfeasibleError, UnboundedError, NumericalError];
+  return new (kinds.find((kind) => kind.name === name) ?? ForebayError)(message);
+}

@@ -1,0 +1,141 @@
+/** What a caller can ask of training, and the choices made where nothing is asked. */
+import { InputError } from "../common/errors.js";
+import { extensiveSize } from "./extensive.js";
+import { describeCount, START } from "./graph.js";
+import { type CutFamily, incomingDomain } from "./integer-cuts.js";
+import type { IterationRecord, Method, Policy, TrainingSettings } from "./policy.js";
+import type { Prepared } from "./prepare.js";
+
+export interface Progress extends IterationRecord {
+  /** Since this call began. */
+  seconds: number;
+}
+
+/** Any of these replaces the default rule; with several, the first one met ends training. */
+export interface StoppingOptions {
+  /** In all, counting those of a resumed policy. */
+  iterations?: number;
+  timeLimitSeconds?: number;
+  /** The relative gap between the bounds: proven where that is possible, and otherwise statistical. */
+  gap?: number;
+  /** The relative gap between the bound and the far end of the simulated cost's 95% interval. */
+  statisticalGap?: number;
+  /** The share by which the bound must have moved over the last third of the iterations. */
+  stall?: number;
+  untilBound?: number;
+  stopWhen?: (progress: Progress) => boolean;
+}
+
+export interface TrainingOptions extends StoppingOptions {
+  method?: Method;
+  seed?: number;
+  cuts?: "single" | "multi";
+  /** SDDP paths in flight at once, which is also the most workers that training can use. */
+  paths?: number;
+  /** Whether early SDDP iterations merge like outcomes. */
+  groupsOutcomes?: boolean;
+  selectsCuts?: boolean;
+  integerCuts?: CutFamily;
+  /** Whether to end with a proven upper bound, where the method does not give one anyway. */
+  provesUpperBound?: boolean;
+  /** Trained further in place. */
+  resume?: Policy;
+  /** Called after each iteration, when the policy is whole and may be saved. */
+  onIteration?: (progress: Progress, policy: Policy) => void;
+  /** Ends training with the policy as it stands. */
+  signal?: AbortSignal;
+}
+
+/** Up to this size of the unrolled tree, a sweep takes seconds, and proves its gap. */
+const LARGEST_SWEPT_SIZE = 2e8;
+const LARGEST_SWEPT_INTEGER_TREE = 2000;
+/** Asked for by name, nested Benders goes on until the visits would no longer fit in memory. */
+const MOST_BENDERS_VISITS = 2e6;
+const MOST_BENDERS_NODES = 1e9;
+const MOST_PARTS = 64;
+const CUTS_PER_SWEEP = 2000;
+
+export function isSmallTree({ program, graph }: Prepared): boolean {
+  if (graph.hasIntegers) return graph.treeSize <= LARGEST_SWEPT_INTEGER_TREE;
+  return extensiveSize(program, graph) <= LARGEST_SWEPT_SIZE;
+}
+
+export function chooseSettings(prepared: Prepared, options: TrainingOptions): TrainingSettings {
+  const earlier = options.resume?.settings;
+  const method = options.method ?? earlier?.method ?? (isSmallTree(prepared) ? "benders" : "sddp");
+  const partLimit =
+    options.cuts === undefined && earlier ? earlier.partLimit : choosePartLimit(prepared, method, options);
+  const isSampled = method === "sddp";
+  const canGroup = isSampled && partLimit === 1 && !prepared.graph.hasIntegers && !hasCustomRisk(prepared);
+  const settings: TrainingSettings = {
+    method,
+    seed: options.seed ?? earlier?.seed ?? 1,
+    partLimit,
+    paths: options.paths ?? earlier?.paths ?? 0,
+    groupsOutcomes: canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? !isSmallTree(prepared)),
+    selectsCuts: isSampled && (options.selectsCuts ?? earlier?.selectsCuts ?? true),
+    integerCuts: options.integerCuts ?? earlier?.integerCuts ?? "auto",
+  };
+  checkSettings(prepared, settings, options);
+  const changed =
+    earlier && (Object.keys(settings) as (keyof TrainingSettings)[]).find((key) => settings[key] !== earlier[key]);
+  if (changed) {
+    throw new InputError(
+      `The policy was trained with another ${SETTING_NAMES[changed]}. Resume without that setting, or start afresh.`,
+    );
+  }
+  return settings;
+}
+
+const SETTING_NAMES: Record<keyof TrainingSettings, string> = {
+  method: "method",
+  seed: "seed",
+  partLimit: "choice of single or multi-cut",
+  paths: "number of paths",
+  groupsOutcomes: "choice of outcome groups",
+  selectsCuts: "choice of cut selection",
+  integerCuts: "kind of integer cut",
+};
+
+function hasCustomRisk({ graph }: Prepared): boolean {
+  return graph.futures.some(({ risk }) => risk.kind === "custom");
+}
+
+function choosePartLimit({ graph }: Prepared, method: Method, { cuts }: TrainingOptions): number {
+  if (cuts) return cuts === "multi" ? MOST_PARTS : 1;
+  if (method === "sddp" || graph.isRiskAverse) return 1;
+  // Each visit makes a cut for each part, and visits to one node all share its pool.
+  const visits = Math.max(1, graph.treeSize - graph.scenarioCount);
+  const visitsPerPool = visits / Math.max(1, graph.futures.length - 2);
+  return Math.max(1, Math.min(MOST_PARTS, Math.floor(CUTS_PER_SWEEP / visitsPerPool)));
+}
+
+function checkSettings(prepared: Prepared, { method }: TrainingSettings, options: TrainingOptions): void {
+  const { graph, program } = prepared;
+  const refuse = (message: string) => {
+    throw new InputError(message);
+  };
+  if (method !== "sddp") {
+    if (graph.isCyclic) refuse("A cyclic graph has no end to sweep to; use --method sddp.");
+    if (
+      method === "benders" &&
+      (graph.treeSize - graph.scenarioCount > MOST_BENDERS_VISITS || graph.treeSize > MOST_BENDERS_NODES)
+    ) {
+      refuse(
+        `Nested Benders would visit ${describeCount(graph.treeSize)} nodes in every iteration. Use --method sddp, or a tree.`,
+      );
+    }
+    if (options.paths !== undefined) refuse(`Only SDDP samples paths; add --method sddp, or leave out --paths.`);
+  }
+  if (options.cuts === "multi" && graph.isRiskAverse) {
+    refuse("Multi-cut splits a mean into parts, and a risk measure is no such sum; use single cuts.");
+  }
+  if (options.integerCuts && !graph.hasIntegers)
+    refuse("The model has no integer decisions for --integer-cuts to act on.");
+  if (options.integerCuts === "l-shaped") {
+    const later = graph.futures.flatMap(({ successors }, future) => (future === START ? [] : successors));
+    const unfit = later.find(({ node }) => !incomingDomain(prepared, node).isBinary);
+    if (unfit)
+      refuse(`L-shaped cuts need binary states, and those entering "${program.nodes[unfit.node].name}" are not.`);
+  }
+}

@@ -1,0 +1,35 @@
+/** Builds a HiGHS model a few rows at a time, for solvers that leave lazy rows out. */
+import type { Model } from "highs";
+import { toModelData } from "./highs.js";
+import type { LazyRows } from "./lazy-rows.js";
+import type { LinearProgram } from "./linear-program.js";
+
+/** Replaces the model by the program's columns alone, which also wipes whatever the solver remembered. */
+export function passColumns(model: Model, program: LinearProgram, keepIntegers: boolean): void {
+  const none = new Float64Array(0);
+  const rows = { starts: new Int32Array(1), indices: new Int32Array(0), values: none };
+  model.passModel(toModelData({ ...program, rowLower: none, rowUpper: none, rows }, keepIntegers));
+}
+
+/** Appends the rows with these ids, and returns their bounds. */
+export function passRows(model: Model, lazy: LazyRows, ids: ArrayLike<number>) {
+  const lower = new Float64Array(ids.length);
+  const upper = new Float64Array(ids.length);
+  const starts = new Int32Array(ids.length + 1);
+  const indices: number[] = [];
+  const values: number[] = [];
+  for (let index = 0; index < ids.length; index++) {
+    lazy.read(ids[index]);
+    for (let entry = 0; entry < lazy.row.length; entry++) {
+      indices.push(lazy.row.indices[entry]);
+      values.push(lazy.row.values[entry]);
+    }
+    starts[index + 1] = indices.length;
+    lower[index] = lazy.row.lower;
+    upper[index] = lazy.row.upper;
+  }
+  const size = { numRows: ids.length, numCols: lazy.row.indices.length };
+  const entries = { starts, indices: Int32Array.from(indices), values: Float64Array.from(values) };
+  if (ids.length > 0) model.addRows({ lower, upper, matrix: { format: "csr", ...size, ...entries } });
+  return { lower, upper };
+}
