@@ -12,6 +12,13 @@ export function positiveNumber(text: string): number {
   return value;
 }
 
+export function fraction(text: string): number {
+  const value = finiteNumber(text);
+  if (value < 0 || value >= 1)
+    throw new InvalidArgumentError("Give a fraction from 0 to below 1, such as 0.01 for 1%.");
+  return value;
+}
+
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
     const value = finiteNumber(text);
@@ -34,3 +41,4 @@ export const workersOption = () =>
   new Option("--workers <n>", "threads to use (default: one a core)").argParser(wholeNumber(1, 1024));
 export const jsonOption = () => new Option("--json", "print the result as one JSON object");
 export const outOption = () => new Option("--out <dir>", "folder for the results").makeOptionMandatory();
+export const resumeOption = () => new Option("--resume", "go on from the policy in the output folder");

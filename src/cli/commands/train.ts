@@ -1,0 +1,21 @@
+import type { Command } from "commander";
+import { trainInput } from "../../jobs/train.js";
+import { jsonOption, outOption, resumeOption } from "../options.js";
+import { printResult, trainingLines } from "../print.js";
+import { withProgress } from "../progress.js";
+import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
+
+export function register(forebay: Command): void {
+  const command = forebay
+    .command("train")
+    .description("compute the future-cost functions, and save them as a policy")
+    .argument("<input>", INPUT_HELP)
+    .addOption(outOption());
+  addTrainingFlags(command)
+    .addOption(resumeOption())
+    .addOption(jsonOption())
+    .action(async (input: string, flags: TrainingFlags & { out: string; json?: boolean }) => {
+      const summary = await withProgress((hooks) => trainInput(input, { ...trainingOptionsOf(flags), ...hooks }));
+      printResult(summary, flags.json, [...trainingLines(summary), ["Saved in", flags.out]]);
+    });
+}

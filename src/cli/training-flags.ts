@@ -1,0 +1,78 @@
+/** The flags of every command that trains or solves, and their translation to a job's options. */
+import { type Command, Option } from "commander";
+import { CUT_FAMILIES } from "../engine/integer-cuts.js";
+import { METHODS } from "../engine/policy.js";
+import type { TrainingOptions } from "../engine/training-options.js";
+import type { InputOptions } from "../jobs/input.js";
+import type { SessionOptions } from "../parallel/session.js";
+import {
+  finiteNumber,
+  fraction,
+  positiveNumber,
+  seedOption,
+  setOption,
+  wholeNumber,
+  workersOption,
+} from "./options.js";
+
+export const INPUT_HELP = "a case (folder or .xlsx), or a .sof.json, SMPS .cor or MSPFormat .problem.json file";
+
+export function addInputFlags(command: Command): Command {
+  return command
+    .addOption(setOption())
+    .addOption(seedOption())
+    .option("--sample-size <n>", "outcomes to draw for a stage that has too many to list", wholeNumber(2, 1e6));
+}
+
+export function addSessionFlags(command: Command): Command {
+  const solver = new Option("--solver <name>", "highs turns the re-solve kernel off (default: auto)");
+  return command.addOption(workersOption()).addOption(solver.choices(["auto", "highs"]));
+}
+
+/** Includes the input's and the session's. */
+export function addTrainingFlags(command: Command): Command {
+  return addSessionFlags(addInputFlags(command))
+    .addOption(new Option("--method <name>", "default: benders for a small tree, else sddp").choices(METHODS))
+    .option("--iterations <n>", "stop after this many in all", wholeNumber(0))
+    .option("--time-limit <seconds>", "stop after this long", positiveNumber)
+    .option("--gap <fraction>", "stop at this gap: proven where possible, else statistical", fraction)
+    .option("--statistical-gap <fraction>", "stop when simulation shows this gap with 95% confidence", fraction)
+    .option("--stall <fraction>", "stop when the last third of the iterations moves the bound less", fraction)
+    .option("--until-bound <value>", "stop once the bound reaches this", finiteNumber)
+    .option("--upper-bound", "end with a proven upper bound")
+    .addOption(new Option("--cuts <kind>", "default: multi for benders, single for sddp").choices(["single", "multi"]))
+    .addOption(new Option("--integer-cuts <kind>", "default: each in turn, as needed").choices(CUT_FAMILIES))
+    .option(
+      "--paths <n>",
+      "SDDP paths in flight, the most workers in use (default: 2, rising to 8)",
+      wholeNumber(1, 4096),
+    )
+    .option("--no-groups", "solve every outcome from the first iteration")
+    .option("--no-cut-selection", "let every solve look at every cut");
+}
+
+export interface TrainingFlags
+  extends
+    InputOptions,
+    SessionOptions,
+    Pick<
+      TrainingOptions,
+      "method" | "iterations" | "gap" | "statisticalGap" | "stall" | "untilBound" | "cuts" | "integerCuts" | "paths"
+    > {
+  timeLimit?: number;
+  upperBound?: boolean;
+  groups: boolean;
+  cutSelection: boolean;
+}
+
+/** Any other flags of the command pass through. */
+export function trainingOptionsOf<Flags extends TrainingFlags>(flags: Flags) {
+  const { timeLimit, upperBound, groups, cutSelection, ...others } = flags;
+  return {
+    ...others,
+    timeLimitSeconds: timeLimit,
+    provesUpperBound: upperBound,
+    groupsOutcomes: groups ? undefined : false,
+    selectsCuts: cutSelection ? undefined : false,
+  };
+}
