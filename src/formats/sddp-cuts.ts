@@ -37,11 +37,11 @@ export function writeSddpCuts(path: string, program: Program, list: readonly Nod
 
 function readCut(json: JsonValue, names: string[], discount: number): Cut {
   if (discount === 0) throw json.error("the node's discount is 0, so it has no future to bound.");
-  const coefficients = json
-    .only("intercept", "coefficients", "state")
-    .get("coefficients")
-    .only(...names);
-  const point = json.optional("state")?.only(...names);
+  const coefficients = json.only("intercept", "coefficients", "state").get("coefficients");
+  const point = json.optional("state");
+  const known = new Map(names.map((name) => [name, name]));
+  for (const [name, value] of [...coefficients.entries(), ...(point?.entries() ?? [])])
+    value.lookUp(known, "state", name);
   const slopes = Float64Array.from(names, (name) => coefficients.get(name).number() / discount);
   const state = Float64Array.from(names, (name) => point?.optional(name)?.number() ?? 0);
   return { intercept: json.get("intercept").number() / discount - dot(slopes, state), slopes, state, iteration: 0 };

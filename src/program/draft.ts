@@ -94,6 +94,8 @@ export function compileStage(draft: StageDraft, typical: Float64Array): Compiled
       integer,
     });
   });
+  // Solvers refuse a program without columns.
+  if (draft.columns.length === 0) builder.addColumn("nothing", { upper: 0 });
   draft.rows.forEach(({ name, terms, lower, upper }, row) => {
     const limits =
       lower === upper

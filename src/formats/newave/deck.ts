@@ -52,7 +52,7 @@ export class DeckLine {
 
   /** Whether it closes a section. */
   get isEnd(): boolean {
-    return /^\s*9999?\s*$/.test(this.content.slice(0, 6));
+    return /^\s*(999\s*$|9999\b)/.test(this.content);
   }
 
   error(message: string): InputError {

@@ -1,5 +1,6 @@
 /** The tables of reservoirs, plants, units and inflows. */
 import { max, mean, min, sum } from "simple-statistics";
+import { polynomialAt } from "../../hydro/production/level.js";
 import { tableOfRecords, type PlainTable, type Value } from "../tables/table.js";
 import { rounded, type Deck } from "./deck.js";
 import type { General } from "./general.js";
@@ -11,8 +12,6 @@ import type { Site } from "./sites.js";
 const RATED_STORAGE = 0.65;
 const MW_PER_FLOW_AND_METRE = 0.00981;
 
-const polynomialAt = (coefficients: number[], x: number) =>
-  coefficients.reduceRight((total, term) => total * x + term, 0);
 const numbered = (stem: string, values: number[]) =>
   Object.fromEntries(values.map((value, power) => [`${stem}_${power}`, value]));
 

@@ -52,9 +52,11 @@ export function readSections(file: string): Section[] {
     .toString("utf8")
     .replace(/^\uFEFF/, "")
     .split("\n");
-  const isComment = (text: string) => text.startsWith("*") || text.trim() === "";
-  // Some files are shifted right as a whole; the first line is a header and shows by how much.
-  const margin = texts.find((text) => !isComment(text) && !text.trimStart().startsWith("*"))?.search(/\S/) ?? 0;
+  // Some files are shifted right as a whole, so a header is a line that starts at the leftmost margin.
+  const margin = texts.reduce(
+    (least, text) => (/^\s*(\*|ENDATA|$)/i.test(text) ? least : Math.min(least, text.search(/\S/))),
+    Infinity,
+  );
   const sections: Section[] = [];
   for (const [index, text] of texts.entries()) {
     const indent = text.search(/\S/);
@@ -62,8 +64,8 @@ export function readSections(file: string): Section[] {
     const line = new Line(file, index + 1, text.trim().split(/\s+/));
     const name = line.words[0].toUpperCase();
     if (indent <= margin && name === "ENDATA") break;
-    if (indent <= margin) sections.push({ name, header: line, lines: [] });
-    else if (sections.length > 0) sections[sections.length - 1].lines.push(line);
+    if (indent <= margin || sections.length === 0) sections.push({ name, header: line, lines: [] });
+    else sections[sections.length - 1].lines.push(line);
   }
   if (sections.length === 0) throw new InputError({ file, message: "It is empty." });
   return sections;

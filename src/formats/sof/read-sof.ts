@@ -102,7 +102,6 @@ function noiseOf(stage: CompiledStage, realizations: Realization[]): Noise {
 function addEarlyStop(program: Program, stateNames: string[], total: number): void {
   const draft = emptyDraft();
   draft.incoming = stateNames.map((name) => addColumn(draft, name));
-  addColumn(draft, "nothing", { lower: 0, upper: 0 });
   const template = program.templates.push(compileStage(draft, new Float64Array(0)).template) - 1;
   const noise = program.noises.push(certainNoise()) - 1;
   const node = program.nodes.push({ name: "(stop)", stage: 1, template, noise, successors: [], discount: 1 }) - 1;

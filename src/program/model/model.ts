@@ -75,7 +75,7 @@ function record<Data>(node: OrderedNode<Data>, describe: (stage: Stage, data: Da
     located.stack = error.stack?.replace(error.message, () => located.message);
     throw located;
   }
-  recorder.isClosed = true;
+  recorder.close();
   return recorder;
 }
 

@@ -1,10 +1,10 @@
 import { InputError } from "../../common/errors.js";
-import { addAll, combine, multiply, type Datum } from "../datum.js";
+import { combine, multiply, type Datum } from "../datum.js";
 import { addColumn, emptyDraft } from "../draft.js";
 import { combinationCount, MOST_OUTCOMES, type Factor } from "../outcomes.js";
 import { distributionFault, normalised } from "../probabilities.js";
 import { checkKeys } from "./check-keys.js";
-import { Expression, expressionOf, Relation, requireScope, type Operand, type Scope } from "./expression.js";
+import { Expression, expressionOf, Relation, requireScope, sum, type Operand, type Scope } from "./expression.js";
 
 export interface VariableOptions {
   /** Default 0. A bound may be random. */
@@ -55,7 +55,8 @@ export class StageRecorder implements Stage, Scope {
   readonly constraintNames = new Set<string>();
   readonly randomNames: string[] = [];
   readonly factors: Factor[] = [];
-  isClosed = false;
+  private readonly amounts: Expression[] = [];
+  private isClosed = false;
 
   constructor(
     readonly number: number,
@@ -157,10 +158,14 @@ export class StageRecorder implements Stage, Scope {
 
   objective(amount: Operand): void {
     this.checkOpen();
-    const { terms, constant } = this.own(amount);
-    const { draft } = this;
-    terms.forEach((cost, column) => (draft.columns[column].cost = addAll([draft.columns[column].cost, cost])));
-    draft.constant = addAll([draft.constant, constant]);
+    this.amounts.push(this.own(amount));
+  }
+
+  close(): void {
+    const { terms, constant } = sum(this.amounts);
+    terms.forEach((cost, column) => (this.draft.columns[column].cost = cost));
+    this.draft.constant = constant;
+    this.isClosed = true;
   }
 
   private addFactor(factor: Factor): void {

@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import Ajv from "ajv";
+import { expect, test } from "vitest";
+import { randomStream } from "../../dist/src/common/random.js";
+import { readSddpCuts, writeSddpCuts } from "../../dist/src/formats/sddp-cuts.js";
+import { Model } from "../../dist/src/program/modelling.js";
+import { scratchFolder } from "../support/command.js";
+import { mutateJson, survives, writeFiles } from "../support/problem-files.js";
+import { describeShared, sharedPath } from "../support/shared.js";
+
+const { program } = new Model({ stages: 2, discount: 0.5 }, (stage) => ["a", "b"].forEach((name) => stage.state(name)));
+
+// 100 − 2a + 4b is 114 at (3, 5), and SDDP.jl holds it discounted by a half.
+const CUTS = [
+  { node: 0, cuts: [{ intercept: 100, slopes: Float64Array.of(-2, 4), state: Float64Array.of(3, 5), iteration: 0 }] },
+];
+const cut = { intercept: 57, coefficients: { b: 2, a: -1 }, state: { b: 5, a: 3 } };
+const FILE = [{ node: "1", single_cuts: [cut], multi_cuts: [], risk_set_cuts: [] }];
+
+const read = (content, folder) => readSddpCuts(writeFiles({ "cuts.json": content }, folder), program);
+
+function written() {
+  const path = writeFiles({ "cuts.json": "" });
+  writeSddpCuts(path, program, CUTS);
+  return JSON.parse(readFileSync(path, "utf8"));
+}
+
+test("cuts are written about their state and with the discount, and read back", () => {
+  expect(written()).toEqual(FILE);
+  expect(read(FILE)).toEqual(CUTS);
+});
+
+test("a cut without a state is about 0", () => {
+  expect(read([{ node: "1", single_cuts: [{ ...cut, state: undefined }] }])[0].cuts[0].intercept).toBe(114);
+});
+
+test("cuts of another model, and multi-cuts, are refused", () => {
+  expect(() => read([{ node: "7" }])).toThrow(/\$\[0\].node: there is no node "7"/);
+  expect(() => read([{ node: "1", single_cuts: [{ ...cut, coefficients: { a: 1 } }] }])).toThrow(
+    /coefficients.b: it is missing/,
+  );
+  expect(() => read([{ node: "1", single_cuts: [{ ...cut, state: { c: 1 } }] }])).toThrow(/there is no state "c"/);
+  expect(() => read([{ node: "1", multi_cuts: [cut] }])).toThrow(/multi-cuts are not supported/);
+});
+
+test("spoilt files give cuts or a located error", async () => {
+  const [folder, random, verdicts] = [scratchFolder(), randomStream(1), new Set()];
+  for (let trial = 0; trial < 200; trial++)
+    verdicts.add(await survives(() => read(mutateJson(JSON.stringify(FILE), random), folder)));
+  expect(verdicts.size).toBe(2);
+});
+
+describeShared("SDDP.jl's schema", () => {
+  test("accepts the written cuts", () => {
+    const schema = JSON.parse(readFileSync(sharedPath("data/formats/schemas/cuts.schema.json"), "utf8"));
+    expect(new Ajv({ strict: false, validateSchema: false }).compile(schema)(written())).toBe(true);
+  });
+});
