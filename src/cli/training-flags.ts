@@ -47,6 +47,7 @@ export function addTrainingFlags(command: Command): Command {
       "SDDP paths in flight, the most workers in use (default: 2, rising to 8)",
       wholeNumber(1, 4096),
     )
+    .option("--groups", "merge like outcomes at first (the default, unless --iterations is the only rule)")
     .option("--no-groups", "solve every outcome from the first iteration")
     .option("--no-cut-selection", "let every solve look at every cut");
 }
@@ -61,7 +62,7 @@ export interface TrainingFlags
     > {
   timeLimit?: number;
   upperBound?: boolean;
-  groups: boolean;
+  groups?: boolean;
   cutSelection: boolean;
 }
 
@@ -72,7 +73,7 @@ export function trainingOptionsOf<Flags extends TrainingFlags>(flags: Flags) {
     ...others,
     timeLimitSeconds: timeLimit,
     provesUpperBound: upperBound,
-    groupsOutcomes: groups ? undefined : false,
+    groupsOutcomes: groups,
     selectsCuts: cutSelection ? undefined : false,
   };
 }

@@ -1,7 +1,7 @@
 /** Explains an infeasible program in the user's own names: where it fails, which limits conflict, and what mends it. */
 import { InfeasibleError } from "../common/errors.js";
-import { boundsOf, findConflict, type Limit, mendingValue } from "../lp/conflict.js";
-import { LinearProgramBuilder, type NamedProgram } from "../lp/linear-program.js";
+import { describeConflict } from "../lp/conflict.js";
+import { LinearProgramBuilder } from "../lp/linear-program.js";
 import { outcomeValues, type Program } from "../program/program.js";
 import { forEachBranch } from "./branches.js";
 import type { CutView } from "./cut-log.js";
@@ -14,8 +14,6 @@ import { describeStep, placePath } from "./unroll.js";
 import type { Workspace } from "./workspace.js";
 
 const LARGEST_SEARCHED_TREE = 300_000;
-const MOST_LISTED = 12;
-const MOST_MENDS_TRIED = 40;
 const MOST_TRACED_STEPS = 2000;
 /** Makes a stage obey its own rows before the cuts, so that the violation shows where it arises. */
 const OWN_ROW_WEIGHT = 1e4;
@@ -73,42 +71,4 @@ function traceWorstPath(workspace: Workspace): WeightedStep[] {
     state = worst.state;
   }
   return path;
-}
-
-function describeConflict(program: NamedProgram): string | undefined {
-  const conflict = findConflict(program);
-  if (conflict.length === 0) return undefined;
-  const nameOf = ({ of, index }: Limit) => (of === "row" ? program.rowNames : program.columnNames)[index];
-  const isEquation = ({ of, index }: Limit) =>
-    boundsOf(program, of).lower[index] === boundsOf(program, of).upper[index];
-  const isMereSign = (limit: Limit) => limit.of === "column" && limit.side === "lower" && limit.value === 0;
-  // A limit that the user set is what they can move; equations and zeros mostly only carry the conflict along.
-  const rankOf = (limit: Limit) => (isMereSign(limit) ? 2 : isEquation(limit) ? 1 : 0);
-  const ranked = conflict.toReversed().sort((left, right) => rankOf(left) - rankOf(right));
-
-  const describe = (limit: Limit) => {
-    const relation = isEquation(limit) ? "equal to" : limit.side === "lower" ? "at least" : "at most";
-    return `  ${nameOf(limit)}: ${relation} ${Number(limit.value.toPrecision(7))}`;
-  };
-  const listed = [...new Set(ranked.map(describe))];
-  const lines = ["These limits cannot all hold:", ...listed.slice(0, MOST_LISTED)];
-  if (listed.length > MOST_LISTED) lines.push(`  and ${listed.length - MOST_LISTED} more`);
-
-  const mends: string[] = [];
-  for (const limit of ranked.filter((one) => !isMereSign(one)).slice(0, MOST_MENDS_TRIED)) {
-    const value = mends.length < 3 ? mendingValue(program, limit) : undefined;
-    if (value === undefined) continue;
-    const move = limit.side === "lower" ? "lower" : "raise";
-    mends.push(`  ${move} ${nameOf(limit)} to ${roundOutwards(value, limit.side)}`);
-  }
-  if (mends.length > 0) return [...lines, "Any one of these would mend it:", ...mends].join("\n");
-  return [...lines, "Moving one limit in one stage is not enough: widen it throughout, or give it a price."].join("\n");
-}
-
-/** To six digits, and never back into the conflict by more than the solver forgives. */
-function roundOutwards(value: number, side: Limit["side"]): number {
-  if (value === 0) return 0;
-  const unit = 10 ** (Math.floor(Math.log10(Math.abs(value))) - 5);
-  const steps = side === "lower" ? Math.floor(value / unit + 1e-6) : Math.ceil(value / unit - 1e-6);
-  return Number((steps * unit).toPrecision(6));
 }

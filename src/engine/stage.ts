@@ -1,6 +1,5 @@
 /** One template's scaled linear program with its cost-to-go columns, ready to be solved for any node that uses it. */
 import { createResolver } from "../lp/create-resolver.js";
-import type { SolveStatus } from "../lp/highs.js";
 import { IntegerSolver } from "../lp/integer-solver.js";
 import { LazyRows } from "../lp/lazy-rows.js";
 import { type LinearProgram, withColumns } from "../lp/linear-program.js";

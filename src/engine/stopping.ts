@@ -7,7 +7,7 @@ import type { Prepared } from "./prepare.js";
 import { CUT_CHOICE_COUNT } from "./schedule.js";
 import type { Session } from "./session.js";
 import { simulateCuts } from "./simulate.js";
-import { isSmallTree, type StoppingOptions } from "./training-options.js";
+import { givenRules, isSmallTree, type StoppingOptions } from "./training-options.js";
 import { canProveUpperBound, proveUpperBound } from "./upper-bound.js";
 
 /** Only `converged` claims a proven gap. */
@@ -63,11 +63,9 @@ export class Stopping {
     private readonly options: StoppingOptions,
   ) {
     const prepared = (this.prepared = session.prepared);
-    const { iterations, timeLimitSeconds, gap, statisticalGap, stall, untilBound, stopWhen } = options;
+    const { gap, statisticalGap } = options;
     this.sign = Math.sign(prepared.costUnit);
-    this.isDefault = [iterations, timeLimitSeconds, gap, statisticalGap, stall, untilBound, stopWhen].every(
-      (rule) => rule === undefined,
-    );
+    this.isDefault = givenRules(options).length === 0;
     const isSwept = policy.settings.method !== "sddp";
     const canProve = isSwept || canProveUpperBound(prepared);
     this.provenGap = this.isDefault && (isSwept || isSmallTree(prepared)) ? DEFAULT_GAP : canProve ? gap : undefined;
@@ -111,8 +109,7 @@ export class Stopping {
 
   private converged(last: IterationRecord): Verdict {
     const gap = relativeGap(last);
-    const closeness =
-      gap > PROMISED_GAP && this.isWithin(0, last.bound, last.upperBound) ? "rounding error" : percent(gap);
+    const closeness = this.isWithin(0, last.bound, last.upperBound) ? "rounding error" : percent(gap);
     return { status: "converged", reason: `The bound is proven to be within ${closeness} of the optimum.` };
   }
 

@@ -26,6 +26,12 @@ export interface StoppingOptions {
   stopWhen?: (progress: Progress) => boolean;
 }
 
+const RULES = ["iterations", "timeLimitSeconds", "gap", "statisticalGap", "stall", "untilBound", "stopWhen"] as const;
+
+export function givenRules(options: StoppingOptions): (keyof StoppingOptions)[] {
+  return RULES.filter((rule) => options[rule] !== undefined);
+}
+
 export interface TrainingOptions extends StoppingOptions {
   method?: Method;
   seed?: number;
@@ -72,7 +78,8 @@ export function chooseSettings(prepared: Prepared, options: TrainingOptions): Tr
     seed: options.seed ?? earlier?.seed ?? 1,
     partLimit,
     paths: options.paths ?? earlier?.paths ?? 0,
-    groupsOutcomes: canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? !isSmallTree(prepared)),
+    groupsOutcomes:
+      canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? groupsByDefault(prepared, options)),
     selectsCuts: isSampled && (options.selectsCuts ?? earlier?.selectsCuts ?? true),
     integerCuts: options.integerCuts ?? earlier?.integerCuts ?? "auto",
   };
@@ -96,6 +103,12 @@ const SETTING_NAMES: Record<keyof TrainingSettings, string> = {
   selectsCuts: "choice of cut selection",
   integerCuts: "kind of integer cut",
 };
+
+/** Merged outcomes make more of each second, and less of each iteration. */
+function groupsByDefault(prepared: Prepared, options: TrainingOptions): boolean {
+  const countsIterations = givenRules(options).join() === "iterations";
+  return !countsIterations && !isSmallTree(prepared);
+}
 
 function hasCustomRisk({ graph }: Prepared): boolean {
   return graph.futures.some(({ risk }) => risk.kind === "custom");
