@@ -66,6 +66,8 @@ export class Expression {
 
 /** A comparison of two expressions, which holds once it is given to `stage.constraint`. */
 export class Relation {
+  // Without it the published type would be empty, and anything would pass for one.
+  declare private readonly brand: never;
   /** @internal The left side less the right. */ readonly difference: Expression;
   /** @internal */ readonly sign: "=" | "<=" | ">=";
 
