@@ -1,0 +1,166 @@
+/** summary.json, which docs/results.md describes. Keys may be added; none is ever renamed or given another meaning. */
+import type { Estimate } from "../../engine/results.js";
+import type { FitError } from "../../hydro/production/types.js";
+import type { Step, StudyRisk, VolumeUnit } from "../../hydro/system.js";
+
+export const SUMMARY_FILE = "summary.json";
+export const SUMMARY_FORMAT = 1;
+
+/** Stands for a sum over all areas, years or kinds of cost. */
+export const TOTAL = "(total)";
+/** Stands for the mean over a stage's blocks, by their hours. */
+export const ALL_BLOCKS = "(mean)";
+
+/** What `--json` prints. A part that was skipped, or does not apply, is absent. */
+export interface Result {
+  name: string;
+  sense: "minimize" | "maximize";
+  currency?: string;
+  /** Null before there is one, for imported cuts, and in a what-if run. */
+  bound: number | null;
+  upperBound?: number;
+  /** Relative, between the two proven bounds. */
+  gap?: number;
+  /** Why training stopped; "simulated" from `simulate`. */
+  status: string;
+  reason: string;
+  method: string;
+  iterations: number;
+  /** Of training in `run`, and of the simulation in `simulate`. */
+  solves: number;
+  pivots?: number;
+  seconds: number;
+  /** The bound is then on the nested risk measure, and no simulated mean may be compared with it. */
+  isRiskAverse: boolean;
+  /** How the program approximates its input; to be shown beside the bound and the costs. */
+  caveats: string[];
+  /** What a planner should know before using the results. */
+  warnings: string[];
+  /** Steps that failed; the exit status is then 1. */
+  failures: string[];
+  /** In `run`, over sampled inflows; in `simulate`, over whatever was asked for. */
+  simulation?: SimulationSummary;
+  /** In `run`, over the record year by year. */
+  record?: SimulationSummary;
+  measures?: MeasuresSummary;
+  adequacy?: { unservedMwh: number; lossOfLoadHours: number };
+  inflows?: InflowSummary;
+  production?: { plants: number; planes: number; piecewise: FitError; constant: FitError };
+}
+
+export interface Summary extends Result {
+  format: typeof SUMMARY_FORMAT;
+  command: "run" | "simulate";
+  /** The `--set` flags. */
+  overrides: Record<string, string>;
+  seed: number;
+  /** The files of this result, by their names in the folder. The policy is not among them. */
+  files: string[];
+  /** Absent for a standard format. */
+  study?: StudySummary;
+  /** Absent without a simulation. */
+  firstStage?: FirstStage;
+}
+
+/** Also the `simulation` column of the tables. */
+export type SimulationSource = "sampled" | "record" | "series" | "model" | "validation";
+
+/** Costs are present values. `stdError` and `interval` are null unless the paths are independent draws. */
+export interface SimulationSummary extends Estimate {
+  source: SimulationSource;
+  /** Such as "1,000 sampled paths". */
+  description: string;
+  /** Of the mean, at 95%. */
+  interval: [number, number] | null;
+  /** The cost that the worst 5% of paths begin at, and their mean. When maximising, the worst are the lowest. */
+  var95: number;
+  cvar95: number;
+  /** Means that add up to `mean`; only for a case. */
+  costByKind?: Record<string, number>;
+  /** The chance of any deficit in any area and stage, and the mean energy unserved; only for a case. */
+  deficit?: { probability: number; meanMwh: number };
+  /** How many stages the tables cover. */
+  stages: number;
+  /** Of the tables by stage. */
+  quantiles: "exact" | "sketch";
+  /** By table of single paths: how many of the first paths it holds. */
+  detailedPaths: Record<string, number>;
+  /** To be shown beside these numbers. */
+  caveats: string[];
+}
+
+/** The keys that `forebay measures --json` prints under `measures`; docs/measures.md has the rest. */
+export type MeasuresSummary = Record<"rp" | "ws" | "ev" | "eev" | "evpi" | "vss", number | null>;
+
+export interface InflowSummary {
+  model: "historical" | "par" | "tree" | "lattice";
+  /** The record's complete years. */
+  years: number;
+  /** Flow-weighted relative errors of the model's seasonal statistics, and its least value. */
+  validation?: { meanError: number; deviationError: number; least: number };
+  tree?: { scenarios: number; quantisationError: number; varianceKept: number };
+}
+
+export interface StudySummary {
+  step: Step;
+  discount: number;
+  isCyclic: boolean;
+  risk?: StudyRisk;
+  /** One for each stage of the tables; `start` is YYYY-MM-DD. */
+  periods: { stage: number; season: number; year: number; hours: number; start: string }[];
+  areas: string[];
+  blocks: string[];
+  reservoirs: ReservoirSummary[];
+  plants: { name: string; area: string; reservoir: string; dischargesTo?: string; maxMw: number }[];
+  thermals: { name: string; area: string; maxMw: number; cost: number }[];
+  renewables: { name: string; area: string; maxMw: number }[];
+  pumps: { name: string; area: string; from?: string; to: string; maxMw: number }[];
+  canals: { name: string; from: string; to?: string }[];
+  links: { name: string; from: string; to: string; maxMw: number }[];
+}
+
+export interface ReservoirSummary {
+  name: string;
+  unit: VolumeUnit;
+  /** As they are shown: hm³ and m³/s, or GWh and MW. */
+  volumeUnit: string;
+  flowUnit: string;
+  /** That of the first plant that its water reaches. */
+  area?: string;
+  /** False for a run-of-river site. */
+  stores: boolean;
+  initial: number;
+  final?: number;
+  spillsTo?: string;
+  /** By stage, like the rule curves, which are null in a stage that has none. */
+  min: number[];
+  max: number[];
+  ruleMin?: (number | null)[];
+  ruleMax?: (number | null)[];
+}
+
+/** Stage 1's decisions, as stage averages. A case has the first three lists, and a standard format the last. */
+export interface FirstStage {
+  /** Stage 1 has several outcomes, so these are means over the simulated paths. */
+  isRandom: boolean;
+  reservoirs?: {
+    name: string;
+    storage: number;
+    inflow: number;
+    turbined: number;
+    spill: number;
+    waterValue: number;
+    waterValuePerMwh: number | null;
+  }[];
+  areas?: {
+    name: string;
+    demandMw: number;
+    hydroMw: number;
+    thermalMw: number;
+    renewableMw: number;
+    deficitMw: number;
+    marginalCost: number;
+  }[];
+  units?: { kind: "hydro" | "thermal" | "renewable" | "pump"; name: string; mw: number }[];
+  variables?: { name: string; value: number }[];
+}
