@@ -1,5 +1,6 @@
 /** A linear program with nonlinear rows, and the warm-started linear model that stands for it near a point. */
 import type { Basis, Model } from "highs";
+import { withRoom } from "../common/arrays.js";
 import { createHighsModel, runToVerdict, toModelData, type SolveStatus } from "./highs.js";
 import type { LinearProgram, Term } from "./linear-program.js";
 
@@ -33,83 +34,121 @@ export interface LinearStep {
   violations: Float64Array;
 }
 
-/** Each nonlinear row gets two priced slack columns, so that no linearisation makes the model infeasible. */
-export class LinearizedModel {
-  private readonly model: Model = createHighsModel();
-  private readonly program: LinearProgram;
-  private readonly inputValues: Float64Array;
+export interface StepRequest {
+  /** Where to linearise. */
+  point: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+  /** For each unit by which a linearised row is violated. */
+  slackPrice: number;
+  secondsLeft: number;
+}
+
+/** Solves the first-order model of one program, again and again. */
+export interface StepSolver {
+  solve(request: StepRequest): LinearStep;
+}
+
+let gathered = new Float64Array(8);
+
+/** f at a point given by column; also writes the gradient, if asked. */
+export function evaluateAt(row: NonlinearRow, point: Float64Array, slopes?: Float64Array): number {
+  const { inputs } = row;
+  gathered = withRoom(gathered, inputs.length);
+  for (let input = 0; input < inputs.length; input++) gathered[input] = point[inputs[input]];
+  return row.evaluate(gathered, slopes);
+}
+
+/** By row: how far it is from its bounds at a point. */
+export function violationsAt(rows: readonly NonlinearRow[], point: Float64Array): Float64Array {
+  const violations = new Float64Array(rows.length);
+  rows.forEach((row, index) => {
+    let activity = evaluateAt(row, point);
+    for (const [column, coefficient] of row.terms) activity += coefficient * point[column];
+    violations[index] = Math.max(0, row.lower - activity, activity - row.upper);
+  });
+  return violations;
+}
+
+/** Writes f's gradient at the point into `slopes`, and returns the constant of its tangent. */
+export function tangentAt(row: NonlinearRow, point: Float64Array, slopes: Float64Array): number {
+  let constant = evaluateAt(row, point, slopes);
+  for (let input = 0; input < row.inputs.length; input++) constant -= slopes[input] * point[row.inputs[input]];
+  return constant;
+}
+
+/** The median size of the costs, as a power of two. */
+export function typicalCost({ cost }: LinearProgram): number {
+  const sizes = cost.filter((value) => value !== 0).map(Math.abs);
+  return 2 ** Math.round(Math.log2(sizes.sort()[sizes.length >> 1] ?? 1));
+}
+
+/** The first-order model. Each nonlinear row gets two priced slack columns, so that none can make it infeasible. */
+export class Linearization {
+  readonly program: LinearProgram;
   private readonly slopes: Float64Array;
-  /** A typical cost. HiGHS's tolerances are absolute, so it is given costs in this unit. */
-  readonly costUnit: number;
-  basis: Basis | undefined;
 
   constructor(private readonly problem: NonlinearProgram) {
-    const widest = problem.nonlinear.reduce((most, row) => Math.max(most, row.inputs.length), 0);
-    this.inputValues = new Float64Array(widest);
-    this.slopes = new Float64Array(widest);
+    this.slopes = new Float64Array(problem.nonlinear.reduce((most, row) => Math.max(most, row.inputs.length), 0));
     this.program = withRoomForRows(problem);
-    const costs = problem.linear.cost.filter((cost) => cost !== 0).map(Math.abs);
-    this.costUnit = 2 ** Math.round(Math.log2(costs.sort()[costs.length >> 1] ?? 1));
-    this.program.cost.set(problem.linear.cost.map((cost) => cost / this.costUnit));
+  }
+
+  update({ point, lower, upper, slackPrice }: Omit<StepRequest, "secondsLeft">): void {
+    const { program, slopes } = this;
+    const firstRow = this.problem.linear.rowLower.length;
+    this.problem.nonlinear.forEach((row, index) => {
+      const constant = tangentAt(row, point, slopes);
+      const firstEntry = program.rows.starts[firstRow + index];
+      for (let input = 0; input < row.inputs.length; input++) program.rows.values[firstEntry + input] = slopes[input];
+      program.rowLower[firstRow + index] = row.lower - constant;
+      program.rowUpper[firstRow + index] = row.upper - constant;
+    });
+    program.lower.set(lower);
+    program.upper.set(upper);
+    program.cost.fill(slackPrice, lower.length);
+  }
+
+  /** From a solution of `program`. */
+  stepOf(status: LinearStep["status"], values: Float64Array, rowDuals: Float64Array): LinearStep {
+    const columnCount = this.problem.linear.cost.length;
+    const slacks = (row: number) => Math.max(0, values[columnCount + 2 * row] + values[columnCount + 2 * row + 1]);
+    const violations = new Float64Array(this.problem.nonlinear.length).map((_, row) => slacks(row));
+    return { status, values: values.slice(0, columnCount), rowDuals, violations };
+  }
+}
+
+/** One HiGHS model, in which each solve starts from the basis of the last. */
+export class HighsSteps implements StepSolver {
+  private readonly model: Model = createHighsModel();
+  private readonly linearization: Linearization;
+  /** HiGHS's tolerances are absolute, so it is given costs in this unit. */
+  private readonly costUnit: number;
+  private basis: Basis | undefined;
+
+  constructor(problem: NonlinearProgram) {
+    this.linearization = new Linearization(problem);
+    this.costUnit = typicalCost(problem.linear);
     // Devex needs no set-up, whereas steepest edge would recompute every weight for each new matrix.
     this.model.options.set({ simplex_dual_edge_weight_strategy: 1 });
   }
 
-  /** By nonlinear row: how far it is from its bounds at a point. */
-  violationsAt(point: Float64Array): Float64Array {
-    const violations = new Float64Array(this.problem.nonlinear.length);
-    this.problem.nonlinear.forEach((row, index) => {
-      let activity = row.evaluate(this.gather(row, point));
-      for (const [column, coefficient] of row.terms) activity += coefficient * point[column];
-      violations[index] = Math.max(0, row.lower - activity, activity - row.upper);
-    });
-    return violations;
-  }
-
-  linearizeAt(point: Float64Array): void {
-    const { rows, rowLower, rowUpper } = this.program;
-    const firstRow = this.problem.linear.rowLower.length;
-    this.problem.nonlinear.forEach((row, index) => {
-      let constant = row.evaluate(this.gather(row, point), this.slopes);
-      row.inputs.forEach((column, input) => {
-        rows.values[rows.starts[firstRow + index] + input] = this.slopes[input];
-        constant -= this.slopes[input] * point[column];
-      });
-      rowLower[firstRow + index] = row.lower - constant;
-      rowUpper[firstRow + index] = row.upper - constant;
-    });
-  }
-
-  /** Solves the latest linearisation within the given column bounds, paying `slackPrice` a unit of violation. */
-  solve(lower: Float64Array, upper: Float64Array, slackPrice: number, timeLimitSeconds: number): LinearStep {
-    const { model, program } = this;
-    const columnCount = lower.length;
-    program.lower.set(lower);
-    program.upper.set(upper);
-    program.cost.fill(slackPrice / this.costUnit, columnCount);
-    model.passModel(toModelData(program, false));
+  solve(request: StepRequest): LinearStep {
+    const { model, linearization, costUnit } = this;
+    linearization.update(request);
+    const cost = linearization.program.cost.map((value) => value / costUnit);
+    model.passModel(toModelData({ ...linearization.program, cost }, false));
     if (this.basis) model.setBasis(this.basis);
     model.zeroAllClocks();
-    if (timeLimitSeconds < Infinity) model.options.set("time_limit", Math.max(timeLimitSeconds, 1e-3));
+    if (request.secondsLeft < Infinity) model.options.set("time_limit", Math.max(request.secondsLeft, 1e-3));
     const status = runToVerdict(model, (verdict, retries) => verdict === "optimal" || retries > 0);
     if (status === "optimal") this.basis = model.getBasis();
     const { colValue, rowDual } = model.getSolution();
-    const slacks = (row: number) => colValue[columnCount + 2 * row] + colValue[columnCount + 2 * row + 1];
-    return {
-      status,
-      values: colValue.slice(0, columnCount),
-      rowDuals: rowDual.map((dual) => dual * this.costUnit),
-      violations: Float64Array.from(this.problem.nonlinear, (_, row) => Math.max(0, slacks(row))),
-    };
+    const rowDuals = rowDual.map((dual) => dual * costUnit);
+    return linearization.stepOf(status, colValue, rowDuals);
   }
 
   dispose(): void {
     this.model.dispose();
-  }
-
-  private gather({ inputs }: NonlinearRow, point: Float64Array): Float64Array {
-    for (let input = 0; input < inputs.length; input++) this.inputValues[input] = point[inputs[input]];
-    return this.inputValues;
   }
 }
 
@@ -139,14 +178,14 @@ function withRoomForRows({ linear, nonlinear }: NonlinearProgram): LinearProgram
     starts[linear.rowLower.length + row + 1] = entry;
   });
   return {
-    cost: new Float64Array(columnCount),
+    cost: extended(linear.cost, columnCount),
     constant: 0,
     lower: new Float64Array(columnCount),
     upper: new Float64Array(columnCount).fill(Infinity),
     integer: new Uint8Array(columnCount),
     rowLower: extended(linear.rowLower, rowCount),
     rowUpper: extended(linear.rowUpper, rowCount),
-    lazy: new Uint8Array(rowCount),
+    lazy: new Uint8Array(rowCount).map((_, row) => linear.lazy[row] ?? 0),
     rows: { starts, indices, values },
   };
 }

@@ -6,10 +6,9 @@
  * shortened and the region shrinks. Once the prices have settled the merit can only fall, so the rounds cannot cycle as
  * they do when a coefficient is merely frozen at its last value.
  */
-import type { Basis } from "highs";
 import { InfeasibleError, UnboundedError } from "../common/errors.js";
 import type { LinearProgram } from "./linear-program.js";
-import { LinearizedModel, type LinearStep, type NonlinearProgram, type NonlinearRow } from "./linearized.js";
+import { HighsSteps, typicalCost, violationsAt, type LinearStep, type NonlinearProgram, type NonlinearRow, type StepSolver } from "./linearized.js";
 import { TrustRegion } from "./trust-region.js";
 
 export type { NonlinearProgram, NonlinearRow } from "./linearized.js";
@@ -24,8 +23,8 @@ export interface SuccessiveOptions {
   /** The most linear programs to solve. Default 500. */
   iterations?: number;
   timeLimitSeconds?: number;
-  /** From an earlier solution of a program of the same shape. */
-  basis?: Basis;
+  /** Default: HiGHS on the whole program. */
+  solver?: StepSolver;
   onIteration?: (progress: SuccessiveProgress) => void;
 }
 
@@ -44,7 +43,6 @@ export interface SuccessiveSolution extends SuccessiveProgress {
   rowDuals: Float64Array;
   /** By nonlinear row, in its own unit. */
   violations: Float64Array;
-  basis?: Basis;
 }
 
 interface Point {
@@ -69,12 +67,12 @@ export function minimizeSuccessively(
   start: Float64Array,
   options: SuccessiveOptions = {},
 ): SuccessiveSolution {
-  const model = new LinearizedModel(problem);
-  model.basis = options.basis;
+  if (options.solver) return new Search(problem, options.solver, start, options).run();
+  const solver = new HighsSteps(problem);
   try {
-    return new Search(problem, model, start, options).run();
+    return new Search(problem, solver, start, options).run();
   } finally {
-    model.dispose();
+    solver.dispose();
   }
 }
 
@@ -82,6 +80,7 @@ class Search {
   private readonly region: TrustRegion;
   private readonly firstRadius: number;
   private readonly deadline: number;
+  private readonly costUnit: number;
   /** The merit's price on each row's violation. */
   private readonly prices: Float64Array;
   /** The linear model's price on any violation: high, as it does not slow the search as high merit prices would. */
@@ -94,7 +93,7 @@ class Search {
 
   constructor(
     private readonly problem: NonlinearProgram,
-    private readonly model: LinearizedModel,
+    private readonly solver: StepSolver,
     start: Float64Array,
     private readonly options: SuccessiveOptions,
   ) {
@@ -102,6 +101,7 @@ class Search {
     this.firstRadius = options.firstRadius ?? 0.25;
     this.region = new TrustRegion(problem, this.firstRadius);
     this.deadline = performance.now() + 1000 * (options.timeLimitSeconds ?? Infinity);
+    this.costUnit = typicalCost(problem.linear);
     this.prices = new Float64Array(problem.nonlinear.length);
     this.slackPrice = 10 * (cost.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
     const allowed = (value: number, column: number) =>
@@ -117,7 +117,7 @@ class Search {
       else status = this.round();
       if (!status || status === "converged") this.options.onIteration?.(this.progress());
     }
-    return { ...this.point, ...this.progress(), status, rowDuals: this.rowDuals, basis: this.model.basis };
+    return { ...this.point, ...this.progress(), status, rowDuals: this.rowDuals };
   }
 
   private round(): SuccessiveSolution["status"] | undefined {
@@ -134,7 +134,7 @@ class Search {
     const { tolerance = 1e-9, residualTolerance = 1e-7 } = this.options;
     const forecast = { ...step, objective: objectiveAt(this.problem.linear, step.values) };
     const promise = this.merit(this.point) - this.merit(forecast);
-    const isSettled = promise <= tolerance * Math.max(Math.abs(this.point.objective), this.model.costUnit);
+    const isSettled = promise <= tolerance * Math.max(Math.abs(this.point.objective), this.costUnit);
     if (!isSettled) {
       this.advance(forecast, promise);
       return undefined;
@@ -151,10 +151,11 @@ class Search {
   }
 
   private solveModel(): LinearStep {
-    this.model.linearizeAt(this.point.values);
+    const point = this.point.values;
     for (let widenings = 0; ;) {
       const secondsLeft = (this.deadline - performance.now()) / 1000;
-      const step = this.model.solve(...this.region.boundsAround(this.point.values), this.slackPrice, secondsLeft);
+      const [lower, upper] = this.region.boundsAround(point);
+ const step = this.solver.solve({ point, lower, upper, slackPrice: this.slackPrice, secondsLeft });
       if (step.status === "unbounded") {
         if (!this.raiseSlackPrice()) throw new UnboundedError("The objective can be improved without end.");
       } else if (step.status === "infeasible") {
@@ -216,7 +217,7 @@ class Search {
   }
 
   private pointAt(values: Float64Array): Point {
-    return { values, objective: objectiveAt(this.problem.linear, values), violations: this.model.violationsAt(values) };
+    return { values, objective: objectiveAt(this.problem.linear, values), violations: violationsAt(this.problem.nonlinear, values) };
   }
 
   private merit({ objective, violations }: Point): number {

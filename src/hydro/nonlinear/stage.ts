@@ -1,0 +1,149 @@
+/** One stage under the true head, solved to a local optimum. */
+import { dot } from "../../common/arrays.js";
+import type { Cut } from "../../engine/results.js";
+import { kernelShape, KernelSteps, type KernelShape } from "../../lp/kernel-steps.js";
+import { copyProgram } from "../../lp/linear-program.js";
+import type { Basis } from "../../lp/resolver.js";
+import { minimizeSuccessively, type NonlinearRow, type SuccessiveSolution } from "../../lp/successive.js";
+import { applyOutcome } from "../../program/patch.js";
+import type { PathStep, StageTemplate } from "../../program/program.js";
+import type { StudyModel } from "../translate.js";
+import { headRows } from "./head-rows.js";
+
+/** As a share of a plant's capacity. */
+export const RESIDUAL_TOLERANCE = 1e-6;
+
+export type FutureCuts = readonly Pick<Cut, "intercept" | "slopes">[];
+
+export interface StageTask {
+  step: PathStep;
+  incoming: Float64Array;
+  /** Fixes the outgoing state. */
+  outgoing?: Float64Array;
+  /** By column of the template. Default: idle turbines and unchanged volumes. */
+  start?: Float64Array;
+  basis?: Basis;
+}
+
+export interface StageSolution extends SuccessiveSolution {
+  /** Without the future cost. */
+  cost: number;
+  outgoing: Float64Array;
+  basis: Basis;
+}
+
+export class TrueStages {
+  /** By template. */
+  readonly rows: NonlinearRow[][];
+  private readonly shapes = new Map<FutureCuts, Map<number, KernelShape>>();
+
+  /**
+   * `model` must have been made with `freeOutput`. `cuts` gives by node what its outgoing state costs later; nodes that
+   * share a list share the work of preparing it.
+   */
+  constructor(
+    readonly model: StudyModel,
+    private readonly tolerance: number,
+    private readonly cuts: readonly FutureCuts[] = [],
+  ) {
+    this.rows = headRows(model);
+  }
+
+  solve({ step, incoming, outgoing, start, basis }: StageTask): StageSolution {
+    const { program } = this.model;
+    const { template, noise } = program.nodes[step.node];
+    const linear = this.stageOf(step.node);
+    const future = linear.cost.length - 1;
+    applyOutcome(linear, program.noises[noise].targets, step.values);
+    const point = new Float64Array(linear.cost.length);
+    if (start) point.set(start);
+    else if (incoming.length === linear.outgoing.length) linear.outgoing.forEach((column, state) => (point[column] = incoming[state]));
+    const fix = (columns: Int32Array, state: Float64Array) =>
+      columns.forEach((column, index) => (linear.lower[column] = linear.upper[column] = state[index]));
+    fix(linear.incoming, incoming);
+    if (outgoing) fix(linear.outgoing, outgoing);
+    // The search cannot see the cuts, so its start must already respect them.
+    const state = Float64Array.from(linear.outgoing, (column) => clamp(point[column], linear, column));
+    const heights = this.cutsOf(step.node).map(({ intercept, slopes }) => intercept + dot(slopes, state));
+    point[future] = heights.reduce((most, height) => Math.max(most, height), linear.lower[future]);
+
+    const problem = { linear, nonlinear: this.rows[template] };
+    const solver = new KernelSteps(problem, this.shapeOf(step.node), basis);
+    try {
+      const options = { solver, tolerance: this.tolerance, residualTolerance: RESIDUAL_TOLERANCE, firstRadius: 0.5 };
+      const solution = minimizeSuccessively(problem, point, options);
+      const { values, objective } = solution;
+      return {
+        ...solution,
+        values: values.subarray(0, future),
+        cost: objective - linear.cost[future] * values[future],
+        outgoing: Float64Array.from(linear.outgoing, (column) => clamp(values[column], linear, column)),
+        basis: solver.basis(),
+      };
+    } finally {
+      solver.dispose();
+    }
+  }
+
+  /** The row that a solution misses by the largest share of its scale. */
+  worstRow(node: number, { violations }: Pick<SuccessiveSolution, "violations">): Residual | undefined {
+    const { template, name } = this.model.program.nodes[node];
+    const worst = largestResidual(this.rows[template], violations);
+    return worst && { ...worst, row: `${worst.row} in ${name}` };
+  }
+
+  private cutsOf(node: number): FutureCuts {
+    return this.cuts[node] ?? NO_CUTS;
+  }
+
+  /** A copy of the node's template, with a last column for the future cost. */
+  private stageOf(node: number): StageTemplate {
+    const { template, discount } = this.model.program.nodes[node];
+    const stage = copyProgram(this.model.program.templates[template]);
+    const reach = this.cutsOf(node).length > 0 ? Infinity : 0;
+    const extended = (numbers: Float64Array, last: number) => {
+      const longer = new Float64Array(numbers.length + 1).fill(last);
+      longer.set(numbers);
+      return longer;
+    };
+    const [lower, upper] = [extended(stage.lower, -reach), extended(stage.upper, reach)];
+    return { ...stage, cost: extended(stage.cost, discount), lower, upper };
+  }
+
+  /** Made from the template alone, so that no result depends on which stages were solved before it. */
+  private shapeOf(node: number): KernelShape {
+    const { template } = this.model.program.nodes[node];
+    const planes = this.cutsOf(node);
+    const byTemplate = this.shapes.get(planes) ?? new Map<number, KernelShape>();
+    this.shapes.set(planes, byTemplate);
+    let shape = byTemplate.get(template);
+    if (shape) return shape;
+    const linear = this.stageOf(node);
+    const idle = linear.cost.map((_, column) => clamp(0, linear, column));
+    const dense = { point: linear.outgoing, height: linear.cost.length - 1, planes };
+    shape = kernelShape({ linear, nonlinear: this.rows[template] }, idle, dense);
+    byTemplate.set(template, shape);
+    return shape;
+  }
+}
+
+const NO_CUTS: FutureCuts = [];
+
+const clamp = (value: number, { lower, upper }: StageTemplate, column: number) =>
+  Math.min(upper[column], Math.max(lower[column], value));
+
+export interface Residual {
+  row: string;
+  mw: number;
+  /** Of the machine's capacity. */
+  share: number;
+}
+
+export function largestResidual(rows: readonly NonlinearRow[], violations: Float64Array): Residual | undefined {
+  let worst: Residual | undefined;
+  rows.forEach(({ name, scale }, index) => {
+    const share = violations[index] / scale;
+    if (!worst || share > worst.share) worst = { row: name, mw: violations[index], share };
+  });
+  return worst;
+}
