@@ -1,0 +1,144 @@
+/**
+ * The nonlinear head model on a tree too large to re-solve whole. Each round solves the first-order model by nested
+ * Benders, and searches the line from the current states towards that model's. With its states fixed, every node is a
+ * small problem of its own and is solved under the true head; so each plan is feasible, and the true cost is the merit.
+ */
+import { sum } from "simple-statistics";
+import { InfeasibleError } from "../../common/errors.js";
+import type { StageResult } from "../../engine/results.js";
+import type { Session } from "../../engine/session.js";
+import { StageSolver } from "../../engine/stage-solver.js";
+import { train } from "../../engine/train.js";
+import type { TrainingOptions } from "../../engine/training-options.js";
+import type { PathStep, Program } from "../../program/program.js";
+import type { StudyModel } from "../translate.js";
+import { TrueStages, type StageSolution } from "./stage.js";
+import { tangentProgram } from "./tangent-program.js";
+import { outgoingOf, programOfVisits, type HeadOptions, type HeadSolution, type Visit } from "./visits.js";
+
+/** `withSession`, with the caller's choice of workers. */
+export type InSession = <Result>(program: Program, work: (session: Session) => Promise<Result>) => Promise<Result>;
+
+export interface LinearPlan {
+  bound: number;
+  /** By visit. */
+  stages: StageResult[];
+}
+
+/** Trains by nested Benders, and runs the policy through every visit. */
+export function planByBenders(
+  inSession: InSession,
+  program: Program,
+  visits: readonly (PathStep & { parent: number })[],
+  stopping: TrainingOptions,
+): Promise<LinearPlan> {
+  return inSession(program, async (session) => {
+    const { policy, bound } = await train(session, { ...stopping, method: "benders" });
+    const solver = new StageSolver(session.prepared, policy);
+    try {
+      const stages: StageResult[] = [];
+      for (const { node, values, parent } of visits) {
+        const incoming = parent < 0 ? program.initialState : outgoingOf(program, stages[parent].node, stages[parent].values);
+        stages.push(solver.solve(node, values, incoming));
+      }
+      return { bound: bound ?? -Infinity, stages };
+    } finally {
+      solver.dispose();
+    }
+  });
+}
+
+interface TruePlan {
+  cost: number;
+  nodes: StageSolution[];
+}
+
+/** A first-order model is solved until its own gap is this share of what it still promises. */
+const MODEL_ACCURACY = 0.3;
+const NODE_TOLERANCE = 1e-7;
+
+/** For a risk-neutral model without integers. Undefined where `start`'s states do not suit the true head. */
+export async function solveDecomposed(
+  model: StudyModel,
+  visits: Visit[],
+  start: Float64Array[],
+  inSession: InSession,
+  { gap, iterations: mostIterations, deadline, onIteration }: HeadOptions,
+): Promise<HeadSolution | undefined> {
+  const stages = new TrueStages(model, NODE_TOLERANCE);
+  const tree = programOfVisits(model.program, visits);
+  const treeSteps = visits.map(({ parent }, node) => ({ node, parent, values: new Float64Array(0) }));
+  const rowsOf = (visit: number) => stages.rows[model.program.nodes[visits[visit].node].template];
+  const first = restore(stages, visits, start);
+  if (!first) return undefined;
+  let plan = first;
+  let tangent: LinearPlan | undefined;
+  let status: HeadSolution["status"] | undefined;
+  let iterations = 0;
+  while (!status) {
+    const { cost, nodes } = plan;
+    const enough = gap * Math.abs(cost);
+    const points = nodes.map(({ values }) => values);
+    tangent = await planByBenders(inSession, tangentProgram(tree, rowsOf, points), treeSteps, {
+      gap: gap / 2,
+      stopWhen: ({ bound, upperBound }) =>
+        cost - bound <= enough || upperBound - bound <= MODEL_ACCURACY * (cost - bound) || performance.now() > deadline,
+    });
+    plan = searchLine(stages, visits, plan, tangent, enough);
+    onIteration({ iterations: ++iterations, objective: plan.cost });
+    if (performance.now() > deadline) status = "time limit";
+    else if (cost - plan.cost <= enough) status = "converged";
+    else if (iterations >= mostIterations) status = "iteration limit";
+  }
+  const residuals = plan.nodes.flatMap((solution, index) => stages.worstRow(visits[index].node, solution) ?? []);
+  return {
+    status,
+    iterations,
+    objective: plan.cost,
+    residual: residuals.sort((left, right) => right.share - left.share)[0],
+    stages: visits.map(({ node, outcome, values: randomValues, weight }, index) => {
+      const { cost, values } = plan.nodes[index];
+      // A node with fixed states cannot price its water, but the first-order model can.
+      const { rowDuals } = tangent!.stages[index];
+      return { node, outcome, randomValues, weight, cost, futureCost: NaN, values, rowDuals };
+    }),
+  };
+}
+
+/** Halves the step while that helps, and while so short a step could still gain `enough`. */
+function searchLine(stages: TrueStages, visits: Visit[], from: TruePlan, tangent: LinearPlan, enough: number): TruePlan {
+  let best = from;
+  const promise = Math.min(from.cost - tangent.bound, Math.abs(from.cost));
+  for (let length = 1; length * promise > Math.max(enough, from.cost - best.cost); length /= 2) {
+    const between = from.nodes.map(({ values }, visit) =>
+      values.map((value, column) => value + length * (tangent.stages[visit].values[column] - value)),
+    );
+    const trial = restore(stages, visits, between, from);
+    if (trial && trial.cost < best.cost) best = trial;
+    else if (best !== from) break;
+  }
+  return best;
+}
+
+/** The cheapest true operation between the states of `points`; undefined if some node has none. */
+function restore(stages: TrueStages, visits: Visit[], points: Float64Array[], near?: TruePlan): TruePlan | undefined {
+  const { program } = stages.model;
+  const nodes: StageSolution[] = [];
+  try {
+    for (const [index, step] of visits.entries()) {
+      const solution = stages.solve({
+        step,
+        incoming: nodes[step.parent]?.outgoing ?? program.initialState,
+        outgoing: outgoingOf(program, step.node, points[index]),
+        start: points[index],
+        basis: (near?.nodes[index] ?? nodes[step.parent])?.basis,
+      });
+      if (solution.status !== "converged") return undefined;
+      nodes.push(solution);
+    }
+  } catch (error) {
+    if (error instanceof InfeasibleError) return undefined;
+    throw error;
+  }
+  return { nodes, cost: sum(visits.map(({ probability, weight }, index) => probability * weight * nodes[index].cost)) };
+}
