@@ -84,7 +84,7 @@ describe("the nonlinear head model", () => {
       tables: {
         reservoirs: [
           { ...lake, name: "Lake", initial: 0, reference_level: 100, spills_to: "Pond" },
-          { ...lake, name: "Pond", initial: 100, reference_level: 0 },
+          { ...lake, name: "Pond", initial: 100, max_spill: 0, reference_level: 0 },
         ],
         pumps: [{ name: "Lift", area: "Town", from: "Pond", to: "Lake", max_mw: 500, efficiency: 0.8, head_loss: 2 }],
         changes: [10, 100].map((value, index) => ({ table: "thermals", column: "cost", stage: index + 1, value })),
