@@ -201,6 +201,12 @@ describe("the value of final water", () => {
     expect((await modelOf(parts, { terminalCuts })).program.caveats.join()).toMatch(/lag.*held at their mean/);
   });
 
+  test("a saved policy's feasibility cuts hold at the end", async () => {
+    // 30 − v ≤ 0.
+    const terminalCuts = { stateNames: [volume], cuts: [cut(0, 0)], feasibilityCuts: [cut(30, -1)] };
+    await expectThousands({ reservoirs: full() }, 300, { terminalCuts });
+  });
+
   test("saved cuts that do not know a reservoir are refused", async () => {
     const terminalCuts = { stateNames: ["other", "lag"], cuts: [cut(0, 0, 0)] };
     await expect(modelOf({}, { terminalCuts })).rejects.toThrow(`no value on the ${volume}`);

@@ -8,6 +8,8 @@ import type { Change, PowerSystem, Study } from "../system.js";
 export interface TerminalCuts {
   stateNames: string[];
   cuts: Cut[];
+  /** Each holds intercept + slopes·state ≤ 0. */
+  feasibilityCuts?: Cut[];
 }
 
 /** How a plant turns water into power. */

@@ -1,5 +1,6 @@
 /** The value of what is left when the study ends: a curve of steps, or a saved policy's cuts. */
 import { mean } from "simple-statistics";
+import type { Cut } from "../../engine/results.js";
 import type { Term } from "../../lp/linear-program.js";
 import { MWH_PER_GWH, UNITS } from "../units.js";
 import type { TerminalCuts } from "./context.js";
@@ -46,23 +47,17 @@ function addCurve(
 }
 
 /** A state that only the saved policy has is held at its mean over the points where the cuts were made. */
-export function addTerminalCuts({ draft, river, whole }: Stage, { stateNames, cuts }: TerminalCuts): void {
-  const columns = stateNames.map((name) => draft.outgoingNamed(name));
-  const held = columns.map((column, state) => (column === undefined ? mean(cuts.map((cut) => cut.state[state])) : 0));
-  const reservoirs = columns.map(
-    (column) => river.sites.find((site) => site.volume && site.volume.outgoing === column)?.reservoir,
-  );
-  const rows = cuts.map(({ intercept, slopes }) => {
-    const row = { terms: [] as Term[], lower: intercept, least: 0 };
-    slopes.forEach((slope, state) => {
-      const [column, range] = [columns[state], reservoirs[state]];
-      if (column === undefined) row.lower += slope * held[state];
-      if (column === undefined || slope === 0) return;
-      row.terms.push([column, -slope]);
-      row.least += range ? slope * (slope > 0 ? range.min : range.max) : -Infinity;
-    });
-    return row;
+export function addTerminalCuts(stage: Stage, { stateNames, cuts, feasibilityCuts = [] }: TerminalCuts): void {
+  const { draft, river, whole } = stage;
+  // A flat cut may be the engine's floor, which was made at no point.
+  const sloping = cuts.filter((cut) => cut.slopes.some((slope) => slope !== 0));
+  const states = stateNames.map((name, state): SavedState => {
+    const column = draft.outgoingNamed(name);
+    if (column === undefined)
+      return { held: mean((sloping.length > 0 ? sloping : cuts).map((cut) => cut.state[state])) };
+    return { column, range: river.sites.find((site) => site.volume?.outgoing === column)?.reservoir };
   });
+  const rows = cuts.map((cut) => rowOfCut(cut, states));
   const lower = rows.reduce((most, row) => Math.max(most, row.lower + row.least), -Infinity);
   const future = draft.addPriced("cost after the study", "terminal", { lower, cost: whole.study.discount });
   rows.forEach((row, index) => {
@@ -70,4 +65,25 @@ export function addTerminalCuts({ draft, river, whole }: Stage, { stateNames, cu
     const lazy = Number.isFinite(lower) || index < rows.length - 1;
     draft.lp.addRow(`terminal cut ${index + 1}`, [[future, 1], ...row.terms], { lower: row.lower, lazy });
   });
+  feasibilityCuts.forEach((cut, index) => {
+    const { terms, lower } = rowOfCut(cut, states);
+    draft.lp.addRow(`limit ${index + 1} of the terminal policy on the final state`, terms, { lower, lazy: true });
+  });
+}
+
+type SavedState = { held: number } | { column: number; range?: { min: number; max: number } };
+
+/** The cut as −slopes·state ≥ lower, with the least that slopes·state can be. */
+function rowOfCut({ intercept, slopes }: Cut, states: SavedState[]) {
+  const row = { terms: [] as Term[], lower: intercept, least: 0 };
+  states.forEach((state, index) => {
+    const slope = slopes[index];
+    if ("held" in state) {
+      row.lower += slope * state.held;
+    } else if (slope !== 0) {
+      row.terms.push([state.column, -slope]);
+      row.least += state.range ? slope * (slope > 0 ? state.range.min : state.range.max) : -Infinity;
+    }
+  });
+  return row;
 }
