@@ -43,7 +43,11 @@ function readChange(reader: CaseReader, given: CaseRow<"changes">): LocatedChang
   const field = camelCase(table) as Change["table"];
   const spec = reader.specs[table];
   const name = given.name && reader.resolve(KIND_NAMED[table] ?? spec.defines ?? "", given.name, complainAt("name"));
-  const column = parse(choice(...CHANGEABLE[field].map(snakeCase)), given.column, "column");
+  const column = parse(
+    choice(...CHANGEABLE[field].map(snakeCase).filter((known) => known in spec.columns)),
+    given.column,
+    "column",
+  );
   const value =
     column === undefined || Number.isNaN(given.value) ? undefined : parse(spec.columns[column], given.value, "value");
   const idle = idleReason(reader, table, name);

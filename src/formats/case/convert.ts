@@ -1,4 +1,5 @@
 import { dirname, relative, sep } from "node:path";
+import { readDayAhead } from "../day-ahead/read-day-ahead.js";
 import { formatDate } from "../tables/dates.js";
 import { readStudy } from "./read-case.js";
 import { CaseReader } from "./reader.js";
@@ -28,7 +29,8 @@ export async function convertCase(
 ): Promise<string[]> {
   requireVacant(target);
   const reader = await CaseReader.open(path, overrides);
-  readStudy(reader);
+  if (reader.isDayAhead) readDayAhead(reader);
+  else readStudy(reader);
   const stored = [...reader.tables].filter(([name]) => reader.has(name));
   const tables = Object.fromEntries(stored.map(([name, table]) => [name, table.plain()]));
   await writeCase(target, { ...plainSettings(reader, isWorkbookPath(target) ? dirname(target) : target), tables });

@@ -3,9 +3,11 @@
  * What may be written is declared in setting-specs.ts and table-specs.ts; the other files here check what spans rows
  * and tables. A faulty value is replaced by a stand-in so that reading goes on, and every fault is thrown at the end.
  */
+import { InputError } from "../../common/errors.js";
 import { firstSeason } from "../../hydro/calendar.js";
 import { headWarnings } from "../../hydro/production/warnings.js";
 import type { PowerSystem, Study, StudySettings } from "../../hydro/system.js";
+import { DAY_AHEAD_SETTINGS } from "../day-ahead/setting-specs.js";
 import { formatDate } from "../tables/dates.js";
 import type { Dialect } from "../tables/grid.js";
 import { readChanges } from "./changes.js";
@@ -14,6 +16,7 @@ import { readBlocks, readDemand, type StudyCalendar } from "./demand.js";
 import { readDrivers, readInflowSettings, readRecord } from "./inflows.js";
 import { readPower } from "./power.js";
 import { CaseReader } from "./reader.js";
+import type { SettingKey } from "./setting-specs.js";
 import { riskOf } from "./settings.js";
 import { readWater } from "./water.js";
 
@@ -31,7 +34,7 @@ export interface LoadedCase {
 
 function calendarOf({ settings, seasonsPerYear }: CaseReader): StudyCalendar | undefined {
   const { start, step, stages } = settings.values;
-  if (!start || !step || !stages || !seasonsPerYear) return undefined;
+  if (!start || !step || step === "hour" || !stages || !seasonsPerYear) return undefined;
   return {
     firstYear: start.year,
     firstSeason: firstSeason({ start: formatDate(start), step }),
@@ -67,6 +70,14 @@ function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<Study
     production,
     cyclic,
   } = settings.values;
+  if (step === "hour") {
+    throw new InputError({
+      file: settings.file,
+      message: "With step: hour this is a day-ahead case. Solve it with `forebay schedule`.",
+    });
+  }
+  for (const key of Object.keys(DAY_AHEAD_SETTINGS) as SettingKey[])
+    settings.valueIf(key, false, "it belongs to a day-ahead case, with step: hour", ["step"]);
   if (cyclic && discount === 1 && !settings.isFaulty("discount")) {
     settings.complain("cyclic", "An endless study has a finite cost only with a discount below 1. Set discount.");
   }

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { dayAheadTables } from "../day-ahead/table-specs.js";
 import { suggestion, type Columns } from "../tables/columns.js";
 import { Fault, Findings } from "../tables/findings.js";
 import { quoted } from "../tables/grid.js";
@@ -32,7 +33,9 @@ export function fieldsOf<Values extends { row: number }>(row: Values, except?: R
 /** An open case: its settings, its tables as they are asked for, and all that is found wrong on the way. */
 export class CaseReader {
   readonly specs: Record<TableName, CaseTableSpec>;
-  /** Undefined while the step is faulty. */
+  /** The tables that this kind of case may have. */
+  private readonly known: string[];
+  /** Undefined in a day-ahead case, and while the step is faulty. */
   readonly seasonsPerYear: number | undefined;
   /** The tables that were asked for, also those that the case lacks. */
   readonly tables = new Map<TableName, Table<Columns>>();
@@ -45,8 +48,15 @@ export class CaseReader {
     readonly findings: Findings,
   ) {
     const { step } = settings.values;
-    this.seasonsPerYear = step && SEASONS_PER_YEAR[step];
-    this.specs = caseTables(this.seasonsPerYear);
+    this.seasonsPerYear = step && step !== "hour" ? SEASONS_PER_YEAR[step] : undefined;
+    const longTerm = caseTables(this.seasonsPerYear);
+    const own = this.isDayAhead ? dayAheadTables() : longTerm;
+    this.specs = { ...longTerm, ...own };
+    this.known = Object.keys(own);
+  }
+
+  get isDayAhead(): boolean {
+    return this.settings.values.step === "hour";
   }
 
   static async open(path: string, overrides: Readonly<Record<string, string>>): Promise<CaseReader> {
@@ -63,12 +73,13 @@ export class CaseReader {
   }
 
   private checkTableNames(): void {
-    const known = Object.keys(this.specs);
+    const { known } = this;
+    const kind = this.isDayAhead ? "A day-ahead case" : "A case";
     for (const table of this.source.tables) {
       const isTreeFile = resolve(table.file) === this.settings.values["inflows.file"];
       if (known.includes(table.name) || isTreeFile || table.isIncidental()) continue;
       const mend = `${suggestion(table.name, known)} To keep it with the case unread, put _ before its name.`;
-      this.findings.problem({ file: table.file, message: `A case has no table ${quoted(table.name)}.${mend}` });
+      this.findings.problem({ file: table.file, message: `${kind} has no table ${quoted(table.name)}.${mend}` });
     }
     for (const [repeat, first] of repeats(this.source.tables, ({ name }) => name)) {
       if (known.includes(first.name))

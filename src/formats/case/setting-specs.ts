@@ -1,5 +1,6 @@
 /** Every key of study.yaml, defined once: the reader and the JSON Schema both come from here. */
 import type { InputProblem } from "../../common/errors.js";
+import { DAY_AHEAD_SETTINGS } from "../day-ahead/setting-specs.js";
 import { LIMITS } from "../limits.js";
 import { choice, date, flag, fraction, number, positive, text, whole, type Column } from "../tables/columns.js";
 import { Fault } from "../tables/findings.js";
@@ -67,7 +68,11 @@ export const SETTINGS = {
   name: { kind: text(), isRequired: true, about: "The study's title." },
   currency: { kind: text(), about: "A label for money, such as BRL." },
   start: { kind: date(), isRequired: true, about: "The first day of stage 1, such as 2030-01-01." },
-  step: { kind: choice("month", "week"), isRequired: true, about: "The length of a stage: month or week." },
+  step: {
+    kind: choice("month", "week", "hour"),
+    isRequired: true,
+    about: "The length of a stage: month, week, or hour for a day-ahead case.",
+  },
   stages: { kind: whole(1, LIMITS.stages), isRequired: true, about: "How many stages the study has." },
   hours: { kind: positive(), about: "Hours in every stage. Default: the calendar month, or 168." },
   discount: { kind: share(), about: "Stage t's cost is multiplied by discount^(t-1). Default 1." },
@@ -105,6 +110,7 @@ export const SETTINGS = {
   "risk.gamma": { kind: positive(), about: "Entropic risk aversion, per unit of currency." },
   "terminal.policy": { kind: text(), isPath: true, about: "The folder of a saved policy that values the final water." },
   "terminal.stage": { kind: whole(1, LIMITS.stages), about: "The stage of that policy whose end is this study's end." },
+  ...DAY_AHEAD_SETTINGS,
   "files.encoding": { kind: encoding, about: "The code page of files that are not Unicode." },
   "files.decimal": { kind: choice("point", "comma"), about: "The decimal mark, where a table does not show it." },
   "files.date_order": { kind: choice("day-first", "month-first"), about: "How to read a date such as 01/02/2030." },
