@@ -45,8 +45,8 @@ export interface NonlinearSummary {
   caveats: string[];
 }
 
-/** In columns and coefficients of the unrolled tree. Beyond the first, decomposing is faster. */
-const LARGEST_WHOLE_SIZE = 100_000;
+/** In columns and coefficients of the unrolled tree. Beyond the first, each pivot of the whole is too dear. */
+const LARGEST_WHOLE_SIZE = 400_000;
 const LARGEST_SIZE = 30_000_000;
 const DEFAULT_GAP: Record<Method, number> = { extensive: 1e-9, benders: 1e-4 };
 const DEFAULT_ITERATIONS = 500;

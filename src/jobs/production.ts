@@ -14,7 +14,7 @@ import { fitSettings, plantPhysics } from "../hydro/production/physics.js";
 import { sampleSurface, type GridSize } from "../hydro/production/surface.js";
 import type { FitError, ProductionFit } from "../hydro/production/types.js";
 import type { Plant, Study } from "../hydro/system.js";
-import { runProductionTasks } from "../parallel/production-pool.js";
+import { runOnThreads } from "../parallel/production-pool.js";
 
 /** Only a plant whose units must be dispatched takes long enough to repay starting a thread. */
 const DISPATCHED_PLANTS_A_THREAD = 3;
@@ -23,7 +23,15 @@ const DRAWING_GRID: GridSize = { volumes: 3, outflows: 21 };
 async function runFitTasks(tasks: FitTask[], workers = availableParallelism()): Promise<FittedPlant[]> {
   const dispatched = tasks.filter(({ plant }) => !hasProportionalUnits(plant.head)).length;
   const threads = Math.min(workers, Math.floor(dispatched / DISPATCHED_PLANTS_A_THREAD));
-  const done = threads > 1 ? await runProductionTasks<FitTask, FittedPlant | undefined>(tasks, threads) : [];
+  const done: (FittedPlant | undefined)[] = [];
+  if (threads > 1) {
+    for await (const fitted of runOnThreads<FitTask, FittedPlant | undefined>(tasks, {
+      worker: "production",
+      threads,
+    })) {
+      done.push(fitted);
+    }
+  }
   return tasks.map((task, index) => done[index] ?? runFitTask(task));
 }
 

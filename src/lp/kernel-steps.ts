@@ -1,16 +1,29 @@
+import { largestMagnitude } from "../common/arrays.js";
 import { createResolver } from "./create-resolver.js";
 import { LazyRows } from "./lazy-rows.js";
 import { copyProgram, type LinearProgram } from "./linear-program.js";
-import { Linearization, type LinearStep, type NonlinearProgram, type StepRequest, type StepSolver } from "./linearized.js";
-import { PlanePool } from "./plane-pool.js";
+import {
+  Linearization,
+  type LinearStep,
+  type NonlinearProgram,
+  type StepRequest,
+  type StepSolver,
+} from "./linearized.js";
+import { FEASIBILITY, PlanePool } from "./plane-pool.js";
 import type { Basis, Resolver } from "./resolver.js";
 import { applyScale, computeScales, type Scale } from "./scaling.js";
 
-/** Further rows, of which few bind: x[height] ≥ intercept + slopes·x[point]. */
+export interface DensePlane {
+  intercept: number;
+  slopes: Float64Array;
+}
+
+/** Further rows, of which few bind: intercept + slopes·x[point] is at most x[height] for `cuts`, and 0 for `limits`. */
 export interface DensePlanes {
   point: Int32Array;
   height: number;
-  planes: readonly { intercept: number; slopes: Float64Array }[];
+  cuts: readonly DensePlane[];
+  limits: readonly DensePlane[];
 }
 
 /** What programs of one shape can share, whatever their numbers. */
@@ -21,17 +34,20 @@ export interface KernelShape {
 }
 
 /** Scales a program as linearised at a typical point. */
-export function kernelShape(problem: NonlinearProgram, point: Float64Array, dense?: DensePlanes): KernelShape {
+export function kernelShape(problem: NonlinearProgram, point: Float64Array, dense: DensePlanes): KernelShape {
   const linearization = new Linearization(problem);
   linearization.update({ ...problem.linear, point, slackPrice: 0 });
-  if (dense) linearization.program.cost[dense.height] = 0;
+  linearization.program.cost[dense.height] = 0;
   const [scale] = computeScales([linearization.program]);
-  const columns = { point: dense?.point ?? new Int32Array(0), heights: Int32Array.from(dense ? [dense.height] : []) };
+  const columns = { point: dense.point, heights: Int32Array.of(dense.height) };
   const pool = new PlanePool(columns.point.length);
-  if (dense) scale.columns[dense.height] = scale.cost;
-  dense?.planes.forEach(({ intercept, slopes }, key) => {
-    const scaled = slopes.map((slope, axis) => (slope * scale.columns[dense.point[axis]]) / scale.cost);
-    pool.add(key, 0, intercept / scale.cost, scaled);
+  scale.columns[dense.height] = scale.cost;
+  [...dense.cuts, ...dense.limits].forEach(({ intercept, slopes }, key) => {
+    const isCut = key < dense.cuts.length;
+    const perScaledColumn = slopes.map((slope, axis) => slope * scale.columns[dense.point[axis]]);
+    const unit = isCut ? scale.cost : largestMagnitude(perScaledColumn) || 1;
+    const scaled = perScaledColumn.map((slope) => slope / unit);
+    pool.add(key, isCut ? 0 : FEASIBILITY, intercept / unit, scaled);
   });
   return { scale, pool, columns };
 }

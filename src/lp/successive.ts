@@ -8,7 +8,15 @@
  */
 import { InfeasibleError, UnboundedError } from "../common/errors.js";
 import type { LinearProgram } from "./linear-program.js";
-import { HighsSteps, typicalCost, violationsAt, type LinearStep, type NonlinearProgram, type NonlinearRow, type StepSolver } from "./linearized.js";
+import {
+  HighsSteps,
+  typicalCost,
+  violationsAt,
+  type LinearStep,
+  type NonlinearProgram,
+  type NonlinearRow,
+  type StepSolver,
+} from "./linearized.js";
 import { TrustRegion } from "./trust-region.js";
 
 export type { NonlinearProgram, NonlinearRow } from "./linearized.js";
@@ -25,6 +33,8 @@ export interface SuccessiveOptions {
   timeLimitSeconds?: number;
   /** Default: HiGHS on the whole program. */
   solver?: StepSolver;
+  /** For a start that breaks rows which only `solver` knows. */
+  isStartInfeasible?: boolean;
   onIteration?: (progress: SuccessiveProgress) => void;
 }
 
@@ -107,7 +117,7 @@ class Search {
     const allowed = (value: number, column: number) =>
       Math.min(upper[column], Math.max(lower[column], integer[column] ? Math.round(value) : value));
     this.point = this.pointAt(start.map(allowed));
-    this.meetsLinearRows = meetsRows(problem.linear, this.point.values);
+    this.meetsLinearRows = !options.isStartInfeasible && meetsRows(problem.linear, this.point.values);
   }
 
   run(): SuccessiveSolution {
@@ -155,7 +165,7 @@ class Search {
     for (let widenings = 0; ;) {
       const secondsLeft = (this.deadline - performance.now()) / 1000;
       const [lower, upper] = this.region.boundsAround(point);
- const step = this.solver.solve({ point, lower, upper, slackPrice: this.slackPrice, secondsLeft });
+      const step = this.solver.solve({ point, lower, upper, slackPrice: this.slackPrice, secondsLeft });
       if (step.status === "unbounded") {
         if (!this.raiseSlackPrice()) throw new UnboundedError("The objective can be improved without end.");
       } else if (step.status === "infeasible") {
@@ -217,7 +227,11 @@ class Search {
   }
 
   private pointAt(values: Float64Array): Point {
-    return { values, objective: objectiveAt(this.problem.linear, values), violations: violationsAt(this.problem.nonlinear, values) };
+    return {
+      values,
+      objective: objectiveAt(this.problem.linear, values),
+      violations: violationsAt(this.problem.nonlinear, values),
+    };
   }
 
   private merit({ objective, violations }: Point): number {

@@ -57,7 +57,7 @@ describe("the nonlinear head model", () => {
     expect(result.residual.share).toBeLessThan(1e-6);
   });
 
-  it("matches a brute-force search on a tree with a head that depends on volume", async () => {
+  it.each(["extensive", "benders"])("matches a brute-force search on a tree, by %s", async (method) => {
     const path = await headCase({
       lake: { level_0: 60, level_1: 0.3, level_2: -0.0005 },
       plant: { tailrace_0: 2, tailrace_1: 0.15 },
@@ -69,9 +69,13 @@ describe("the nonlinear head model", () => {
       return 200 - MW_PER_FLOW_METRE * (60 + 0.3 * volume - 0.0005 * volume ** 2 - 2 - 0.15 * flow) * flow;
     };
     const lastStage = (start, inflow) =>
-      Math.min(...steps(0, Math.min(100, start + inflow), 400).map((flow) => gasMw(start, start + inflow - flow, flow)));
-    const total = (flow) => 52 * gasMw(100, 100 - flow, flow) + 25 * (lastStage(100 - flow, 0) + lastStage(100 - flow, 40));
-    const result = await solved(path);
+      Math.min(
+        ...steps(0, Math.min(100, start + inflow), 400).map((flow) => gasMw(start, start + inflow - flow, flow)),
+      );
+    const total = (flow) =>
+      52 * gasMw(100, 100 - flow, flow) + 25 * (lastStage(100 - flow, 0) + lastStage(100 - flow, 40));
+    const result = await solved(path, { method, gap: 1e-8 });
+    expect(result).toMatchObject({ method, status: "converged" });
     expect(result.objective / (HOURS * Math.min(...steps(0, 100, 2000).map(total)))).toBeCloseTo(1, 6);
     expect(result.table("nodes").map(({ probability }) => probability)).toEqual([1, 0.5, 0.5]);
   });
@@ -124,7 +128,11 @@ describe("the nonlinear head model", () => {
 
   it("fails where the true output cannot meet a demand that the linear model can", async () => {
     const thermals = [{ name: "Gas", area: "Town", max_mw: 150, cost: 50 }];
-    const path = await headCase({ plant: { productivity: 2 }, tables: { thermals }, settings: { production: "constant" } });
+    const path = await headCase({
+      plant: { productivity: 2 },
+      tables: { thermals },
+      settings: { production: "constant" },
+    });
     const { status, stderr } = await forebay("nonlinear", path, "--out", scratchFolder());
     expect(status).toBe(3);
     expect(stderr).toMatch(/output of "Dam"/);

@@ -1,7 +1,6 @@
 /** One stage under the true head, solved to a local optimum. */
 import { dot } from "../../common/arrays.js";
-import type { Cut } from "../../engine/results.js";
-import { kernelShape, KernelSteps, type KernelShape } from "../../lp/kernel-steps.js";
+import { kernelShape, KernelSteps, type DensePlanes, type KernelShape } from "../../lp/kernel-steps.js";
 import { copyProgram } from "../../lp/linear-program.js";
 import type { Basis } from "../../lp/resolver.js";
 import { minimizeSuccessively, type NonlinearRow, type SuccessiveSolution } from "../../lp/successive.js";
@@ -13,7 +12,8 @@ import { headRows } from "./head-rows.js";
 /** As a share of a plant's capacity. */
 export const RESIDUAL_TOLERANCE = 1e-6;
 
-export type FutureCuts = readonly Pick<Cut, "intercept" | "slopes">[];
+/** What a node's outgoing state costs later, and what it must keep to. */
+export type StagePolicy = Pick<DensePlanes, "cuts" | "limits">;
 
 export interface StageTask {
   step: PathStep;
@@ -35,16 +35,16 @@ export interface StageSolution extends SuccessiveSolution {
 export class TrueStages {
   /** By template. */
   readonly rows: NonlinearRow[][];
-  private readonly shapes = new Map<FutureCuts, Map<number, KernelShape>>();
+  private readonly shapes = new Map<StagePolicy, Map<number, KernelShape>>();
 
   /**
-   * `model` must have been made with `freeOutput`. `cuts` gives by node what its outgoing state costs later; nodes that
-   * share a list share the work of preparing it.
+   * `model` must have been made with `freeOutput`. `policies` is by node; nodes that share one share the work of
+   * preparing it.
    */
   constructor(
     readonly model: StudyModel,
     private readonly tolerance: number,
-    private readonly cuts: readonly FutureCuts[] = [],
+    private readonly policies: readonly StagePolicy[] = [],
   ) {
     this.rows = headRows(model);
   }
@@ -57,21 +57,26 @@ export class TrueStages {
     applyOutcome(linear, program.noises[noise].targets, step.values);
     const point = new Float64Array(linear.cost.length);
     if (start) point.set(start);
-    else if (incoming.length === linear.outgoing.length) linear.outgoing.forEach((column, state) => (point[column] = incoming[state]));
+    else if (incoming.length === linear.outgoing.length)
+      linear.outgoing.forEach((column, state) => (point[column] = incoming[state]));
     const fix = (columns: Int32Array, state: Float64Array) =>
       columns.forEach((column, index) => (linear.lower[column] = linear.upper[column] = state[index]));
     fix(linear.incoming, incoming);
     if (outgoing) fix(linear.outgoing, outgoing);
-    // The search cannot see the cuts, so its start must already respect them.
+    // The search cannot see the policy's rows. The start is put on the cuts; if it breaks a limit, it counts for nothing.
     const state = Float64Array.from(linear.outgoing, (column) => clamp(point[column], linear, column));
-    const heights = this.cutsOf(step.node).map(({ intercept, slopes }) => intercept + dot(slopes, state));
+    const heights = this.policyOf(step.node).cuts.map(({ intercept, slopes }) => intercept + dot(slopes, state));
     point[future] = heights.reduce((most, height) => Math.max(most, height), linear.lower[future]);
+
+    const breaksLimit = this.policyOf(step.node).limits.some(
+      ({ intercept, slopes }) => intercept + dot(slopes, state) > 0,
+    );
 
     const problem = { linear, nonlinear: this.rows[template] };
     const solver = new KernelSteps(problem, this.shapeOf(step.node), basis);
     try {
       const options = { solver, tolerance: this.tolerance, residualTolerance: RESIDUAL_TOLERANCE, firstRadius: 0.5 };
-      const solution = minimizeSuccessively(problem, point, options);
+      const solution = minimizeSuccessively(problem, point, { ...options, isStartInfeasible: breaksLimit });
       const { values, objective } = solution;
       return {
         ...solution,
@@ -92,15 +97,15 @@ export class TrueStages {
     return worst && { ...worst, row: `${worst.row} in ${name}` };
   }
 
-  private cutsOf(node: number): FutureCuts {
-    return this.cuts[node] ?? NO_CUTS;
+  private policyOf(node: number): StagePolicy {
+    return this.policies[node] ?? NO_POLICY;
   }
 
   /** A copy of the node's template, with a last column for the future cost. */
   private stageOf(node: number): StageTemplate {
     const { template, discount } = this.model.program.nodes[node];
     const stage = copyProgram(this.model.program.templates[template]);
-    const reach = this.cutsOf(node).length > 0 ? Infinity : 0;
+    const reach = this.policyOf(node).cuts.length > 0 ? Infinity : 0;
     const extended = (numbers: Float64Array, last: number) => {
       const longer = new Float64Array(numbers.length + 1).fill(last);
       longer.set(numbers);
@@ -113,21 +118,21 @@ export class TrueStages {
   /** Made from the template alone, so that no result depends on which stages were solved before it. */
   private shapeOf(node: number): KernelShape {
     const { template } = this.model.program.nodes[node];
-    const planes = this.cutsOf(node);
-    const byTemplate = this.shapes.get(planes) ?? new Map<number, KernelShape>();
-    this.shapes.set(planes, byTemplate);
+    const policy = this.policyOf(node);
+    const byTemplate = this.shapes.get(policy) ?? new Map<number, KernelShape>();
+    this.shapes.set(policy, byTemplate);
     let shape = byTemplate.get(template);
     if (shape) return shape;
     const linear = this.stageOf(node);
     const idle = linear.cost.map((_, column) => clamp(0, linear, column));
-    const dense = { point: linear.outgoing, height: linear.cost.length - 1, planes };
+    const dense = { point: linear.outgoing, height: linear.cost.length - 1, ...policy };
     shape = kernelShape({ linear, nonlinear: this.rows[template] }, idle, dense);
     byTemplate.set(template, shape);
     return shape;
   }
 }
 
-const NO_CUTS: FutureCuts = [];
+const NO_POLICY: StagePolicy = { cuts: [], limits: [] };
 
 const clamp = (value: number, { lower, upper }: StageTemplate, column: number) =>
   Math.min(upper[column], Math.max(lower[column], value));
