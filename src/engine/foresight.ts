@@ -1,25 +1,55 @@
 /** Wait-and-see: each path solved as one program, with all its outcomes known from the start. */
 import { UnboundedError } from "../common/errors.js";
-import { minimize } from "../lp/highs.js";
+import { minimize, type Solution } from "../lp/highs.js";
 import { LinearProgramBuilder } from "../lp/linear-program.js";
 import type { Program } from "../program/program.js";
 import type { CutView } from "./cut-log.js";
+import { layersOf } from "./measures/layers.js";
+import { PathModel } from "./measures/path-model.js";
+import { type ScenarioBatch, scenariosIn } from "./measures/scenarios.js";
 import type { WeightedStep } from "./sampling.js";
-import { type PathBatch, pathsOf } from "./simulation-task.js";
 import { placePath } from "./unroll.js";
 import type { Workspace } from "./workspace.js";
 
-export function runForesightTask(workspace: Workspace, task: PathBatch & { view: CutView }): { costs: Float64Array } {
+/** Losses: costs, or minus profits. An infeasible path has ∞, and an unbounded one −∞. */
+export function runForesightTask(
+  workspace: Workspace,
+  task: ScenarioBatch & { view: CutView },
+): { losses: Float64Array } {
+  const { prepared } = workspace;
+  const { program } = prepared;
   workspace.begin(task.view);
-  const { program } = workspace.prepared;
-  return { costs: Float64Array.from(pathsOf(workspace.prepared, task), (path) => solvePath(program, path).cost) };
+  const paths = scenariosIn(prepared, task);
+  workspace.solves += paths.length;
+  const layers = layersOf(prepared);
+  if (typeof layers === "string")
+    return { losses: Float64Array.from(paths, (path) => lossOf(minimizePath(program, path))) };
+  const model = new PathModel(prepared, layers);
+  try {
+    const solve = (path: WeightedStep[]) =>
+      model.solve(
+        program.initialState,
+        path.map((step, depth) => layers[depth].valuesAt(step)),
+      );
+    return { losses: Float64Array.from(paths, solve) };
+  } finally {
+    model.dispose();
+  }
+}
+
+function minimizePath(program: Program, path: readonly WeightedStep[]) {
+  const builder = new LinearProgramBuilder();
+  const stages = placePath(builder, program, path);
+  return { stages, ...minimize(builder.build()) };
+}
+
+function lossOf({ status, objective }: Solution): number {
+  return status === "unbounded" ? -Infinity : objective;
 }
 
 /** The path's best cost in the program's own sense, which is infinite if it is infeasible, and each stage's columns. */
 export function solvePath(program: Program, path: readonly WeightedStep[]) {
-  const builder = new LinearProgramBuilder();
-  const stages = placePath(builder, program, path);
-  const { status, objective, values } = minimize(builder.build());
+  const { stages, status, objective, values } = minimizePath(program, path);
   if (status === "unbounded") throw new UnboundedError("With perfect foresight, the model is unbounded.");
   const valuesOf = (step: number) => Float64Array.from(stages[step].columnOf, (column) => values[column]);
   return { cost: program.sense === "maximize" ? -objective : objective, valuesOf };

@@ -3,6 +3,8 @@ import { ForebayError, InfeasibleError, InputError, NumericalError, UnboundedErr
 import type { CutView } from "./cut-log.js";
 import { runForesightTask } from "./foresight.js";
 import { runHullTask } from "./hull-task.js";
+import { runFollowTask } from "./measures/follow-task.js";
+import { runPlanTask } from "./measures/plan-task.js";
 import { boundAtStart, runSddpTask } from "./sddp-task.js";
 import { runSimulationTask } from "./simulation-task.js";
 import { runSweepTask } from "./sweep.js";
@@ -14,6 +16,8 @@ const TASKS = {
   simulation: runSimulationTask,
   hull: runHullTask,
   foresight: runForesightTask,
+  plan: runPlanTask,
+  follow: runFollowTask,
   bound: (workspace: Workspace, { view }: { view: CutView }) => {
     workspace.begin(view);
     return { bound: boundAtStart(workspace) };

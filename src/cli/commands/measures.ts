@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { MEASURE_NAMES, type MeasureKey, type Measures } from "../../engine/measures/measures.js";
+import { measureInput } from "../../jobs/measures.js";
+import { jsonOption, wholeNumber } from "../options.js";
+import { formatMoney, formatNumber, type Line, printResult, trainingLines } from "../print.js";
+import { withProgress } from "../progress.js";
+import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
+
+export function register(forebay: Command): void {
+  const command = forebay
+    .command("measures")
+    .description("compute EVPI, VSS and the values behind them")
+    .argument("<input>", INPUT_HELP);
+  addTrainingFlags(command)
+    .option(
+      "--simulations <n>",
+      "paths for each measure, if the scenarios cannot be listed (default: by size)",
+      wholeNumber(2, 1e6),
+    )
+    .addOption(jsonOption())
+    .action(async (input: string, flags: TrainingFlags & { simulations?: number; json?: boolean }) => {
+      const summary = await withProgress(({ show, ...hooks }) =>
+        measureInput(input, { ...trainingOptionsOf(flags), ...hooks, onProgress: (text) => show(() => text) }),
+      );
+      printResult(summary, flags.json, [
+        ...trainingLines(summary),
+        ...measureLines(summary.measures, summary.currency),
+      ]);
+    });
+}
+
+export function measureLines(measures: Measures, currency: string | undefined): Line[] {
+  const told = new Set<string>();
+  const describe = (key: MeasureKey) => {
+    const [value, interval, reason = ""] = [measures[key], measures.intervals[key], measures.reasons[key]];
+    const name = MEASURE_NAMES[key].toLowerCase();
+    if (value === null) return told.has(reason) ? "none, as above" : (told.add(reason), `none. ${reason}`);
+    if (!interval) return `${formatMoney(value, currency)}  (${name})`;
+    const reach = formatNumber(Number((interval.high - value).toPrecision(2)));
+    return `${formatMoney(value, currency)} ± ${reach}  (${name}; estimate from ${formatNumber(interval.count)} paths)`;
+  };
+  return [
+    ...(Object.keys(MEASURE_NAMES) as MeasureKey[]).map((key): Line => [
+      key === "replanning" ? "Re-planning" : key.toUpperCase(),
+      describe(key),
+    ]),
+    ...measures.notes.map((note): Line => ["Note", note]),
+  ];
+}

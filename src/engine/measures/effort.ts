@@ -1,0 +1,78 @@
+/** How many paths each measure can afford. Counts follow from the program's size, never from the clock. */
+import type { Prepared } from "../prepare.js";
+import { DEFAULT_PATH_COUNT } from "../simulate.js";
+import { isSmallTree } from "../training-options.js";
+import { layersOf } from "./layers.js";
+
+/** In units of work; a core does about 1e8 a second. */
+const LISTING_BUDGET = 6e9;
+const SAMPLING_BUDGET = 6e8;
+const BATCH_BUDGET = 1e8;
+/** Pivots grow with the rows, and each costs a pass over the program. */
+const ROWS_PER_PASS = 10;
+const CALL_WORK = 300;
+/** For a search among whole numbers, and for a program that cannot start from the last one's basis. */
+const INTEGER_CALL_WORK = 1e6;
+const COLD_CALL_WORK = 2e5;
+const FEWEST_PATHS = 8;
+const FEWEST_POLICY_PATHS = 40;
+const BATCH_SIZES = { fewest: 4, most: 2000 };
+/** Re-planning is left out where even the fewest paths would pass its budget this many times. */
+const MOST_OVERRUN = 10;
+
+export interface Workload {
+  isListed: boolean;
+  /** The paths for each measure, when they are sampled; 0 where none can be afforded. */
+  paths: { policy: number; foresight: number; replanning: number };
+  /** The paths in a task. */
+  batch: { policy: number; foresight: number };
+}
+
+/** `asked` sets every count of paths. */
+export function workloadOf(prepared: Prepared, asked?: number): Workload {
+  const { graph } = prepared;
+  const stages = stageSizes(prepared);
+  const call = graph.hasIntegers ? INTEGER_CALL_WORK : CALL_WORK;
+  const workOf = (size: number, rows: number) => call + size * (1 + rows / ROWS_PER_PASS);
+  const [size, rows] = (["size", "rows"] as const).map((key) => stages.reduce((sum, stage) => sum + stage[key], 0));
+  const policy = stages.reduce((sum, stage) => sum + workOf(stage.size, stage.rows), 0);
+  const foresight = workOf(size, rows) + (typeof layersOf(prepared) === "string" ? COLD_CALL_WORK : 0);
+  // A new plan differs from the last by one stage's outcome, but each pivot still passes over the stages left.
+  const replanning = stages.length * workOf(size / 2, (4 * rows) / stages.length);
+
+  const within = (count: number, fewest: number, most: number) => Math.max(fewest, Math.min(most, Math.floor(count)));
+  const countOf = (work: number, fewest: number) => asked ?? within(SAMPLING_BUDGET / work, fewest, DEFAULT_PATH_COUNT);
+  const canReplan = asked !== undefined || FEWEST_PATHS * replanning <= MOST_OVERRUN * SAMPLING_BUDGET;
+  const paths = {
+    policy: countOf(policy, FEWEST_POLICY_PATHS),
+    foresight: countOf(foresight, FEWEST_PATHS),
+    replanning: canReplan ? countOf(replanning, FEWEST_PATHS) : 0,
+  };
+  const isListed =
+    graph.scenarioCount <= paths.foresight ||
+    (isSmallTree(prepared) && graph.scenarioCount * foresight <= LISTING_BUDGET);
+  const batchOf = (work: number, count: number) =>
+    within(
+      Math.min(BATCH_BUDGET / work, (isListed ? graph.scenarioCount : count) / 4),
+      BATCH_SIZES.fewest,
+      BATCH_SIZES.most,
+    );
+  return {
+    isListed,
+    paths,
+    batch: { policy: batchOf(policy, paths.policy), foresight: batchOf(foresight, paths.foresight) },
+  };
+}
+
+/** The largest template of each stage. */
+function stageSizes({ program }: Prepared): { size: number; rows: number }[] {
+  const sizes = program.templates.map(({ cost, rows, lazy }) => ({
+    size: cost.length + rows.values.length,
+    rows: lazy.reduce((count, isLazy) => count + 1 - isLazy, 0),
+  }));
+  const byStage = new Map<number, { size: number; rows: number }>();
+  for (const { stage, template } of program.nodes) {
+    if (sizes[template].size >= (byStage.get(stage)?.size ?? 0)) byStage.set(stage, sizes[template]);
+  }
+  return [...byStage.values()];
+}

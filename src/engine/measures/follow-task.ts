@@ -1,0 +1,39 @@
+/** Runs a policy over scenarios for their losses alone, from the start or from where a plan has left stage 1. */
+import type { CutView } from "../cut-log.js";
+import { decide } from "../decide.js";
+import { scaledInitialState } from "../prepare.js";
+import type { Workspace } from "../workspace.js";
+import { type ScenarioBatch, scenariosIn } from "./scenarios.js";
+
+export interface FollowTask extends ScenarioBatch {
+  view: CutView;
+  /** By path: the loss of stage 1 and the state after it, in the user's units. */
+  starts?: { loss: number; state: Float64Array }[];
+}
+
+/** A path on which the policy meets a dead end has an infinite loss. */
+export function runFollowTask(workspace: Workspace, task: FollowTask): { losses: Float64Array } {
+  const { prepared } = workspace;
+  const { starts } = task;
+  workspace.begin(task.view);
+  const paths = scenariosIn(prepared, task);
+  const losses = Float64Array.from(paths, (_, path) => starts?.[path].loss ?? 0);
+  const states = paths.map(([{ node }], path) =>
+    starts
+      ? prepared.stateUnits[prepared.graph.futureOf[node]].map((unit, index) => starts[path].state[index] / unit)
+      : scaledInitialState(prepared),
+  );
+  const steps = Math.max(...paths.map(({ length }) => length));
+  for (let step = starts ? 1 : 0; step < steps; step++) {
+    const running = [...paths.keys()].filter((path) => step < paths[path].length && losses[path] < Infinity);
+    for (const path of running.sort((left, right) => paths[left][step].node - paths[right][step].node)) {
+      const { node, values, weight } = paths[path][step];
+      const stage = workspace.enter(node);
+      stage.pose(values, 0, states[path]);
+      const decision = decide(workspace, stage);
+      losses[path] += decision ? weight * stage.ownLoss(decision.values) * Math.abs(prepared.costUnit) : Infinity;
+      if (decision) states[path] = stage.outgoingState(decision.values);
+    }
+  }
+  return { losses };
+}

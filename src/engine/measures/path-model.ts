@@ -1,0 +1,158 @@
+/** A run of layers as one linear program, kept loaded so that each path starts from the last one's basis. */
+import { createResolver } from "../../lp/create-resolver.js";
+import { IntegerSolver, isIntegral } from "../../lp/integer-solver.js";
+import { LazyRows } from "../../lp/lazy-rows.js";
+import { type LinearProgram, LinearProgramBuilder } from "../../lp/linear-program.js";
+import { type Basis, packBasis, type Resolver } from "../../lp/resolver.js";
+import { applyScale, type Scale } from "../../lp/scaling.js";
+import type { Program, RandomTarget } from "../../program/program.js";
+import { OutcomeWriter } from "../outcome-writer.js";
+import type { Prepared } from "../prepare.js";
+import { type PlacedStage, placePath } from "../unroll.js";
+import type { Layer } from "./layers.js";
+
+/** Every value here is a loss: the cost, or minus the profit, in the user's money. */
+export class PathModel {
+  private readonly program: LinearProgram;
+  private readonly scale: Scale;
+  private readonly stages: PlacedStage[];
+  private readonly lazy: LazyRows;
+  private readonly resolver: Resolver;
+  private readonly integerSolver: IntegerSolver | undefined;
+  private readonly writer: OutcomeWriter;
+  /** The path's targets with all random costs at 0, and for each layer's target, its place there and its factor. */
+  private readonly base: Float64Array;
+  private readonly places: { place: number; factor: number }[][];
+  private readonly sign: number;
+  private values: Float64Array = new Float64Array(0);
+
+  constructor(
+    prepared: Prepared,
+    private readonly layers: Layer[],
+    basis?: Basis,
+  ) {
+    this.sign = Math.sign(prepared.costUnit);
+    let weight = 1;
+    const path = layers.map(({ targets, discount }, node) => {
+      const step = { node, weight, values: new Float64Array(targets.length) };
+      weight *= discount;
+      return step;
+    });
+    const builder = new LinearProgramBuilder();
+    this.stages = placePath(builder, chainOf(prepared.program, layers), path);
+    const stated = builder.build();
+    this.scale = joinScales(stated, layers, this.stages, Math.abs(prepared.costUnit));
+    this.program = applyScale(stated, this.scale);
+
+    const targets: RandomTarget[] = [];
+    const sums = new Map<number, number>();
+    this.places = layers.map(({ template, targets: own }, step) =>
+      own.map((target) => {
+        const moved = moveTarget(target, this.stages[step]);
+        const isUnused =
+          (target.kind === "lower" || target.kind === "upper") && template.incoming.includes(target.column);
+        if (isUnused) return { place: -1, factor: 0 };
+        if (moved.kind !== "cost" && moved.kind !== "constant") return { place: targets.push(moved) - 1, factor: 1 };
+        // A state's column carries the costs of the stages on both its sides.
+        const key = moved.kind === "cost" ? moved.column : -1;
+        if (!sums.has(key)) sums.set(key, targets.push(moved) - 1);
+        return { place: sums.get(key)!, factor: this.sign * path[step].weight };
+      }),
+    );
+    this.base = new Float64Array(targets.length);
+    for (const [key, place] of sums) this.base[place] = key < 0 ? stated.constant : stated.cost[key];
+    this.writer = new OutcomeWriter(this.program, targets, this.scale);
+
+    this.lazy = new LazyRows(this.program, { point: new Int32Array(0), heights: new Int32Array(0) });
+    this.resolver = createResolver(this.program, this.lazy, prepared.solver);
+    this.resolver.load(this.lazy.pool, basis);
+    if (this.program.integer.includes(1)) this.integerSolver = new IntegerSolver(this.lazy);
+  }
+
+  /** The least loss from `state`, given each layer's values: ∞ if infeasible, and −∞ if unbounded. */
+  solve(state: Float64Array, path: readonly Float64Array[]): number {
+    const { program, resolver, writer, scale, integerSolver } = this;
+    const numbers = this.base.slice();
+    this.places.forEach((places, step) =>
+      places.forEach(({ place, factor }, index) => place >= 0 && (numbers[place] += factor * path[step][index])),
+    );
+    writer.write(numbers, 0);
+    if (writer.changesCosts) resolver.costsChanged();
+    if (writer.changesCoefficients) resolver.coefficientsChanged();
+    state.forEach((value, column) => (program.lower[column] = program.upper[column] = value / scale.columns[column]));
+
+    const status = resolver.solve();
+    if (status !== "optimal") return status === "infeasible" ? Infinity : -Infinity;
+    const whole = integerSolver && !isIntegral(program, resolver.values) ? integerSolver.solve(program) : undefined;
+    if (whole && whole.status !== "optimal") return Infinity;
+    this.values = (whole ?? resolver).values;
+    return (whole ?? resolver).objective * scale.cost;
+  }
+
+  /** What the last solve does in its first stage, whose values were `values`. */
+  firstStage(values: Float64Array): { loss: number; state: Float64Array } {
+    const { lower, upper, integer } = this.program;
+    const valueOf = (column: number) => {
+      const value = integer[column] ? Math.round(this.values[column]) : this.values[column];
+      return Math.min(upper[column], Math.max(lower[column], value)) * this.scale.columns[column];
+    };
+    const [{ loss: terms, constantLoss, columnOf, outgoing }] = this.stages;
+    let loss = terms.reduce((total, [column, cost]) => total + cost * valueOf(column), constantLoss);
+    this.layers[0].targets.forEach((target, index) => {
+      if (target.kind === "constant") loss += this.sign * values[index];
+      if (target.kind === "cost") loss += this.sign * values[index] * valueOf(columnOf[target.column]);
+    });
+    return { loss, state: Float64Array.from(outgoing, valueOf) };
+  }
+
+  /** The last basis without its first stage, as a start for a model of the others. */
+  laterBasis(): Basis {
+    const basis = this.resolver.basis();
+    const { template } = this.layers[0];
+    const columnCount = this.program.cost.length;
+    const columnShift = template.cost.length - template.outgoing.length;
+    const permanentRows = template.lazy.reduce((count, isLazy) => count + 1 - isLazy, 0);
+    const rows = template.lazy.length;
+    const basic = [...basis.subarray(1, 1 + basis[0])].flatMap((variable) => {
+      if (variable < columnCount) return variable < template.cost.length ? [] : variable - columnShift;
+      return variable < columnCount + permanentRows ? [] : variable - columnShift - permanentRows;
+    });
+    const keys = [...basis.subarray(1 + basis[0])].map((key) => key + rows).filter((key) => key < 0);
+    return packBasis(basic, keys);
+  }
+
+  dispose(): void {
+    this.resolver.dispose();
+    this.integerSolver?.dispose();
+  }
+}
+
+function chainOf(program: Program, layers: Layer[]): Program {
+  const noValues = { values: new Float64Array(0), probabilities: new Float64Array(0) };
+  return {
+    ...program,
+    templates: layers.map(({ template }) => template),
+    noises: layers.map(({ targets }) => ({ targets, ...noValues })),
+    nodes: layers.map(({ nodes }, step) => ({ ...program.nodes[nodes[0]], template: step, noise: step })),
+    root: [{ node: 0, probability: 1 }],
+    initialState: new Float64Array(layers[0].template.incoming.length),
+  };
+}
+
+function joinScales(stated: LinearProgram, layers: Layer[], stages: PlacedStage[], cost: number): Scale {
+  const scale = { columns: new Float64Array(stated.cost.length), rows: new Float64Array(stated.rowLower.length), cost };
+  stages.forEach(({ columnOf, firstRow }, step) => {
+    const { columns, rows } = layers[step].scale;
+    columnOf.forEach((column, own) => (scale.columns[column] ||= columns[own]));
+    scale.rows.set(rows, firstRow);
+  });
+  return scale;
+}
+
+function moveTarget(target: RandomTarget, { columnOf, firstRow }: PlacedStage): RandomTarget {
+  return {
+    ...target,
+    ...("row" in target && { row: firstRow + target.row }),
+    ...("column" in target && { column: columnOf[target.column] }),
+  };
+}

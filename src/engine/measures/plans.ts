@@ -1,0 +1,136 @@
+/** Mean-value plans for the first stage, and re-planning on means at every stage. */
+import { indicesUpTo } from "../../common/arrays.js";
+import type { Basis } from "../../lp/resolver.js";
+import { START } from "../graph.js";
+import type { WeightedStep } from "../sampling.js";
+import { describeStep } from "../unroll.js";
+import type { Layer } from "./layers.js";
+import { NO_CUTS, type Measuring } from "./measuring.js";
+import { branchesOf } from "./scenarios.js";
+
+/** A stage on the way along one or more scenarios. */
+export interface Visit {
+  node: number;
+  outcome: number;
+  /** Its place among the visits of the layer before. */
+  parent: number;
+}
+
+/** A layer's visits once each has applied the first stage of its plan. Losses are present values from the start. */
+export interface Planned {
+  depth: number;
+  /** The product of the discounts before the next layer. */
+  weight: number;
+  visits: Visit[];
+  /** Of the stages so far, and of those with the rest of the plan. */
+  losses: Float64Array;
+  totals: Float64Array;
+  stateOf(visit: number): Float64Array;
+  bases: (Basis | undefined)[];
+}
+
+/** Each task builds its program anew, so few tasks are best, but enough to share out. */
+const LANES = 4;
+const FEWEST_IN_TASK = 8;
+const MOST_IN_TASK = 20_000;
+
+/** One plan for each outcome of the first stage; a sentence if one of them has no optimum. */
+export function planFirstStage(measuring: Measuring, layers: Layer[]): Promise<Planned | string> {
+  const { prepared } = measuring.session;
+  const { nodes, outcomes } = branchesOf(prepared)[START];
+  const visits = nodes.map((node, rank) => ({ node, outcome: outcomes[rank], parent: 0 }));
+  const start = {
+    depth: -1,
+    weight: 1,
+    losses: Float64Array.of(0),
+    stateOf: () => prepared.program.initialState,
+    bases: [],
+  };
+  return planLayer(measuring, layers, start, visits);
+}
+
+/** For each path, the place of its first stage among the plans. */
+export function plansOfPaths({ visits }: Planned, paths: WeightedStep[][]): number[] {
+  const places = new Map(visits.map(({ node, outcome }, place) => [`${node} ${outcome}`, place]));
+  return paths.map(([{ node, outcome }]) => places.get(`${node} ${outcome}`)!);
+}
+
+/**
+ * The loss on each of `paths`, or without them on every listed scenario; a sentence if some plan has no optimum.
+ * Listed scenarios share one plan for as long as they share a past, so a tie is never broken by what comes later.
+ */
+export async function replan(
+  measuring: Measuring,
+  layers: Layer[],
+  first: Planned,
+  paths?: WeightedStep[][],
+): Promise<Float64Array | string> {
+  const { prepared } = measuring.session;
+  const listedAfter = ({ visits }: Planned) =>
+    visits.flatMap((visit, parent) => {
+      const { nodes, outcomes } = branchesOf(prepared)[prepared.graph.futureOf[visit.node]];
+      return nodes.map((node, rank) => ({ node, outcome: outcomes[rank], parent }));
+    });
+  const starts = paths && plansOfPaths(first, paths);
+  let planned: Planned | string = first;
+  for (let depth = 1; depth < layers.length; depth++) {
+    measuring.onProgress?.(`Re-planning on means: stage ${depth + 1} of ${layers.length}`);
+    const visits = paths?.map((path, index) => ({ ...path[depth], parent: depth === 1 ? starts![index] : index }));
+    planned = await planLayer(measuring, layers, planned, visits ?? listedAfter(planned));
+    if (typeof planned === "string") return planned;
+  }
+  return starts && layers.length === 1 ? Float64Array.from(starts, (plan) => first.losses[plan]) : planned.losses;
+}
+
+async function planLayer(
+  { session, signal }: Measuring,
+  layers: Layer[],
+  before: Omit<Planned, "visits" | "totals">,
+  visits: Visit[],
+): Promise<Planned | string> {
+  const depth = before.depth + 1;
+  const { incoming, outgoing } = layers[depth].template;
+  const size = Math.max(FEWEST_IN_TASK, Math.min(MOST_IN_TASK, Math.ceil(visits.length / LANES)));
+  const taskOf = (lane: number) => {
+    const own = visits.slice(lane * size, (lane + 1) * size);
+    const states = new Float64Array(own.length * incoming.length);
+    own.forEach(({ parent }, plan) => states.set(before.stateOf(parent), plan * incoming.length));
+    const basis = before.bases[lane] ?? before.bases[0];
+    return {
+      view: NO_CUTS,
+      depth,
+      nodes: own.map(({ node }) => node),
+      outcomes: own.map(({ outcome }) => outcome),
+      states,
+      basis,
+    };
+  };
+  const [losses, totals] = [new Float64Array(visits.length), new Float64Array(visits.length)];
+  const states = new Float64Array(visits.length * outgoing.length);
+  const bases: Planned["bases"] = [];
+  for await (const [lane, result] of session.runInOrder(
+    "plan",
+    indicesUpTo(Math.ceil(visits.length / size)),
+    taskOf,
+    signal,
+  )) {
+    for (const [plan, total] of result.totals.entries()) {
+      const visit = lane * size + plan;
+      if (!Number.isFinite(total))
+        return describeFailure(describeStep(session.prepared.program, visits[visit]), depth, total);
+      const spent = before.losses[visits[visit].parent];
+      losses[visit] = spent + before.weight * result.firstLosses[plan];
+      totals[visit] = spent + before.weight * total;
+    }
+    states.set(result.states, lane * size * outgoing.length);
+    bases.push(result.basis);
+  }
+  const stateOf = (visit: number) => states.slice(visit * outgoing.length, (visit + 1) * outgoing.length);
+  return { depth, weight: before.weight * layers[depth].discount, visits, losses, totals, stateOf, bases };
+}
+
+function describeFailure(place: string, depth: number, total: number): string {
+  const fault = total > 0 ? "infeasible" : "unbounded";
+  if (depth === 0) return `The mean-value problem is ${fault} from ${place}.`;
+  return `Planning on means reaches ${place} in a state from which the plan is ${fault}.`;
+}
