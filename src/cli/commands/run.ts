@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+import type { Summary } from "../../formats/results/summary.js";
+import { runInput } from "../../jobs/run.js";
+import type { TrainingSummary } from "../../jobs/train.js";
+import { outOption, resumeOption, wholeNumber } from "../options.js";
+import { type Line, trainingLines } from "../print.js";
+import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";
+import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
+
+export function register(forebay: Command): void {
+  const command = forebay
+    .command("run")
+    .description("the main job: train, simulate, and write measures, tables and the report")
+    .argument("<input>", INPUT_HELP)
+    .addOption(outOption());
+  addTrainingFlags(command)
+    .addOption(resumeOption())
+    .option("--simulations <n>", "paths to sample; 0 skips simulation (default: 100 to 1,000, by size)", wholeNumber(0))
+    .option("--no-measures", "skip EVPI, VSS and the values behind them");
+  addResultFlags(command).action((input: string, flags: TrainingFlags & { out: string; json?: boolean }) =>
+    runAndPrint(flags, (hooks) => runInput(input, { ...trainingOptionsOf(flags), ...hooks }), linesOf),
+  );
+}
+
+function linesOf(summary: Summary): Line[] {
+  return [...trainingLines(summary as Summary & TrainingSummary), ...outcomeLines(summary)];
+}

@@ -1,0 +1,114 @@
+/** What `run` and `simulate` share: their flags, and the summary that a planner reads. */
+import { join } from "node:path";
+import type { Command } from "commander";
+import { percent } from "../engine/stopping.js";
+import type { SimulationSummary, Summary } from "../formats/results/summary.js";
+import { resultOf } from "../jobs/result-folder.js";
+import { jsonOption, wholeNumber } from "./options.js";
+import { type Line, printResult } from "./print.js";
+import { withProgress } from "./progress.js";
+
+const LISTED = 5;
+
+export function addResultFlags(command: Command): Command {
+  return command
+    .option("--detail <n>", "paths to write in full (default: what keeps each table small)", wholeNumber(0))
+    .option("--workbook", "also write the tables as one workbook")
+    .addOption(jsonOption());
+}
+
+/** An estimate has no more digits than this. */
+const rounded = (value: number, digits = 4) =>
+  (Math.abs(value) < 1e-9 ? 0 : value).toLocaleString("en", { maximumSignificantDigits: digits });
+
+function listed(items: string[]): string {
+  const rest = items.length > LISTED ? `, and ${items.length - LISTED} more` : "";
+  return items.slice(0, LISTED).join(", ") + rest;
+}
+
+function simulationLines(
+  { currency, sense }: Summary,
+  label: string,
+  simulation: SimulationSummary | undefined,
+): Line[] {
+  if (!simulation) return [];
+  const { mean, interval, description, var95, cvar95, deficit, caveats } = simulation;
+  const money = (value: number) => `${rounded(value, 6)}${currency ? ` ${currency}` : ""}`;
+  const reach = interval ? ` ± ${rounded(interval[1] - mean, 2)} (95% confidence)` : "";
+  const side = sense === "minimize" ? "or more" : "or less";
+  const texts = [`worst 5% of paths: ${money(var95)} ${side} (VaR), ${money(cvar95)} on average (CVaR)`];
+  if (deficit?.probability === 0) texts.push("no deficit on any path");
+  else if (deficit) {
+    texts.push(`some deficit on ${percent(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh a path`);
+  }
+  return [
+    [label, `${money(mean)}${reach}, over ${description}`],
+    ...[...texts, ...caveats].map((text): Line => ["", text]),
+  ];
+}
+
+function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
+  if (!firstStage) return [];
+  const { isRandom, areas, reservoirs = [], variables = [] } = firstStage;
+  const label = isRandom ? "Stage 1 (mean)" : "Stage 1";
+  if (!areas || !study) {
+    const taken = variables
+      .filter(({ value }) => value !== 0)
+      .map(({ name, value }) => `${name} = ${rounded(value, 6)}`);
+    return [[label, listed(taken) || "every variable is 0"]];
+  }
+  const supply = (["hydro", "thermal", "renewable", "deficit"] as const)
+    .map((source) => ({ source, mw: areas.reduce((total, area) => total + area[`${source}Mw`], 0) }))
+    .filter(({ mw }) => mw > 1e-6)
+    .map(({ source, mw }) => `${source} ${rounded(mw)} MW`);
+  const prices = areas
+    .filter(({ demandMw }) => demandMw > 0)
+    .map((area) => `${area.name} ${rounded(area.marginalCost)}`);
+  const values = reservoirs.flatMap(({ name, waterValuePerMwh: value }, row) =>
+    study.reservoirs[row].stores && value !== null ? `${name} ${rounded(value)}` : [],
+  );
+  const unit = currency ? `${currency}/MWh` : "per MWh";
+  const lines: Line[] = [
+    [label, listed(supply) || "no generation"],
+    ["", prices.length > 0 ? `marginal cost, ${unit}: ${listed(prices)}` : ""],
+    ["", values.length > 0 ? `water value, ${unit}: ${listed(values)}` : ""],
+  ];
+  return lines.filter(([, text]) => text);
+}
+
+export function outcomeLines(summary: Summary): Line[] {
+  const { simulation, record, isRiskAverse, bound, sense } = summary;
+  const isIncomparable = isRiskAverse && simulation && bound !== null;
+  return [
+    ...simulationLines(summary, sense === "minimize" ? "Mean cost" : "Mean value", simulation),
+    ...(isIncomparable
+      ? [["", "The bound is on the risk measure, so it is no bound on this mean."] satisfies Line]
+      : []),
+    ...simulationLines(summary, "On the record", record),
+    ...firstStageLines(summary),
+  ];
+}
+
+/** Runs the job with a progress line, and prints its result. The exit status is 1 if any of its steps failed. */
+export async function runAndPrint(
+  flags: { out: string; json?: boolean },
+  job: (hooks: Parameters<Parameters<typeof withProgress>[0]>[0]) => Promise<Summary>,
+  linesOf: (summary: Summary) => Line[],
+): Promise<void> {
+  const told = new Set<string>();
+  const summary = await withProgress((hooks) => {
+    const onNotice = (notice: string) => {
+      told.add(notice);
+      hooks.onNotice(notice);
+    };
+    return job({ ...hooks, onNotice });
+  });
+  const page = summary.files.find((file) => file.endsWith(".html"));
+  printResult(resultOf(summary), flags.json, [
+    ...linesOf(summary),
+    ...summary.warnings.filter((warning) => !told.has(warning)).map((warning): Line => ["Warning", warning]),
+    ["Results", page ? `${flags.out}; open ${join(flags.out, page)}` : flags.out],
+  ]);
+  for (const failure of summary.failures) console.error(failure);
+  if (summary.failures.length > 0) process.exitCode = 1;
+}

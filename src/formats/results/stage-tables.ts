@@ -1,0 +1,167 @@
+/** A case's tables by stage: the cells of each, and how they are read from a stage. */
+import { indicesUpTo } from "../../common/arrays.js";
+import type { Operation } from "../../hydro/operation.js";
+import type { Quantity } from "../../hydro/quantities.js";
+import type { Reservoir } from "../../hydro/system.js";
+import type { StudyModel } from "../../hydro/translate.js";
+import { UNITS } from "../../hydro/units.js";
+import { type AreaBalance, type Source, SOURCES, UNIT_KINDS } from "./area-balance.js";
+import type { Cell } from "./statistics.js";
+import { reservoirAreas } from "./study-summary.js";
+import { ALL_BLOCKS, TOTAL } from "./summary.js";
+
+/** Cells that are read together; `read` writes them in order from `at`. */
+interface Run {
+  cells: Cell[];
+  read: (balance: AreaBalance, into: Float64Array, at: number) => void;
+}
+
+export interface StageTable {
+  keys: string[];
+  runs: Run[];
+}
+
+export function stageTablesOf(model: StudyModel) {
+  const { system, currency } = model.study;
+  const { stores } = model.layouts[0].whole;
+  const per = (unit: string) => (currency ? `${currency}/${unit}` : `per ${unit}`);
+  const byReservoir = (quantity: Quantity, unitOf: (reservoir: Reservoir) => string, isWanted?: boolean[]) => {
+    const rows = indicesUpTo(system.reservoirs.length).filter((row) => isWanted?.[row] ?? true);
+    const cellOf = (row: number) => ({ keys: [system.reservoirs[row].name], unit: unitOf(system.reservoirs[row]) });
+    return { keys: ["reservoir"], runs: [picked(quantity, rows, cellOf)] };
+  };
+  const byBlock = (quantity: Quantity, key: string, names: string[], unit: string) => ({
+    keys: [key, "block"],
+    runs: [blockRun(quantity, names, system.blocks, unit)],
+  });
+  const canalCell = (row: number) => {
+    const { name, from } = system.canals[row];
+    return { keys: [name], unit: flowUnit(model.layouts[0].river.site(from).reservoir) };
+  };
+  return {
+    storage: byReservoir("storage", volumeUnit, stores),
+    stored_energy: { keys: ["area"], runs: [storedEnergyRun(model)] },
+    inflow: byReservoir("inflow", flowUnit),
+    turbined: byReservoir("turbined", flowUnit),
+    spill: byReservoir("spill", flowUnit),
+    water_use: { keys: ["reservoir", "use"], runs: waterUseRuns(model) },
+    water_value: byReservoir("waterValue", (reservoir) => per(volumeUnit(reservoir))),
+    water_value_mwh: byReservoir("waterValuePerMwh", () => per("MWh")),
+    generation: { keys: ["area", "source"], runs: sourcesOf(model).map((source) => areaRun(model, source, [source])) },
+    unit_output: { keys: ["kind", "name"], runs: unitRuns(model) },
+    deficit: { keys: ["area"], runs: [areaRun(model, "deficit", [])] },
+    marginal_cost: byBlock("marginalCost", "area", system.areas, per("MWh")),
+    link_flow: byBlock(
+      "linkMw",
+      "link",
+      system.links.map(({ name }) => name),
+      "MW",
+    ),
+    canal_flow: { keys: ["canal"], runs: [picked("canalFlow", indicesUpTo(system.canals.length), canalCell)] },
+  } satisfies Record<string, StageTable>;
+}
+
+export type StageTableName = keyof ReturnType<typeof stageTablesOf>;
+
+const volumeUnit = ({ unit }: Reservoir) => UNITS[unit].volume;
+const flowUnit = ({ unit }: Reservoir) => UNITS[unit].flow;
+
+function picked(quantity: Quantity, rows: number[], cellOf: (row: number) => Cell): Run {
+  return {
+    cells: rows.map(cellOf),
+    read({ operation }, into, at) {
+      const values = operation[quantity];
+      for (let place = 0; place < rows.length; place++) into[at + place] = values[rows[place]];
+    },
+  };
+}
+
+function blockRun(quantity: Quantity, names: string[], blocks: string[], unit: string): Run {
+  const listed = blocks.length > 1 ? blocks : [];
+  return {
+    cells: names.flatMap((name) => [ALL_BLOCKS, ...listed].map((block) => ({ keys: [name, block], unit }))),
+    read(balance, into, at) {
+      const values = balance.operation[quantity];
+      for (let row = 0; row < names.length; row++) {
+        into[at++] = balance.average(values, row);
+        for (let block = 0; block < listed.length; block++) into[at++] = values[row * listed.length + block];
+      }
+    },
+  };
+}
+
+function areaRun({ study }: StudyModel, source: Source, keys: string[]): Run {
+  const { areas } = study.system;
+  // The areas' imports cancel, but for rounding.
+  const totalFactor = source === "net_import" ? 0 : 1;
+  return {
+    cells: [...areas, TOTAL].map((area) => ({ keys: [area, ...keys], unit: "MW" })),
+    read(balance, into, at) {
+      const values = balance.mw[source];
+      let total = 0;
+      for (let area = 0; area < areas.length; area++) total += into[at + area] = balance.average(values, area);
+      into[at + areas.length] = totalFactor * total + 0;
+    },
+  };
+}
+
+function sourcesOf({ study: { system }, layouts }: StudyModel): Source[] {
+  const counts: Record<Source, number> = {
+    demand: 1,
+    hydro: system.plants.length,
+    thermal: system.thermals.length,
+    renewable: system.renewables.length,
+    net_import: system.links.length,
+    deficit: system.deficit.length,
+    fit_gap: layouts[0].whole.plantModels.filter(({ kind }) => kind !== "constant").length,
+    pumping: system.pumps.length,
+    curtailed: system.renewables.length,
+  };
+  return SOURCES.filter((source) => counts[source] > 0);
+}
+
+function unitRuns({ study: { system } }: StudyModel): Run[] {
+  return UNIT_KINDS.map(({ kind, table, mw }) => {
+    const cells = system[table].map(({ name }) => ({ keys: [kind, name], unit: "MW" }));
+    const read: Run["read"] = (balance, into, at) => {
+      const values = balance.operation[mw];
+      for (let row = 0; row < cells.length; row++) into[at + row] = balance.average(values, row);
+    };
+    return { cells, read };
+  });
+}
+
+function storedEnergyRun({ study: { system }, layouts }: StudyModel): Run {
+  const { stores } = layouts[0].whole;
+  const areaOf = reservoirAreas(system).map((area, row) => (stores[row] ? area : undefined));
+  const areas = system.areas.filter((area) => areaOf.includes(area));
+  const places = areaOf.map((area) => (area === undefined ? -1 : areas.indexOf(area)));
+  return {
+    cells: [...areas, TOTAL].map((area) => ({ keys: [area], unit: "GWh" })),
+    read({ operation: { storedGwh } }, into, at) {
+      into.fill(0, at, at + areas.length + 1);
+      for (let row = 0; row < places.length; row++) {
+        if (places[row] >= 0) into[at + places[row]] += storedGwh[row];
+        into[at + areas.length] += storedGwh[row];
+      }
+    },
+  };
+}
+
+const WATER_USES = {
+  evaporation: "evaporation",
+  withdrawal: "withdrawal",
+  artificial_inflow: "artificialInflow",
+} as const satisfies Record<string, keyof Operation>;
+
+function waterUseRuns({ study: { system }, layouts }: StudyModel): Run[] {
+  return Object.entries(WATER_USES).map(([use, quantity]) => {
+    const readings = layouts.flatMap(({ draft }) => draft.readings.filter((each) => each.quantity === quantity));
+    const rows = [...new Set(readings.map(({ entry }) => entry))].sort((left, right) => left - right);
+    const cellOf = (row: number) => ({
+      keys: [system.reservoirs[row].name, use],
+      unit: flowUnit(system.reservoirs[row]),
+    });
+    return picked(quantity, rows, cellOf);
+  });
+}

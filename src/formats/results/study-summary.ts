@@ -1,0 +1,72 @@
+/** What a report needs to know of the system. */
+import { periodsOf, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
+import { systemAt } from "../../hydro/changes.js";
+import type { PowerSystem } from "../../hydro/system.js";
+import type { StudyModel } from "../../hydro/translate.js";
+import { UNITS } from "../../hydro/units.js";
+import type { ReservoirSummary, StudySummary } from "./summary.js";
+
+/** By reservoir: the area of the first plant that its water reaches, by spilling or else by a canal. */
+export function reservoirAreas({ reservoirs, plants, canals }: PowerSystem): (string | undefined)[] {
+  const spillsTo = new Map(reservoirs.map(({ name, spillsTo }) => [name, spillsTo]));
+  return reservoirs.map(({ name }) => {
+    const reached = new Set([name]);
+    for (const site of reached) {
+      const plant = plants.find(({ reservoir }) => reservoir === site);
+      if (plant) return plant.area;
+      const outlets = [spillsTo.get(site), ...canals.filter(({ from }) => from === site).map(({ to }) => to)];
+      for (const outlet of outlets) if (outlet !== undefined) reached.add(outlet);
+    }
+    return undefined;
+  });
+}
+
+export function summarizeStudy(model: StudyModel, stages: number): StudySummary {
+  const { system, step, discount, cyclic = false, risk } = model.study;
+  return {
+    step,
+    discount,
+    isCyclic: cyclic,
+    risk,
+    periods: periodsOf({ ...model.study, stages }),
+    areas: system.areas,
+    blocks: system.blocks,
+    reservoirs: summarizeReservoirs(model, stages),
+    plants: system.plants.map((row) => pick(row, "name", "area", "reservoir", "dischargesTo", "maxMw")),
+    thermals: system.thermals.map((row) => pick(row, "name", "area", "maxMw", "cost")),
+    renewables: system.renewables.map((row) => pick(row, "name", "area", "maxMw")),
+    pumps: system.pumps.map((row) => pick(row, "name", "area", "from", "to", "maxMw")),
+    canals: system.canals.map((row) => pick(row, "name", "from", "to")),
+    links: system.links.map((row) => pick(row, "name", "from", "to", "maxMw")),
+  };
+}
+
+function pick<Row, Key extends keyof Row>(row: Row, ...keys: Key[]): Pick<Row, Key> {
+  return Object.fromEntries(keys.map((key) => [key, row[key]])) as Pick<Row, Key>;
+}
+
+function summarizeReservoirs({ study, periods, layouts }: StudyModel, stages: number): ReservoirSummary[] {
+  const { system } = study;
+  const ownStages = periods.map((period) => systemAt(system, period).reservoirs);
+  // Past its own stages, a cyclic study repeats its last year.
+  while (ownStages.length < stages) ownStages.push(ownStages[ownStages.length - SEASONS_PER_YEAR[study.step]]);
+  const byStage = ownStages.slice(0, stages);
+  const areas = reservoirAreas(system);
+  return system.reservoirs.map((reservoir, row) => {
+    const curve = (field: "ruleMin" | "ruleMax") => {
+      const values = byStage.map((rows) => rows[row][field] ?? null);
+      return values.some((value) => value !== null) ? values : undefined;
+    };
+    return {
+      ...pick(reservoir, "name", "unit", "initial", "final", "spillsTo"),
+      volumeUnit: UNITS[reservoir.unit].volume,
+      flowUnit: UNITS[reservoir.unit].flow,
+      area: areas[row],
+      stores: layouts[0].whole.stores[row],
+      min: byStage.map((rows) => rows[row].min),
+      max: byStage.map((rows) => rows[row].max),
+      ruleMin: curve("ruleMin"),
+      ruleMax: curve("ruleMax"),
+    };
+  });
+}

@@ -1,0 +1,129 @@
+/** The main job: training, simulation, measures, tables and the report. */
+import { InfeasibleError, InputError } from "../common/errors.js";
+import { ResultFolder } from "../formats/results/folder.js";
+import type { InflowSummary, Result, Summary } from "../formats/results/summary.js";
+import { modelTables, seriesTable, validationTable } from "../formats/scenario-tables.js";
+import { horizonOf } from "../hydro/horizon.js";
+import type { StudyModel } from "../hydro/translate.js";
+import { completeYears, recordPaths } from "../scenarios/record.js";
+import { validateInflows } from "../scenarios/validation.js";
+import { releaseTable } from "./release-table.js";
+import { finishResults, simulationWarnings, Steps } from "./result-folder.js";
+import {
+  type ResultOptions,
+  type Simulated,
+  simulateInto,
+  type SimulationContext,
+  writeValidation,
+} from "./simulation.js";
+import { defaultPathCount, recordPlan, sampledPlan } from "./simulation-plans.js";
+import { summarizeTraining, type Trained, type TrainingJobOptions, trainingTables, withTraining } from "./train.js";
+
+export interface RunOptions extends TrainingJobOptions, ResultOptions {
+  /** Default true. */
+  measures?: boolean;
+}
+
+interface Run extends SimulationContext {
+  options: RunOptions;
+  steps: Steps;
+  result: Result;
+}
+
+export function runInput(path: string, options: RunOptions): Promise<Summary> {
+  if (options.simulations === 0 && options.detail) {
+    throw new InputError("With --simulations 0 there are no paths to write. Leave out --detail.");
+  }
+  return withTraining(path, options, async (trained) => {
+    const folder = new ResultFolder(options.out, options.workbook);
+    try {
+      return await afterTraining(trained, folder, options);
+    } finally {
+      folder.discardStreams();
+    }
+  });
+}
+
+async function afterTraining(trained: Trained, folder: ResultFolder, options: RunOptions): Promise<Summary> {
+  const { input, session } = trained;
+  const steps = new Steps(options.signal);
+  const { warnings, failures } = steps;
+  warnings.push(...input.notices);
+  const { isRiskAverse } = session.prepared.graph;
+  const result: Result = { ...summarizeTraining(trained), isRiskAverse, warnings, failures };
+  const run: Run = { input, session, policy: trained.result.policy, folder, options, steps, result };
+  folder.writeTables(trainingTables(trained));
+
+  const count = options.simulations ?? defaultPathCount(session.prepared);
+  const costs: number[] = [];
+  const sampled = count > 0 ? await simulateAll(run, count, costs) : undefined;
+  if (input.model) await describeCase(run, input.model);
+  // MEASURES
+  return finishResults(run, steps, "run", result, sampled);
+}
+
+/** Outside the outcomes that it was trained on, a policy may meet a hard limit that it cannot keep. */
+const isDeadEnd = (error: unknown) => error instanceof InfeasibleError;
+
+async function simulateAll(run: Run, count: number, costs: number[]): Promise<Simulated | undefined> {
+  const { input, steps, result, options } = run;
+  const { model, standard, source } = input;
+  const sampled = await steps.attempt("the simulation", () =>
+    simulateInto(run, sampledPlan(count, source.seed), ({ cost }) => options.measures !== false && costs.push(cost)),
+  );
+  result.simulation = sampled?.summary;
+  steps.warnings.push(...simulationWarnings(sampled, result));
+  if (model) {
+    const record = await steps.attempt(
+      "the run over the record",
+      () => simulateInto(run, recordPlan(model)),
+      isDeadEnd,
+    );
+    result.record = record?.summary;
+  }
+  const validation = standard?.validation;
+  if (validation) {
+    const trained = `Forebay, ${result.method}, ${result.iterations} iterations.`;
+    await steps.attempt("the validation scenarios", () => writeValidation(run, validation, trained), isDeadEnd);
+  }
+  return sampled;
+}
+
+async function describeCase(run: Run, model: StudyModel): Promise<void> {
+  const { steps, folder, result, options } = run;
+  await steps.attempt("the release table", async () => {
+    const table = await releaseTable(run, model);
+    if (table) folder.writeTables({ release_table: table });
+  });
+  await steps.attempt(
+    "the validation of the inflows",
+    () => describeInflows(run, model),
+    (error) => error instanceof InputError,
+  );
+  if (model.layouts[0].whole.plantModels.every(({ kind }) => kind === "constant")) return;
+  result.production = await steps.attempt("the production tables", async () => {
+    options.show?.(() => "Measuring the production functions");
+    const { reportProduction } = await import("./production.js");
+    const report = await reportProduction(model.study, options.workers);
+    if (report) folder.writeTables(report.tables);
+    return report?.summary;
+  });
+}
+
+async function describeInflows({ input, folder, result }: Run, { study, process }: StudyModel): Promise<void> {
+  const { record } = study;
+  const horizon = horizonOf(study);
+  const inflows: InflowSummary = { model: process.model, years: completeYears(record).years.length };
+  result.inflows = inflows;
+  folder.writeTables(modelTables(process));
+  if (process.tree) {
+    const { scenarios, quantisationError, varianceKept } = process.tree;
+    inflows.tree = { scenarios, quantisationError, varianceKept };
+    folder.writeTables({ record_series: seriesTable(process.names, recordPaths(record, horizon)) });
+  }
+  if (record.names.length === 0) return;
+  const validation = await validateInflows(record, study.inflows, horizon, input.source.seed, process);
+  const { meanError, deviationError, least } = validation;
+  inflows.validation = { meanError, deviationError, least };
+  folder.writeTables({ validation: validationTable(validation) });
+}
