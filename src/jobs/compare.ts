@@ -65,7 +65,11 @@ export function compareProduction(path: string, options: CompareOptions): Promis
     notices.forEach((notice) => options.tell(notice));
     const policies = [constant, piecewise].map(({ policy }) => stagePolicies(policy));
     const paths = samplePaths(program, seed, simulations);
-    const costs = await simulateTruly({ study: trueStudy, options: translation, policies }, paths, options);
+    const costs = await simulateTruly(
+      { study: trueStudy, options: translation, policies, solver: options.solver },
+      paths,
+      options,
+    );
 
     const records = costs.map(([first, second], index) => ({
       path: index + 1,

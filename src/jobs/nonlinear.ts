@@ -11,7 +11,7 @@ import { solveWhole } from "../hydro/nonlinear/whole.js";
 import { operationReader, type Operation } from "../hydro/operation.js";
 import type { Quantity } from "../hydro/quantities.js";
 import { translateProcess, type StudyModel } from "../hydro/translate.js";
-import { withSession } from "../parallel/session.js";
+import { withSession, type SessionOptions } from "../parallel/session.js";
 import type { Program } from "../program/program.js";
 import { modelStudy, terminalCutsOf } from "./input.js";
 import { fitInParallel, withHeadCase, type HeadJobOptions } from "./production.js";
@@ -19,7 +19,7 @@ import { fitInParallel, withHeadCase, type HeadJobOptions } from "./production.j
 export const NONLINEAR_METHODS = ["extensive", "benders"] as const;
 type Method = (typeof NONLINEAR_METHODS)[number];
 
-export interface NonlinearOptions extends HeadJobOptions {
+export interface NonlinearOptions extends HeadJobOptions, SessionOptions {
   seed?: number;
   method?: Method;
   gap?: number;
@@ -60,7 +60,7 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
     let method = chooseMethod(linear.program, options.method);
     const gap = options.gap ?? DEFAULT_GAP[method];
     const visits = visitsOf(linear.program);
-    const inSession: InSession = (program, work) => withSession(program, { workers: options.workers }, work);
+    const inSession: InSession = (program, work) => withSession(program, options, work);
     const first = await solveLinear(linear.program, visits, method, gap, inSession);
     const linearSeconds = seconds();
 
@@ -72,7 +72,13 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
     const carry = solutionCarrier(linear, free);
     const start = visits.map(({ node }, visit) => carry(node, first.values[visit]));
     const { iterations = DEFAULT_ITERATIONS, timeLimitSeconds = Infinity, onIteration = () => {} } = options;
-    const limits = { gap, iterations, deadline: performance.now() + 1000 * timeLimitSeconds, onIteration };
+    const limits = {
+      gap,
+      iterations,
+      deadline: performance.now() + 1000 * timeLimitSeconds,
+      onIteration,
+      solver: options.solver,
+    };
     let solution = method === "benders" ? await solveDecomposed(free, visits, start, inSession, limits) : undefined;
     if (!solution && method === "benders") {
       options.tell("The linear plan's volumes cannot be kept under the true head, so the tree is solved whole.");
@@ -123,11 +129,17 @@ function chooseMethod(program: Program, asked: Method | undefined): Method {
 async function solveLinear(program: Program, visits: Visit[], method: Method, gap: number, inSession: InSession) {
   if (method === "benders") {
     const { stages } = await planByBenders(inSession, program, visits, { gap });
-    const objective = visits.reduce((sum, { probability, weight }, at) => sum + probability * weight * stages[at].cost, 0);
+    const objective = visits.reduce(
+      (sum, { probability, weight }, at) => sum + probability * weight * stages[at].cost,
+      0,
+    );
     return { objective, values: stages.map(({ values }) => values) };
   }
   const { objective, treeNodes, solution } = await solveExtensive(program);
-  return { objective, values: treeNodes.map(({ columnOf }) => Float64Array.from(columnOf, (at) => solution.values[at])) };
+  return {
+    objective,
+    values: treeNodes.map(({ columnOf }) => Float64Array.from(columnOf, (at) => solution.values[at])),
+  };
 }
 
 function caveatsOf({ program }: StudyModel, status: NonlinearSummary["status"]): string[] {
@@ -166,7 +178,9 @@ function planTables(model: StudyModel, visits: Visit[], { stages }: HeadSolution
   for (const [table, columns] of Object.entries({ ...BY_STAGE, ...BY_BLOCK })) {
     const members = system[table as keyof typeof BY_STAGE | keyof typeof BY_BLOCK];
     const names = members.map((member) => (typeof member === "string" ? member : member.name));
-    const places = names.flatMap((name) => (table in BY_BLOCK ? system.blocks.map((block) => [name, block]) : [[name]]));
+    const places = names.flatMap((name) =>
+      table in BY_BLOCK ? system.blocks.map((block) => [name, block]) : [[name]],
+    );
     if (places.length === 0) continue;
     tables[`nonlinear_${table}`] = {
       columns: ["node", "stage", "name", ...(table in BY_BLOCK ? ["block"] : []), ...Object.keys(columns)],

@@ -1,5 +1,5 @@
 import { largestMagnitude } from "../common/arrays.js";
-import { createResolver } from "./create-resolver.js";
+import { createResolver, type SolverChoice } from "./create-resolver.js";
 import { LazyRows } from "./lazy-rows.js";
 import { copyProgram, type LinearProgram } from "./linear-program.js";
 import {
@@ -62,10 +62,11 @@ export class KernelSteps implements StepSolver {
     problem: NonlinearProgram,
     private readonly shape: KernelShape,
     basis: Basis | undefined,
+    choice: SolverChoice,
   ) {
     this.linearization = new Linearization(problem);
     this.scaled = copyProgram(this.linearization.program);
-    this.resolver = createResolver(this.scaled, new LazyRows(this.scaled, shape.columns), "auto");
+    this.resolver = createResolver(this.scaled, new LazyRows(this.scaled, shape.columns), choice);
     this.resolver.load(shape.pool, basis);
   }
 

@@ -1,29 +1,19 @@
 import { type Command, Option } from "commander";
 import { NONLINEAR_METHODS, solveNonlinear, type NonlinearOptions } from "../../jobs/nonlinear.js";
-import {
-  fraction,
-  jsonOption,
-  outOption,
-  positiveNumber,
-  seedOption,
-  setOption,
-  wholeNumber,
-  workersOption,
-} from "../options.js";
+import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatMoney, formatNumber, printResult, type Line } from "../print.js";
 import { ProgressLine } from "../progress.js";
+import { addSessionFlags } from "../training-flags.js";
 
 type Flags = Omit<NonlinearOptions, "tell"> & { timeLimit?: number; json?: boolean };
 
 export function register(forebay: Command): void {
-  forebay
-    .command("nonlinear")
+  addSessionFlags(forebay.command("nonlinear"))
     .description("solve a scenario tree under the true head, starting from the linear solution")
     .argument("<case>", "a case with head data")
     .addOption(outOption())
     .addOption(setOption())
     .addOption(seedOption())
-    .addOption(workersOption())
     .addOption(new Option("--method <name>", "default: benders for a large tree").choices(NONLINEAR_METHODS))
     .option("--gap <fraction>", "stop when a round gains less (default: 1e-9, or 1e-4 for benders)", fraction)
     .option("--iterations <n>", "stop after this many rounds (default: 500)", wholeNumber(1))

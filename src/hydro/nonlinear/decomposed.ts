@@ -10,6 +10,7 @@ import type { Session } from "../../engine/session.js";
 import { StageSolver } from "../../engine/stage-solver.js";
 import { train } from "../../engine/train.js";
 import type { TrainingOptions } from "../../engine/training-options.js";
+import type { SolverChoice } from "../../lp/create-resolver.js";
 import type { PathStep, Program } from "../../program/program.js";
 import type { StudyModel } from "../translate.js";
 import { TrueStages, type StageSolution } from "./stage.js";
@@ -38,7 +39,8 @@ export function planByBenders(
     try {
       const stages: StageResult[] = [];
       for (const { node, values, parent } of visits) {
-        const incoming = parent < 0 ? program.initialState : outgoingOf(program, stages[parent].node, stages[parent].values);
+        const incoming =
+          parent < 0 ? program.initialState : outgoingOf(program, stages[parent].node, stages[parent].values);
         stages.push(solver.solve(node, values, incoming));
       }
       return { bound: bound ?? -Infinity, stages };
@@ -63,9 +65,9 @@ export async function solveDecomposed(
   visits: Visit[],
   start: Float64Array[],
   inSession: InSession,
-  { gap, iterations: mostIterations, deadline, onIteration }: HeadOptions,
+  { gap, iterations: mostIterations, deadline, onIteration, solver }: HeadOptions & { solver?: SolverChoice },
 ): Promise<HeadSolution | undefined> {
-  const stages = new TrueStages(model, NODE_TOLERANCE);
+  const stages = new TrueStages(model, NODE_TOLERANCE, solver);
   const tree = programOfVisits(model.program, visits);
   const treeSteps = visits.map(({ parent }, node) => ({ node, parent, values: new Float64Array(0) }));
   const rowsOf = (visit: number) => stages.rows[model.program.nodes[visits[visit].node].template];
@@ -106,7 +108,13 @@ export async function solveDecomposed(
 }
 
 /** Halves the step while that helps, and while so short a step could still gain `enough`. */
-function searchLine(stages: TrueStages, visits: Visit[], from: TruePlan, tangent: LinearPlan, enough: number): TruePlan {
+function searchLine(
+  stages: TrueStages,
+  visits: Visit[],
+  from: TruePlan,
+  tangent: LinearPlan,
+  enough: number,
+): TruePlan {
   let best = from;
   const promise = Math.min(from.cost - tangent.bound, Math.abs(from.cost));
   for (let length = 1; length * promise > Math.max(enough, from.cost - best.cost); length /= 2) {

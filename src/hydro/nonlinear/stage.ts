@@ -1,5 +1,6 @@
 /** One stage under the true head, solved to a local optimum. */
 import { dot } from "../../common/arrays.js";
+import type { SolverChoice } from "../../lp/create-resolver.js";
 import { kernelShape, KernelSteps, type DensePlanes, type KernelShape } from "../../lp/kernel-steps.js";
 import { copyProgram } from "../../lp/linear-program.js";
 import type { Basis } from "../../lp/resolver.js";
@@ -44,6 +45,7 @@ export class TrueStages {
   constructor(
     readonly model: StudyModel,
     private readonly tolerance: number,
+    private readonly solver: SolverChoice = "auto",
     private readonly policies: readonly StagePolicy[] = [],
   ) {
     this.rows = headRows(model);
@@ -73,7 +75,7 @@ export class TrueStages {
     );
 
     const problem = { linear, nonlinear: this.rows[template] };
-    const solver = new KernelSteps(problem, this.shapeOf(step.node), basis);
+    const solver = new KernelSteps(problem, this.shapeOf(step.node), basis, this.solver);
     try {
       const options = { solver, tolerance: this.tolerance, residualTolerance: RESIDUAL_TOLERANCE, firstRadius: 0.5 };
       const solution = minimizeSuccessively(problem, point, { ...options, isStartInfeasible: breaksLimit });

@@ -1,6 +1,7 @@
 /** Runs policies along the same paths with every stage solved under the true head. */
 import { InfeasibleError, NumericalError } from "../../common/errors.js";
 import type { WeightedStep } from "../../engine/sampling.js";
+import type { SolverChoice } from "../../lp/create-resolver.js";
 import { loadHighs } from "../../lp/highs.js";
 import type { Basis } from "../../lp/resolver.js";
 import type { Study } from "../system.js";
@@ -16,6 +17,7 @@ export interface TrueSimulation {
   options: TranslateOptions;
   /** Each is by node. */
   policies: StagePolicy[][];
+  solver?: SolverChoice;
 }
 
 export interface TrueCost {
@@ -30,7 +32,7 @@ export interface TrueCost {
 export async function trueSimulator(job: TrueSimulation): Promise<(path: WeightedStep[]) => TrueCost[]> {
   await loadHighs();
   const model = await translateStudy(job.study, { ...job.options, freeOutput: true });
-  const runners = job.policies.map((policy) => new TrueStages(model, STAGE_TOLERANCE, policy));
+  const runners = job.policies.map((policy) => new TrueStages(model, STAGE_TOLERANCE, job.solver, policy));
   return (path) => runners.map((stages) => followPath(stages, path));
 }
 
