@@ -1,0 +1,148 @@
+/** The answer in plain words. It claims no more than the run showed: only the status "converged" is a proof. */
+import { cardRow, warningList, type Answer, type Card } from "./blocks.js";
+import { describeFirstStage, firstStageTables } from "./first-stage.js";
+import { markup, type Markup } from "./markup.js";
+import { objectiveOf, type Run } from "./page/run.js";
+import { rowsOf } from "./page/tables.js";
+import { amount, counted, energy, figure, percent, periodName, phrase } from "./page/words.js";
+import { answerOfSchedule, describeSchedule } from "./schedule-answer.js";
+import type { RunSummary } from "./summary.js";
+
+const INFLOW_MODELS: Record<string, string> = {
+  historical: "inflows drawn from",
+  par: "periodic autoregressive inflows fitted to",
+  tree: "a scenario tree, beside",
+  lattice: "an inflow lattice fitted to",
+};
+
+export function describeRun({ summary, schedule }: Run): string {
+  if (schedule) return describeSchedule(schedule);
+  if (!summary) return "";
+  const { study, inflows, overrides } = summary;
+  const [first, last] = [study?.periods.at(0), study?.periods.at(-1)];
+  const name = (start: string) => periodName(Date.parse(start), study?.step);
+  return [
+    study &&
+      first &&
+      last &&
+      `${counted(study.periods.length, study.step)}, ${name(first.start)} to ${name(last.start)}`,
+    study && `${counted(study.reservoirs.length, "reservoir")}, ${counted(study.thermals.length, "thermal unit")}`,
+    inflows &&
+      `${INFLOW_MODELS[inflows.model] ?? `${inflows.model} inflows from`} ${counted(inflows.years, "year")} of record`,
+    ...Object.entries(overrides).map(([key, value]) => `${key} = ${value}`),
+    `seed ${summary.seed}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+export function answer(run: Run): Markup {
+  const { sentences, cards, warnings, details } = answerOf(run);
+  return markup`<p class="lead">${sentences.filter(Boolean).join(" ")}</p>${cardRow(cards)}${warningList(warnings)}${details}`;
+}
+
+function answerOf(run: Run): Answer {
+  if (run.schedule) return answerOfSchedule(run.schedule);
+  return run.summary ? answerOfRun(run, run.summary) : answerOfTables(run);
+}
+
+function answerOfRun(run: Run, summary: RunSummary): Answer {
+  const { simulation, failures, warnings, caveats } = summary;
+  return {
+    sentences: [
+      describeCost(run, summary),
+      describeProof(run, summary),
+      describeFirstStage(summary),
+      describeDeficit(summary),
+    ],
+    cards: cardsOf(run, summary),
+    warnings: [...failures, ...warnings, ...caveats, ...(simulation?.caveats ?? [])],
+    details: firstStageTables(summary),
+  };
+}
+
+/** A folder from `train`, `tree` or the like has tables but no summary. */
+function answerOfTables(run: Run): Answer {
+  const last = rowsOf(run, "convergence").at(-1);
+  const trained =
+    last &&
+    (last.bound === null
+      ? "Training has found no bound yet."
+      : `After ${counted(last.iteration, "iteration")} of training, the bound on the optimal ${objectiveOf(run)} is ${amount(last.bound)}. ` +
+        "The folder does not say whether training converged.");
+  const rest =
+    "It holds no simulation, so it gives no expected cost, decisions or risk of deficit: forebay run adds them.";
+  return {
+    sentences: [trained ?? "This folder holds one part of a study, which is drawn below.", rest],
+    cards: [],
+    warnings: [],
+  };
+}
+
+function describeCost(run: Run, { simulation, currency }: RunSummary): string {
+  if (!simulation) return `The policy was not simulated, so its expected ${objectiveOf(run)} is not known.`;
+  const { mean, interval, description } = simulation;
+  if (!interval) return `The mean ${objectiveOf(run)} over ${description} is ${amount(mean, currency)}.`;
+  const margin = amount((interval[1] - interval[0]) / 2, undefined, 2);
+  return `The expected ${objectiveOf(run)} is ${amount(mean, currency)}, give or take ${margin} (95% confidence).`;
+}
+
+function describeProof(run: Run, { bound, status, gap, currency, isRiskAverse, reason, sense }: RunSummary): string {
+  if (bound === null) return "There is no bound to show how far the policy is from the best one.";
+  const [limit, side] = [amount(bound, currency), sense === "minimize" ? "below" : "above"];
+  const subject = isRiskAverse ? `a risk-adjusted ${objectiveOf(run)}` : `an expected ${objectiveOf(run)}`;
+  const floor = `In this model no policy can have ${subject} ${side} ${limit}`;
+  if (status === "converged") return `${floor}, and training converged. ${reason}`;
+  if (status === "simulated") return `${floor}.`;
+  if (status === "statistical-gap") return `${floor}. ${reason}`;
+  if (gap !== undefined) return `${floor}; training stopped with a proven gap of ${percent(gap)}.`;
+  return `${floor}; this one is not proven to be the best.`;
+}
+
+function describeDeficit({ simulation }: RunSummary): string {
+  if (!simulation?.deficit) return "";
+  const { probability } = simulation.deficit;
+  return probability === 0
+    ? "Demand is met on every simulated path."
+    : `Some demand goes unserved on ${percent(probability)} of the simulated paths.`;
+}
+
+function cardsOf(run: Run, summary: RunSummary): Card[] {
+  const { simulation, record, adequacy, bound, currency, isRiskAverse, sense, reason } = summary;
+  const objective = objectiveOf(run);
+  const cards: (Card | undefined | false)[] = [
+    simulation && {
+      label: `${simulation.interval ? "Expected" : "Mean"} ${objective}`,
+      value: amount(simulation.mean, currency),
+      detail: phrase(
+        `Present value, over ${simulation.description}.`,
+        record && `On the record: ${amount(record.mean)}.`,
+      ),
+    },
+    bound !== null && {
+      label: phrase(sense === "minimize" ? "Lower bound" : "Upper bound", isRiskAverse && "(risk-adjusted)"),
+      value: amount(bound, currency),
+      detail: phrase(reason, isRiskAverse && "It cannot be compared with the mean."),
+    },
+    simulation &&
+      simulation.count > 1 && {
+        label: "In the worst 5% of paths",
+        value: amount(simulation.cvar95, currency),
+        detail: `Their mean ${objective} (CVaR).`,
+      },
+    simulation?.deficit && {
+      label: "Risk of deficit",
+      value: simulation.deficit.probability > 0 ? percent(simulation.deficit.probability) : "None seen",
+      detail:
+        simulation.deficit.probability > 0
+          ? `In any area and stage. On average ${energy(simulation.deficit.meanMwh)} is unserved.`
+          : `In ${counted(simulation.count, "path")}; a rarer one may have been missed.`,
+    },
+    adequacy && {
+      label: "Loss of load, with outages",
+      value: `${figure(adequacy.lossOfLoadHours, 3)} hours`,
+      detail: `Expected over the horizon, with ${energy(adequacy.unservedMwh)} unserved.`,
+    },
+  ];
+  return cards.filter((card) => !!card);
+}

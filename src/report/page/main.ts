@@ -1,0 +1,74 @@
+/** Starts the page: reads its data, and adds each section that has something to show. */
+import { element } from "./dom.js";
+import { d3 } from "./libraries.js";
+import { Choice } from "./picker.js";
+import { deficitSection, generationSection, marginalCostSection, variableSection, WHOLE_SYSTEM } from "./power.js";
+import { productionSection } from "./production.js";
+import { riverSection } from "./rivers.js";
+import type { Run } from "./run.js";
+import { treeSection } from "./scenarios.js";
+import { headSection, profitSection, scheduledWaterSection, scheduleSection } from "./schedule.js";
+import { drawSection, type Section } from "./section.js";
+import { storageSection } from "./storage.js";
+import { rowsOf } from "./tables.js";
+import { convergenceSection, costSection } from "./training.js";
+import { frontierSection, measureSection } from "./uncertainty.js";
+import { waterValueSection } from "./water-values.js";
+
+const PAGE_PADDING_PIXELS = 48;
+const LEAST_WIDTH_PIXELS = 300;
+
+function sectionsOf(runs: Run[]): Section[] {
+  const choice = (label: string, namesOf: (run: Run) => string[]) =>
+    new Choice(label, [...new Set(runs.flatMap(namesOf))]);
+  const areasOf = (run: Run) => run.summary?.study?.areas ?? [];
+  const reservoir = choice("Reservoir", (run) =>
+    d3.sort(run.summary?.study?.reservoirs ?? [], ({ min, max }) => min[0] - max[0]).map(({ name }) => name),
+  );
+  const areaOrSystem = choice("Area", (run) => [WHOLE_SYSTEM, ...(areasOf(run).length > 1 ? areasOf(run) : [])]);
+  const area = choice("Area", areasOf);
+  areaOrSystem.onChange(() => area.choose(areaOrSystem.value));
+  area.onChange(() => areaOrSystem.choose(area.value));
+  return [
+    scheduleSection,
+    profitSection,
+    scheduledWaterSection(
+      choice("Reservoir", (run) => rowsOf(run, "schedule_storage").map(({ reservoir }) => reservoir)),
+    ),
+    headSection,
+    convergenceSection,
+    storageSection(reservoir),
+    generationSection(areaOrSystem),
+    marginalCostSection(area),
+    waterValueSection(reservoir),
+    costSection,
+    deficitSection(areaOrSystem),
+    variableSection(choice("Variable", (run) => rowsOf(run, "variables").map(({ variable }) => variable))),
+    riverSection(reservoir),
+    treeSection(
+      choice("Series", (run) =>
+        d3.sort(run.tables.tree_scenarios?.series ?? [], ([, values]) => -d3.sum(values)).map(([name]) => name),
+      ),
+    ),
+    productionSection(
+      choice("Plant", (run) =>
+        d3.sort(rowsOf(run, "production_errors"), ({ max_mw }) => -max_mw).map(({ plant }) => plant),
+      ),
+    ),
+    measureSection,
+    frontierSection,
+  ];
+}
+
+function start(main: HTMLElement, contents: Element, runs: Run[]): void {
+  const width = Math.max(LEAST_WIDTH_PIXELS, main.clientWidth - PAGE_PADDING_PIXELS);
+  for (const section of sectionsOf(runs)) {
+    const drawn = drawSection(section, runs, width);
+    if (!drawn) continue;
+    main.append(drawn);
+    contents.append(element("a", { href: `#${drawn.id}` }, section.title));
+  }
+}
+
+const find = (selector: string) => document.querySelector(selector) as HTMLElement;
+start(find("main"), find("nav div"), JSON.parse(find("#runs").textContent ?? "") as Run[]);

@@ -1,0 +1,137 @@
+/** The tables and columns that the page draws, and the compact form in which they travel inside it. */
+
+/** A "number?" may be empty, or its column absent. */
+export type ColumnKind = "text" | "number" | "number?";
+
+const FAN = {
+  stage: "number",
+  mean: "number?",
+  p05: "number?",
+  p25: "number?",
+  p50: "number?",
+  p75: "number?",
+  p95: "number?",
+} as const;
+const RESERVOIR_FAN = { reservoir: "text", unit: "text", ...FAN } as const;
+
+export const TABLES = {
+  convergence: {
+    iteration: "number",
+    bound: "number?",
+    upper_bound: "number?",
+    path_cost: "number?",
+    policy_cost: "number?",
+  },
+  storage: RESERVOIR_FAN,
+  inflow: RESERVOIR_FAN,
+  turbined: RESERVOIR_FAN,
+  spill: RESERVOIR_FAN,
+  water_value: RESERVOIR_FAN,
+  water_value_mwh: RESERVOIR_FAN,
+  stored_energy: { area: "text", ...FAN },
+  generation: { area: "text", source: "text", stage: "number", mean: "number" },
+  marginal_cost: { area: "text", block: "text", ...FAN },
+  deficit: { area: "text", ...FAN },
+  deficit_risk: { year: "text", area: "text", probability: "number", mean_mwh: "number" },
+  violations: { limit: "text", probability: "number", mean_amount: "number" },
+  cost: { kind: "text", stage: "number", mean: "number" },
+  paths: { cost: "number" },
+  variables: { variable: "text", ...FAN },
+  release_table: {
+    reservoir: "text",
+    stage: "number",
+    storage_share: "number",
+    water_value: "number?",
+    water_value_mwh: "number?",
+  },
+  tree_scenarios: { scenario: "text", stage: "number", probability: "number" },
+  record_series: { scenario: "text", stage: "number" },
+  tree_curve: { scenarios: "number", quantisation_error: "number", knee: "text" },
+  production_surface: { plant: "text", volume: "number", outflow: "number", true_mw: "number", piecewise_mw: "number" },
+  production_errors: {
+    plant: "text",
+    max_mw: "number",
+    planes: "number",
+    piecewise_rmse: "number",
+    piecewise_worst: "number",
+    constant_rmse: "number?",
+  },
+  measures: { measure: "text", name: "text", value: "number?", low: "number?", high: "number?", note: "text" },
+  frontier: {
+    lambda: "number",
+    alpha: "number?",
+    mean_cost: "number",
+    mean_cost_std_error: "number?",
+    cvar: "number",
+    tail: "number",
+    efficient: "number",
+  },
+  schedule: { stage: "number", plant: "text", start: "number", flow: "number", mw: "number" },
+  schedule_storage: {
+    stage: "number",
+    reservoir: "text",
+    unit: "text",
+    volume: "number",
+    min: "number?",
+    max: "number?",
+    turbined: "number",
+    spill: "number",
+  },
+  pumping: { stage: "number", pump: "text", mw: "number" },
+  price_scenarios: { stage: "number", scenario: "text", price: "number" },
+  profits: { scenario: "text", probability: "number", profit: "number" },
+  head_iterations: { iteration: "number", objective: "number?", model_objective: "number?", volume_change: "number?" },
+  schedule_frontier: {
+    lambda: "number?",
+    min_profit: "number?",
+    expected: "number?",
+    worst: "number?",
+    cvar: "number?",
+  },
+} as const satisfies Record<string, Record<string, ColumnKind>>;
+
+export type TableName = keyof typeof TABLES;
+
+interface Cells {
+  text: string;
+  number: number;
+  "number?": number | null;
+}
+
+export type Row<Name extends TableName> = {
+  [Column in keyof (typeof TABLES)[Name]]: Cells[(typeof TABLES)[Name][Column] & ColumnKind];
+};
+
+export type FanRow = Omit<Row<"deficit">, "area">;
+
+/** With `words`, the values are places in it. */
+export interface PackedColumn {
+  values: (number | null)[];
+  words?: string[];
+}
+
+export interface PackedTable {
+  columns: Record<string, PackedColumn>;
+  /** The further columns of a table that has one for each inflow series. */
+  series?: [name: string, values: number[]][];
+}
+
+export type PackedTables = Partial<Record<TableName, PackedTable>>;
+
+const unpacked = new WeakMap<PackedTable, unknown[]>();
+
+/** None where the folder lacks the table. */
+export function rowsOf<Name extends TableName>({ tables }: { tables: PackedTables }, name: Name): Row<Name>[] {
+  const table = tables[name];
+  if (!table) return [];
+  if (!unpacked.has(table)) {
+    const columns = Object.entries(table.columns);
+    const cellsAt = (row: number) =>
+      columns.map(([column, { values, words }]) => [column, words ? words[values[row] ?? 0] : values[row]] as const);
+    unpacked.set(
+      table,
+      columns[0][1].values.map((_, row) => Object.fromEntries(cellsAt(row))),
+    );
+  }
+  return unpacked.get(table) as Row<Name>[];
+}

@@ -1,0 +1,42 @@
+import type { Axis } from "./chart.js";
+import type { Run } from "./run.js";
+import { periodName } from "./words.js";
+
+const HOUR_MILLISECONDS = 3_600_000;
+
+/** Where stages lie along a chart: on the calendar, or by their numbers where a run has no dates. */
+export interface Timeline {
+  axis: Axis;
+  start: (stage: number) => number;
+  middle: (stage: number) => number;
+  end: (stage: number) => number;
+  name: (stage: number) => string;
+}
+
+export function numberedTimeline(word: string): Timeline {
+  return {
+    axis: { label: word, tickFormat: (value: number) => (Number.isInteger(value) ? String(value) : ""), tickSize: 0 },
+    start: (stage) => stage - 0.5,
+    middle: (stage) => stage,
+    end: (stage) => stage + 0.5,
+    name: (stage) => `${word} ${stage}`,
+  };
+}
+
+export function timelineOf({ summary, schedule }: Run): Timeline {
+  if (schedule) return numberedTimeline(schedule.hours === 1 ? "Hour" : "Stage");
+  const { periods = [], step } = summary?.study ?? {};
+  const last = periods.at(-1);
+  if (!last) return numberedTimeline("Stage");
+  const starts = periods.map(({ start }) => Date.parse(start));
+  // Past the listed stages, each is taken to be as long as the last.
+  const start = (stage: number) =>
+    starts[stage - 1] ?? Date.parse(last.start) + (stage - starts.length) * last.hours * HOUR_MILLISECONDS;
+  return {
+    axis: { label: "Date", type: "utc", labelOffset: 42 },
+    start,
+    middle: (stage) => (start(stage) + start(stage + 1)) / 2,
+    end: (stage) => start(stage + 1),
+    name: (stage) => periodName(start(stage), step),
+  };
+}
