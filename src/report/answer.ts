@@ -2,9 +2,9 @@
 import { cardRow, warningList, type Answer, type Card } from "./blocks.js";
 import { describeFirstStage, firstStageTables } from "./first-stage.js";
 import { markup, type Markup } from "./markup.js";
-import { objectiveOf, type Run } from "./page/run.js";
+import { boundSideOf, objectiveOf, type Run } from "./page/run.js";
 import { rowsOf } from "./page/tables.js";
-import { amount, counted, energy, figure, percent, periodName, phrase } from "./page/words.js";
+import { amount, boundAmount, counted, energy, figure, percent, periodName, phrase, titleOf } from "./page/words.js";
 import { answerOfSchedule, describeSchedule } from "./schedule-answer.js";
 import type { RunSummary } from "./summary.js";
 
@@ -68,7 +68,7 @@ function answerOfTables(run: Run): Answer {
     last &&
     (last.bound === null
       ? "Training has found no bound yet."
-      : `After ${counted(last.iteration, "iteration")} of training, the bound on the optimal ${objectiveOf(run)} is ${amount(last.bound)}. ` +
+      : `After ${counted(last.iteration, "iteration")} of training, the bound on the optimal ${objectiveOf(run)} is ${run.sense ? boundAmount(last.bound, boundSideOf(run)) : `about ${amount(last.bound)}`}. ` +
         "The folder does not say whether training converged.");
   const rest =
     "It holds no simulation, so it gives no expected cost, decisions or risk of deficit: forebay run adds them.";
@@ -89,7 +89,7 @@ function describeCost(run: Run, { simulation, currency }: RunSummary): string {
 
 function describeProof(run: Run, { bound, status, gap, currency, isRiskAverse, reason, sense }: RunSummary): string {
   if (bound === null) return "There is no bound to show how far the policy is from the best one.";
-  const [limit, side] = [amount(bound, currency), sense === "minimize" ? "below" : "above"];
+  const [limit, side] = [boundAmount(bound, boundSideOf(run), currency), sense === "minimize" ? "below" : "above"];
   const subject = isRiskAverse ? `a risk-adjusted ${objectiveOf(run)}` : `an expected ${objectiveOf(run)}`;
   const floor = `In this model no policy can have ${subject} ${side} ${limit}`;
   if (status === "converged") return `${floor}, and training converged. ${reason}`;
@@ -99,16 +99,30 @@ function describeProof(run: Run, { bound, status, gap, currency, isRiskAverse, r
   return `${floor}; this one is not proven to be the best.`;
 }
 
-function describeDeficit({ simulation }: RunSummary): string {
+/** The record has droughts that last, which sampled inflows may lack; so a deficit on it is never left unsaid. */
+function describeDeficit({ simulation, record }: RunSummary): string {
   if (!simulation?.deficit) return "";
-  const { probability } = simulation.deficit;
-  return probability === 0
-    ? "Demand is met on every simulated path."
-    : `Some demand goes unserved on ${percent(probability)} of the simulated paths.`;
+  const [chance, recorded] = [simulation.deficit.probability, record?.deficit?.probability];
+  const onRecord = `${percent(recorded ?? 0)} of the replays of the inflow record`;
+  if (chance === 0)
+    return `Demand is met on every simulated path${recorded ? `, but falls short in ${onRecord}` : ""}.`;
+  return `Some demand goes unserved on ${percent(chance)} of the simulated paths${recorded ? `, and in ${onRecord}` : ""}.`;
+}
+
+function deficitCard({ simulation, record }: RunSummary): Card | undefined {
+  if (!simulation?.deficit) return undefined;
+  const { probability, meanMwh } = simulation.deficit;
+  const onRecord = record?.deficit && `On the record: ${percent(record.deficit.probability)}.`;
+  const value = probability > 0 ? percent(probability) : `0 of ${counted(simulation.count, "path")}`;
+  const detail =
+    probability > 0
+      ? `In any area and stage; ${energy(meanMwh)} unserved on average.`
+      : "A rarer deficit may have been missed.";
+  return { label: "Risk of deficit", value, detail: phrase(detail, onRecord) };
 }
 
 function cardsOf(run: Run, summary: RunSummary): Card[] {
-  const { simulation, record, adequacy, bound, currency, isRiskAverse, sense, reason } = summary;
+  const { simulation, record, adequacy, bound, currency, isRiskAverse, reason } = summary;
   const objective = objectiveOf(run);
   const cards: (Card | undefined | false)[] = [
     simulation && {
@@ -120,8 +134,8 @@ function cardsOf(run: Run, summary: RunSummary): Card[] {
       ),
     },
     bound !== null && {
-      label: phrase(sense === "minimize" ? "Lower bound" : "Upper bound", isRiskAverse && "(risk-adjusted)"),
-      value: amount(bound, currency),
+      label: phrase(titleOf(boundSideOf(run)), "bound", isRiskAverse && "(risk-adjusted)"),
+      value: boundAmount(bound, boundSideOf(run), currency),
       detail: phrase(reason, isRiskAverse && "It cannot be compared with the mean."),
     },
     simulation &&
@@ -130,14 +144,7 @@ function cardsOf(run: Run, summary: RunSummary): Card[] {
         value: amount(simulation.cvar95, currency),
         detail: `Their mean ${objective} (CVaR).`,
       },
-    simulation?.deficit && {
-      label: "Risk of deficit",
-      value: simulation.deficit.probability > 0 ? percent(simulation.deficit.probability) : "None seen",
-      detail:
-        simulation.deficit.probability > 0
-          ? `In any area and stage. On average ${energy(simulation.deficit.meanMwh)} is unserved.`
-          : `In ${counted(simulation.count, "path")}; a rarer one may have been missed.`,
-    },
+    deficitCard(summary),
     adequacy && {
       label: "Loss of load, with outages",
       value: `${figure(adequacy.lossOfLoadHours, 3)} hours`,

@@ -16,7 +16,7 @@ export interface Answer {
 }
 
 /** A longer list is folded, so that 147 reservoirs do not bury the charts. */
-const ROWS_IN_VIEW = 8;
+const ROWS_IN_VIEW = 6;
 
 export function cardRow(cards: Card[]): Markup {
   const card = ({ label, value, detail }: Card) =>

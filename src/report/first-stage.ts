@@ -2,7 +2,7 @@
 import { sum } from "simple-statistics";
 import { foldedTable } from "./blocks.js";
 import { markup, type Markup } from "./markup.js";
-import { figure, moneyUnit, periodName, rounded, titleOf } from "./page/words.js";
+import { figure, moneyUnit, periodName, rounded } from "./page/words.js";
 import type { RunSummary } from "./summary.js";
 
 const optional = (value: number | null) => (value === null ? "–" : rounded(value));
@@ -23,18 +23,28 @@ export function describeFirstStage(summary: RunSummary): string {
 export function firstStageTables(summary: RunSummary): Markup | undefined {
   if (!summary.firstStage) return undefined;
   const { isRandom, units = [], variables = [] } = summary.firstStage;
-  const running = units.toSorted((a, b) => b.mw - a.mw).map(({ name, kind, mw }) => [name, titleOf(kind), rounded(mw)]);
+  const isHydro = ({ kind }: { kind: string }) => kind === "hydro";
   const values = variables.toSorted((a, b) => Number(a.value === 0) - Number(b.value === 0));
   return markup`<h2 class="later">Decisions for ${stageName(summary)}</h2>
 ${isRandom && markup`<p class="about">Stage 1 has several outcomes, and its decisions depend on which comes. These are their means.</p>`}
 <div class="grid">
-<div class="stack">${reservoirTable(summary)}${foldedTable(
+<div class="stack">${areaTable(summary)}${reservoirTable(summary)}${foldedTable(
     "Variables",
     ["Name", "Value"],
     values.map(({ name, value }) => [name, figure(value, 6)]),
   )}</div>
-<div class="stack">${areaTable(summary)}${foldedTable("Plants, by output", ["Name", "Kind", "Output (MW)"], running)}</div>
+<div class="stack">${unitTable("Hydro plants, by output", units.filter(isHydro))}${unitTable(
+    "Other units, by output",
+    units.filter((unit) => !isHydro(unit)),
+  )}</div>
 </div>`;
+}
+
+function unitTable(heading: string, units: { name: string; kind: string; mw: number }[]): Markup {
+  const rows = units
+    .toSorted((a, b) => b.mw - a.mw)
+    .map(({ name, kind, mw }) => [kind === "pump" ? `${name} (pumping)` : name, rounded(mw)]);
+  return foldedTable(heading, ["Name", "Power (MW)"], rows);
 }
 
 function reservoirTable({ firstStage, study, currency }: RunSummary): Markup {

@@ -1,6 +1,6 @@
 /** The answer of a day-ahead schedule. */
 import type { Answer, Card } from "./blocks.js";
-import { amount, counted, energy, figure, percent, phrase } from "./page/words.js";
+import { amount, boundAmount, counted, energy, figure, percent, phrase } from "./page/words.js";
 import type { ScheduleSummary } from "./summary.js";
 
 export function describeSchedule({ stages, hours, start, profit }: ScheduleSummary): string {
@@ -41,7 +41,10 @@ export function answerOfSchedule(schedule: ScheduleSummary): Answer {
     {
       label: "Objective",
       value: money(objective),
-      detail: phrase(bound !== null && `No schedule can exceed ${money(bound)}.`, `Status: ${status}.`),
+      detail: phrase(
+        bound !== null && `No schedule can exceed ${boundAmount(bound, "upper", currency)}.`,
+        `Status: ${status}.`,
+      ),
     },
   ];
   return { sentences, cards: cards.filter((card) => !!card), warnings: caveats };

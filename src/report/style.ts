@@ -22,8 +22,7 @@ section { padding: 32px 0; border-bottom: 1px solid var(--line); }
 footer { padding-block: 20px 40px; font-size: 13px; }
 .heading { display: flex; flex-wrap: wrap; gap: 8px 24px; align-items: center; margin-bottom: 8px; }
 .heading h2 { margin-right: auto; }
-.about { max-width: 800px; }
-.lead { font-size: 19px; line-height: 1.45; max-width: 900px; }
+.lead { font-size: 19px; line-height: 1.45; }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(170px, 1fr)); gap: 12px; margin: 20px 0 26px; }
 .card { background: var(--wash); border-radius: 6px; padding: 14px 16px; font-size: 13px; color: var(--soft); }
 .card strong { display: block; color: var(--ink); font-size: 22px; font-weight: 600; line-height: 1.25; margin: 2px 0 4px; }

@@ -83,6 +83,7 @@ const runSummary = z.object({
   files: texts,
   simulation: simulation.optional(),
   record: simulation.optional(),
+  measures: z.object({ notes: texts.optional(), rp: number.nullable() }).optional(),
   adequacy: z.object({ unservedMwh: number, lossOfLoadHours: number }).optional(),
   inflows: z.object({ model: text, years: number }).optional(),
   study: study.optional(),

@@ -6,6 +6,8 @@ import { figure, magnitudeOf, phrase } from "./words.js";
 
 export const COLORS = {
   water: "#1f6f9f",
+  lake: "#5b9bc0",
+  sand: "#e3ad68",
   ink: "#1c2b36",
   grey: "#8b9aa6",
   pale: "#c9d3da",

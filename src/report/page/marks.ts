@@ -69,8 +69,8 @@ function seriesTip(series: Series[], timeline: Timeline, unit: string): Markish[
 
 export const DASH = "5 3";
 
-function seriesLine({ points, color, shape }: Series, timeline: Timeline): Markish {
-  const style = { stroke: color, strokeWidth: 1.6, strokeDasharray: shape === "dash" ? DASH : undefined };
+function seriesLine({ points, color, shape }: Series, timeline: Timeline, curve: "step" | "linear"): Markish {
+  const style = { curve, stroke: color, strokeWidth: 1.6, strokeDasharray: shape === "dash" ? DASH : undefined };
   return Plot.lineY(acrossStages(points, timeline), { x: "time", y: "value", ...style });
 }
 
@@ -87,10 +87,12 @@ export function seriesChart(title: string, all: Series[], timeline: Timeline, y:
   const marks = [
     Plot.rectY(bars, { x1: "x1", x2: "x2", y: "value", fill: "color", shapeRendering: "crispEdges" }),
     bars.length > 0 || y.zero ? Plot.ruleY([0], { stroke: COLORS.grey }) : undefined,
-    ...series.filter(isLine).map((one) => seriesLine(one, timeline)),
+    ...series.filter(isLine).map((one) => seriesLine(one, timeline, bars.length > 0 ? "step" : "linear")),
     ...seriesTip(series, timeline, y.unit),
   ];
-  return { title, keys: series, x: timeline.axis, y, marks };
+  // Rounding the axis outwards would give a sliver below zero a whole step of room.
+  const nice = bars.every(({ value }) => (value ?? 0) >= 0);
+  return { title, keys: series, x: timeline.axis, y: { nice, ...y }, marks };
 }
 
 export const meansOf = (rows: { stage: number; mean: number | null }[]) =>

@@ -17,9 +17,9 @@ const placeOf = (chosen: string) => (chosen === WHOLE_SYSTEM ? "whole system" : 
 /** From the bottom of the stack up. */
 const SOURCES: (Omit<Series, "points"> & { source: string; sign?: number })[] = [
   { source: "renewable", label: "Wind and solar", color: "#8fbf97" },
-  { source: "hydro", label: "Hydro", color: "#4a8fb8" },
+  { source: "hydro", label: "Hydro", color: COLORS.lake },
   { source: "fit_gap", label: "Hydro planned beyond true output", color: "#b7d3e4" },
-  { source: "thermal", label: "Thermal", color: "#e0a458" },
+  { source: "thermal", label: "Thermal", color: COLORS.sand },
   { source: "net_import", label: "Net import", color: COLORS.pale },
   { source: "deficit", label: "Deficit", color: COLORS.red },
   { source: "pumping", label: "Pumping", color: COLORS.violet, sign: -1 },
@@ -85,7 +85,7 @@ function marginalCostByBlock(run: Run, area: string): Chart | undefined {
 export const marginalCostSection = (choice: Choice): Section => ({
   title: "Marginal costs",
   about:
-    "What one more MWh of demand would cost, in the money of its stage. A few dry paths can lift the mean above the bands.",
+    "What one more MWh of demand would cost, in the money of its stage. Rare dry paths can lift the mean above the bands.",
   choice,
   figures: [marginalCostFan, marginalCostByArea, { wide: marginalCostByBlock }],
 });

@@ -22,5 +22,7 @@ export const ALL_BLOCKS: typeof import("../../formats/results/summary.js").ALL_B
 /** What the objective is called. */
 export const objectiveOf = ({ sense }: Run) => (sense === "maximize" ? "value" : "cost");
 
+export const boundSideOf = ({ sense }: Run) => (sense === "maximize" ? "upper" : "lower");
+
 export const reservoirOf = (run: Run, name: string) =>
   run.summary?.study?.reservoirs.find((reservoir) => reservoir.name === name);

@@ -154,7 +154,7 @@ function profits(run: Run): Chart | undefined {
     x: { label: "Scenarios from worst to best, by probability", unit: "%", nice: false },
     y: { ...moneyAxis(run, "Profit"), zero: true },
     marks: [
-      Plot.rectY(rows, { ...span, fill: "#4a8fb8", insetRight: rows.length > 60 ? 0 : 1 }),
+      Plot.rectY(rows, { ...span, fill: COLORS.lake, insetRight: rows.length > 60 ? 0 : 1 }),
       Plot.ruleY([profit.expected], { stroke: COLORS.ink, strokeDasharray: DASH }),
       Plot.ruleY(minProfit === undefined ? [] : [minProfit], { stroke: COLORS.red, strokeWidth: 1.5 }),
       Plot.tip(rows, Plot.pointerX({ ...span, title, ...TIP })),
@@ -234,7 +234,7 @@ function volume(run: Run, name: string): Chart | undefined {
 function release(run: Run, name: string): Chart | undefined {
   const rows = waterRows(run, name);
   const series = [
-    { label: "Turbined", color: COLORS.water, points: pointsOf(rows, "turbined") },
+    { label: "Turbined", color: COLORS.lake, points: pointsOf(rows, "turbined") },
     { label: "Spilled", color: COLORS.pale, points: pointsOf(rows, "spill") },
   ];
   return seriesChart(`Release from ${name}`, series, timelineOf(run), {
@@ -269,7 +269,7 @@ function headObjective(run: Run): Chart | undefined {
 }
 
 function headChange(run: Run): Chart | undefined {
-  const series = headSeries(run, "volume_change", { label: "Since the iteration before", color: "#4a8fb8" }, 100);
+  const series = headSeries(run, "volume_change", { label: "Since the iteration before", color: COLORS.lake }, 100);
   return seriesChart("Change in volumes", [series], numberedTimeline("Iteration"), { label: "Change", unit: "%" });
 }
 

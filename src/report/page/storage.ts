@@ -88,7 +88,7 @@ function inflow(run: Run, name: string): Chart | undefined {
 
 function releases(run: Run, name: string): Chart | undefined {
   const series: Series[] = [
-    { label: "Turbined", color: COLORS.water, points: meansOf(reservoirRows(run, "turbined", name)) },
+    { label: "Turbined", color: COLORS.lake, points: meansOf(reservoirRows(run, "turbined", name)) },
     { label: "Spilled", color: COLORS.pale, points: meansOf(reservoirRows(run, "spill", name)) },
   ];
   return seriesChart(`Mean release from ${name}`, series, timelineOf(run), {

@@ -110,9 +110,9 @@ function costSpread(run: Run): Chart | undefined {
 }
 
 const KIND_COLORS = new Map([
-  ["thermal", COLORS.amber],
+  ["thermal", COLORS.sand],
   ["deficit", COLORS.red],
-  [TOTAL, COLORS.water],
+  [TOTAL, COLORS.lake],
 ]);
 const OTHER_KIND_COLORS = [0, 2, 3, 5, 6, 7, 8, 9].map(colorAt);
 

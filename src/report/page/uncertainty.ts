@@ -30,7 +30,7 @@ function measureBars(run: Run): Chart | undefined {
     y: { label: "", type: "band", grid: false, padding: 0.45, ticks: undefined },
     options: { marginLeft: 112, height: 210, marginTop: 8 },
     marks: [
-      Plot.barX(rows, { x: "value", y, fill: "#4a8fb8" }),
+      Plot.barX(rows, { x: "value", y, fill: COLORS.lake }),
       Plot.ruleX([0], { stroke: COLORS.grey }),
       Plot.ruleY(rows, { x1: "low", x2: "high", y, stroke: COLORS.ink, strokeWidth: 1.5, marker: "tick" }),
       Plot.tip(rows, Plot.pointerY({ x: "value", y, title, ...TIP })),
@@ -43,7 +43,11 @@ function measureTable(run: Run): HTMLElement | undefined {
   if (rows.length === 0) return undefined;
   const cells = rows.map((row) => [row.name, row.value === null ? "–" : amount(row.value), intervalOf(row) || ""]);
   const titles = ["Measure", phrase("Value", run.currency && `(${run.currency})`), "95% interval"];
-  return framed("The values behind them", phrase(...new Set(rows.map(({ note }) => note))), dataTable(titles, cells));
+  return framed(
+    "The values behind them",
+    phrase(...new Set([...rows.map(({ note }) => note), ...(run.summary?.measures?.notes ?? [])])),
+    dataTable(titles, cells),
+  );
 }
 
 export const measureSection: Section = {

@@ -1,5 +1,5 @@
 /** What stored water is worth, by how full the reservoir is and by the time of year. */
-import { lines, TIP, type Chart, type Key } from "./chart.js";
+import { lines, TIP, type Axis, type Chart, type Key } from "./chart.js";
 import { d3, Plot } from "./libraries.js";
 import { fanChart } from "./marks.js";
 import type { Choice } from "./picker.js";
@@ -14,6 +14,25 @@ import { amount, moneyUnit, rounded } from "./words.js";
 const SEASON_COLORS = ["#1f6f9f", "#5db3c0", "#5c9c6b", "#d08a2e", "#b9412f", "#8471ad"];
 const SHADES = ["#f3f7f4", "#cfe5df", "#9ccbd0", "#62a6c2", "#337cab", "#1f5484", "#172f52"];
 const FULLNESS = { label: "Storage at the start of the stage", unit: "% of the usable volume" };
+
+const GRID_NOTE = "From the policy, at a median inflow, with every reservoir equally full.";
+/** Values that reach this many times their median would flatten all the others on an even scale. */
+const STEEP_RATIO = 6;
+
+function stretched(axis: Axis, values: number[]): Axis {
+  const [middle = 0, most = 0] = [d3.median(values.filter((value) => value > 0)), d3.max(values)];
+  if (most <= STEEP_RATIO * middle || middle === 0) return axis;
+  const first = Math.round(Math.log10(middle / 3));
+  const ticks = [0, ...d3.range(first, Math.log10(most)).flatMap((power) => [10 ** power, 3 * 10 ** power])];
+  return {
+    ...axis,
+    label: `${axis.label}, logarithmic`,
+    type: "symlog",
+    constant: 10 ** first,
+    nice: false,
+    ticks: ticks.filter((tick) => tick <= most),
+  };
+}
 
 const volumePriceAxis = (run: Run, name: string) => ({
   label: "Water value",
@@ -45,14 +64,17 @@ function againstStorage(run: Run, name: string): Chart | undefined {
   const timeline = timelineOf(run);
   return {
     title: `${name}: against storage`,
-    note: "From the policy, at a median inflow.",
+    note: GRID_NOTE,
     keys: stages.map((stage, index): Key => ({
       label: timeline.name(stage),
       color: SEASON_COLORS[index],
       shape: "line",
     })),
     x: FULLNESS,
-    y: { ...axis, zero: true },
+    y: stretched(
+      { ...axis, zero: true },
+      shown.map(({ value }) => value),
+    ),
     marks: [
       Plot.line(shown, {
         x: "full",
@@ -106,6 +128,7 @@ function byStorageAndSeason(run: Run, name: string): Chart | undefined {
   ];
   return {
     title: `${name}: by storage and season (${axis.unit})`,
+    note: GRID_NOTE,
     keys: labels.map((label, step) => ({ label, color: shadeAt(step) })),
     x: timeline.axis,
     y: { ...FULLNESS, grid: false },

@@ -31,6 +31,14 @@ export function amount(value: number, unit?: string, digits = 4): string {
   return phrase(figure(value / size, digits), word, unit);
 }
 
+/** A bound is rounded away from the optimum, so that what is shown is still a bound. */
+export function boundAmount(value: number, side: "lower" | "upper", unit?: string): string {
+  const roundingMode = side === "lower" ? "floor" : "ceil";
+  // Twelve digits first, or an optimum of 100 that was found as 99.99999999999 would be shown as 99.99.
+  const options = { maximumSignificantDigits: 4, roundingMode, useGrouping: false } as const;
+  return amount(Number(Number(value.toPrecision(12)).toLocaleString("en", options)), unit);
+}
+
 export function energy(mwh: number): string {
   const [size, unit] = Math.abs(mwh) >= 1e6 ? [1e6, "TWh"] : Math.abs(mwh) >= 1e3 ? [1e3, "GWh"] : [1, "MWh"];
   return `${figure(mwh / size, 3)} ${unit}`;
