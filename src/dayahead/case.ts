@@ -1,5 +1,5 @@
 /** A day-ahead case as plain data, already validated. Fields are the columns and keys of docs/day-ahead.md. */
-import type { Plant, PowerSystem, Reservoir, StudySettings } from "../hydro/system.js";
+import type { Plant, PowerSystem, Reservoir, Study, StudySettings } from "../hydro/system.js";
 import type { PriceHistory, PriceScenario, PriceSettings } from "../scenarios/prices/scenarios.js";
 
 export interface ScheduledPlant extends Plant {
@@ -63,4 +63,10 @@ export interface DayAheadCase extends Pick<StudySettings, SharedSettings> {
   goal: Goal;
   head: HeadSettings;
   frontier?: FrontierSettings;
+}
+
+/** For the code that all cases share: the same river, with no record. `hours` is given, so the step means nothing. */
+export function studyOf(day: DayAheadCase): Study {
+  const record = { names: [], years: [], seasonsPerYear: 52, values: [] };
+  return { ...day, step: "week", discount: 1, inflows: { model: "historical" }, record };
 }

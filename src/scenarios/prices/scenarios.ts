@@ -1,3 +1,5 @@
+/** Price scenarios, and what they may be modelled from, as plain data. */
+
 export interface PriceScenario {
   name: string;
   probability: number;
