@@ -68,7 +68,7 @@ export function buildWater(day: DayAheadCase, terminalCuts?: TerminalCuts): Wate
   const stages: WaterStage[] = [];
   const ends: { columns: number; rows: number }[] = [];
   for (let stage = 0; stage < day.stages; stage++) {
-    const system = systemAt(day.system, { stage: stage + 1, season: 1 }) as Chain;
+    const system = systemAt(day.system, { stage: stage + 1, season: 1 });
     const turbines = system.plants.map((plant, index) => makers[index](plant));
     stages.push(addStage(day, new SharedDraft(day.hours, lp), system, turbines, stages));
     addArrivals(day, stages);
