@@ -3,12 +3,15 @@ import { ForebayError } from "../common/errors.js";
 import { percent } from "../engine/stopping.js";
 import { summarizeStudy } from "../formats/results/study-summary.js";
 import { type Result, type Summary, SUMMARY_FORMAT } from "../formats/results/summary.js";
+import type { InflowSettings } from "../scenarios/settings.js";
 import type { Simulated, SimulationContext } from "./simulation.js";
 import { counted, reportedStages } from "./simulation-plans.js";
 
 const NAMED_VIOLATIONS = 3;
 /** A policy whose simulated cost is surely this far from the bound would gain from more training. */
 const WIDE_GAP = 0.05;
+/** A record that costs this much more than the model's own paths casts doubt on the model. */
+const RECORD_EXCESS = 0.1;
 
 /** Steps after the policy is safe. One that fails is noted, and the others still run. */
 export class Steps {
@@ -62,6 +65,17 @@ export function simulationWarnings(simulated: Simulated | undefined, { bound, se
   return warnings;
 }
 
+export function recordWarnings({ simulation, record }: Result, model: InflowSettings["model"]): string[] {
+  if (!simulation?.interval || !record || simulation.mean <= 0) return [];
+  if (record.mean <= (1 + RECORD_EXCESS) * simulation.interval[1]) return [];
+  const excess = percent(record.mean / simulation.mean - 1);
+  const cause =
+    model === "historical"
+      ? "The historical model draws each stage apart, so it has no long droughts; try inflows.model par or lattice."
+      : "The inflow model may understate droughts; see validation.csv.";
+  return [`The policy costs ${excess} more on the record than on sampled inflows. ${cause}`];
+}
+
 /** `result` holds the steps' own lists of warnings and failures. */
 export async function finishResults(
   { input, session, folder }: SimulationContext,
@@ -85,7 +99,11 @@ export async function finishResults(
   folder.closeStreams();
   await steps.attempt("the workbook", () => folder.writeWorkbook(result));
   folder.writeSummary(summary);
-  // REPORT
+  await steps.attempt("the report", async () => {
+    const { REPORT_FILE, writeReport } = await import("./report.js");
+    await writeReport(folder.path);
+    folder.include(REPORT_FILE);
+  });
   folder.writeSummary(summary);
   folder.removeStale(input.files);
   return { ...summary, files: folder.files };

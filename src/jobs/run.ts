@@ -7,8 +7,9 @@ import { horizonOf } from "../hydro/horizon.js";
 import type { StudyModel } from "../hydro/translate.js";
 import { completeYears, recordPaths } from "../scenarios/record.js";
 import { validateInflows } from "../scenarios/validation.js";
+import { measuresTable, measureTrained } from "./measures.js";
 import { releaseTable } from "./release-table.js";
-import { finishResults, simulationWarnings, Steps } from "./result-folder.js";
+import { finishResults, recordWarnings, simulationWarnings, Steps } from "./result-folder.js";
 import {
   type ResultOptions,
   type Simulated,
@@ -58,7 +59,7 @@ async function afterTraining(trained: Trained, folder: ResultFolder, options: Ru
   const costs: number[] = [];
   const sampled = count > 0 ? await simulateAll(run, count, costs) : undefined;
   if (input.model) await describeCase(run, input.model);
-  // MEASURES
+  if (options.measures !== false) await addMeasures(run, trained, sampled && costs);
   return finishResults(run, steps, "run", result, sampled);
 }
 
@@ -71,6 +72,8 @@ async function simulateAll(run: Run, count: number, costs: number[]): Promise<Si
   const sampled = await steps.attempt("the simulation", () =>
     simulateInto(run, sampledPlan(count, source.seed), ({ cost }) => options.measures !== false && costs.push(cost)),
   );
+  // The first paths of an unfinished simulation would pass for the whole of it.
+  if (!sampled) run.folder.discardStreams();
   result.simulation = sampled?.summary;
   steps.warnings.push(...simulationWarnings(sampled, result));
   if (model) {
@@ -80,6 +83,7 @@ async function simulateAll(run: Run, count: number, costs: number[]): Promise<Si
       isDeadEnd,
     );
     result.record = record?.summary;
+    steps.warnings.push(...recordWarnings(result, model.process.model));
   }
   const validation = standard?.validation;
   if (validation) {
@@ -87,6 +91,18 @@ async function simulateAll(run: Run, count: number, costs: number[]): Promise<Si
     await steps.attempt("the validation scenarios", () => writeValidation(run, validation, trained), isDeadEnd);
   }
   return sampled;
+}
+
+/** `costs` are those of the sampled paths, so that the measures agree with the simulation. */
+async function addMeasures({ steps, folder, result, options }: Run, trained: Trained, costs?: number[]): Promise<void> {
+  const { workers, solver, signal, show } = options;
+  const onProgress = (text: string) => show?.(() => text);
+  result.measures = await steps.attempt("the measures", async () => {
+    const { seed } = trained.input.source;
+    const measures = await measureTrained(trained, { seed, workers, solver, signal, costs, onProgress });
+    folder.writeTables({ measures: measuresTable(measures) });
+    return measures;
+  });
 }
 
 async function describeCase(run: Run, model: StudyModel): Promise<void> {

@@ -6,6 +6,10 @@ import { outOption, resumeOption, wholeNumber } from "../options.js";
 import { type Line, trainingLines } from "../print.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
+import { measureLines } from "./measures.js";
+
+/** The other measures are in measures.csv. */
+const HEADLINES = ["EVPI", "VSS", "VSP", "Note"];
 
 export function register(forebay: Command): void {
   const command = forebay
@@ -23,5 +27,7 @@ export function register(forebay: Command): void {
 }
 
 function linesOf(summary: Summary): Line[] {
-  return [...trainingLines(summary as Summary & TrainingSummary), ...outcomeLines(summary)];
+  const { measures, currency } = summary;
+  const headlines = (measures ? measureLines(measures, currency) : []).filter(([label]) => HEADLINES.includes(label));
+  return [...trainingLines(summary as Summary & TrainingSummary), ...outcomeLines(summary), ...headlines];
 }

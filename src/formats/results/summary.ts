@@ -1,4 +1,5 @@
 /** summary.json, which docs/results.md describes. Keys may be added; none is ever renamed or given another meaning. */
+import type { Measures } from "../../engine/measures/measures.js";
 import type { Estimate } from "../../engine/results.js";
 import type { FitError } from "../../hydro/production/types.js";
 import type { Step, StudyRisk, VolumeUnit } from "../../hydro/system.js";
@@ -42,7 +43,7 @@ export interface Result {
   simulation?: SimulationSummary;
   /** In `run`, over the record year by year. */
   record?: SimulationSummary;
-  measures?: MeasuresSummary;
+  measures?: Measures;
   adequacy?: { unservedMwh: number; lossOfLoadHours: number };
   inflows?: InflowSummary;
   production?: { plants: number; planes: number; piecewise: FitError; constant: FitError };
@@ -88,9 +89,6 @@ export interface SimulationSummary extends Estimate {
   /** To be shown beside these numbers. */
   caveats: string[];
 }
-
-/** The keys that `forebay measures --json` prints under `measures`; docs/measures.md has the rest. */
-export type MeasuresSummary = Record<"rp" | "ws" | "ev" | "eev" | "evpi" | "vss", number | null>;
 
 export interface InflowSummary {
   model: "historical" | "par" | "tree" | "lattice";
