@@ -8,9 +8,9 @@ const MOST_PATHS = 8;
 const ITERATIONS_PER_EXTRA_PATH = 100;
 /** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
 export const THOROUGH_EVERY = 10;
-const GROUP_GROWTH = Number(process.env.GG ?? 2);
-const FEWEST_AT_LEVEL = Number(process.env.FL ?? 6);
-const STALL = Number(process.env.ST ?? 0.02);
+const GROUP_GROWTH = 2;
+const FEWEST_AT_LEVEL = 6;
+const STALL = 0.02;
 
 /** How many iterations are done before this one starts. Early cuts teach the most, so few paths overlap at first. */
 export function iterationsSeenBy(iteration: number, { paths }: TrainingSettings): number {

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { InputError } from "../common/errors.js";
-import { cutsOf, stateNamesOf } from "../engine/future-cost.js";
+import { cutsOf, feasibilityCutsOf, stateNamesOf } from "../engine/future-cost.js";
 import { type PolicySource, readPolicy } from "../formats/policy-file.js";
 import { isStandardFormat, readStandard, type StandardProblem } from "../formats/standard.js";
 import { riskOfStage } from "../hydro/risk.js";
@@ -99,5 +99,9 @@ export function terminalCutsOf({ terminalPolicy, terminalStage }: Study): Transl
       `The policy has several future costs after stage ${terminalStage}, one for each node. Use a policy trained on historical inflows.`,
     );
   }
-  return { stateNames: stateNamesOf(policy, nodes[0]), cuts: cutsOf(policy, nodes[0]) };
+  return {
+    stateNames: stateNamesOf(policy, nodes[0]),
+    cuts: cutsOf(policy, nodes[0]),
+    feasibilityCuts: feasibilityCutsOf(policy, nodes[0]),
+  };
 }

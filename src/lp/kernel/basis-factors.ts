@@ -17,10 +17,10 @@ export class BasisFactors {
   readonly slotOfRow: Int32Array;
   readonly inverseDiagonal: Float64Array;
   readonly upper: SparseLines;
-  /** Has columns only for the slots from `nucleusStart` up to `nucleusEnd`. */
+  /** Has columns only for the slots from `lowerStart` up to `lowerEnd`. */
   readonly lower: SparseLines;
-  nucleusStart = 0;
-  nucleusEnd = 0;
+  lowerStart = 0;
+  lowerEnd = 0;
   /** For each later slot, the combination of earlier rows that makes its row. */
   readonly eliminations: SparseLines;
 
@@ -103,8 +103,8 @@ export class BasisFactors {
   }
 
   private solveLower(vector: Float64Array): void {
-    const { lower, eliminations, nucleusEnd, slotCount } = this;
-    for (let slot = this.nucleusStart; slot < nucleusEnd; slot++) {
+    const { lower, eliminations, lowerEnd, slotCount } = this;
+    for (let slot = this.lowerStart; slot < lowerEnd; slot++) {
       if (vector[slot] !== 0) lower.addTo(vector, slot, -vector[slot]);
     }
     for (let slot = this.factoredCount; slot < slotCount; slot++) vector[slot] += eliminations.dot(slot, vector);
@@ -132,10 +132,10 @@ export class BasisFactors {
   }
 
   private solveLowerTransposed(vector: Float64Array): void {
-    const { lower, eliminations, factoredCount, nucleusStart } = this;
+    const { lower, eliminations, factoredCount, lowerStart } = this;
     for (let slot = this.slotCount - 1; slot >= factoredCount; slot--) {
       if (vector[slot] !== 0) eliminations.addTo(vector, slot, vector[slot]);
     }
-    for (let slot = this.nucleusEnd - 1; slot >= nucleusStart; slot--) vector[slot] -= lower.dot(slot, vector);
+    for (let slot = this.lowerEnd - 1; slot >= lowerStart; slot--) vector[slot] -= lower.dot(slot, vector);
   }
 }

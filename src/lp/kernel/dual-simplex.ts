@@ -59,13 +59,14 @@ export class DualSimplex {
   }
 
   /** Puts the nonbasic variables on their bounds, and solves for the basic ones. */
-  computeValues(): void {
+  computeValues(leniency: number): void {
     const { scratch, factors, variables } = this;
     const { columnCount, rowCount, rowStarts, rowColumns, rowValues } = this.matrix;
     const { value, isBasic, direction } = variables;
+    variables.hasLostDigits = false;
     for (let variable = 0; variable < columnCount + rowCount; variable++) {
       if (isBasic[variable]) value[variable] = direction[variable] = 0;
-      else variables.placeOnBound(variable);
+      else variables.placeOnBound(variable, leniency);
     }
     factors.clear(scratch);
     for (let row = 0; row < rowCount; row++) {

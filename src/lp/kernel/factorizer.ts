@@ -1,6 +1,6 @@
 /**
- * Factorises a basis: slacks and column singletons take the first slots, row singletons the last, and the nucleus
- * between them is eliminated column by column. Any set of variables is accepted: a dependent one is dropped from the
+ * Factorises a basis: slacks and column singletons take the first slots, then row singletons, and the nucleus that
+ * is left is eliminated column by column. Any set of variables is accepted: a dependent one is dropped from the
  * basis, and a row left without a pivot gets its slack.
  */
 import { type BasisFactors, NEGLIGIBLE } from "./basis-factors.js";
@@ -48,10 +48,10 @@ export class Factorizer {
       if (isBasic[columnCount + row]) this.pivotOnSlack(row);
     }
     this.takeColumnSingletons(this.countEntries());
-    factors.nucleusStart = this.nextSlot;
+    factors.lowerStart = this.nextSlot;
     this.takeRowSingletons();
     this.eliminateNucleus();
-    factors.nucleusEnd = this.nextSlot;
+    factors.lowerEnd = this.nextSlot;
     for (let row = 0; row < rowCount; row++) if (factors.slotOfRow[row] === OPEN) this.pivotOnSlack(row);
     factors.upper.renumber(factors.slotOfRow);
     factors.lower.renumber(factors.slotOfRow);
@@ -93,16 +93,21 @@ export class Factorizer {
     return queued;
   }
 
-  /** Gives a column to U as it stands. */
-  private pivotWithoutElimination(slot: number, row: number, column: number): void {
+  /** A singleton changes no other column: its entries in rows with pivots go to U, and the rest to L. */
+  private pivotOnSingleton(row: number, column: number, pivot: number): void {
     const { columnStarts, columnEnds, columnRows, columnValues } = this.matrix;
-    const { upper } = this.factors;
+    const { upper, lower, slotOfRow } = this.factors;
+    const slot = this.nextSlot++;
     upper.open(slot, columnEnds[column] - columnStarts[column]);
+    lower.open(slot, columnEnds[column] - columnStarts[column]);
     for (let entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
-      if (columnRows[entry] === row) this.assign(slot, row, column, columnValues[entry]);
-      else upper.push(columnRows[entry], columnValues[entry]);
+      const other = columnRows[entry];
+      if (slotOfRow[other] !== OPEN) upper.push(other, columnValues[entry]);
+      else if (other !== row) lower.push(other, columnValues[entry] / pivot);
     }
     upper.close(slot);
+    lower.close(slot);
+    this.assign(slot, row, column, pivot);
     this.columnCounts[column] = 0;
   }
 
@@ -117,7 +122,7 @@ export class Factorizer {
       while (slotOfRow[columnRows[entry]] !== OPEN) entry++;
       if (Math.abs(columnValues[entry]) < SMALLEST_PIVOT) continue;
       const row = columnRows[entry];
-      this.pivotWithoutElimination(this.nextSlot++, row, column);
+      this.pivotOnSingleton(row, column, columnValues[entry]);
       for (entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
         const other = rowColumns[entry];
         if (columnCounts[other] > 0 && --columnCounts[other] === 1) queue[queued++] = other;
@@ -130,7 +135,6 @@ export class Factorizer {
     const { columnStarts, columnEnds, columnRows, rowStarts, rowColumns, rowValues, rowCount } = this.matrix;
     const { slotOfRow } = this.factors;
     let queued = 0;
-    let lastSlot = rowCount;
     for (let row = 0; row < rowCount; row++) if (slotOfRow[row] === OPEN && rowCounts[row] === 1) queue[queued++] = row;
     while (queued > 0) {
       const row = queue[--queued];
@@ -139,7 +143,7 @@ export class Factorizer {
       while (columnCounts[rowColumns[entry]] === 0) entry++;
       if (Math.abs(rowValues[entry]) < SMALLEST_PIVOT) continue;
       const column = rowColumns[entry];
-      this.pivotWithoutElimination(--lastSlot, row, column);
+      this.pivotOnSingleton(row, column, rowValues[entry]);
       for (entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
         const other = columnRows[entry];
         if (slotOfRow[other] === OPEN && --rowCounts[other] === 1) queue[queued++] = other;
@@ -150,6 +154,7 @@ export class Factorizer {
   private eliminateNucleus(): void {
     const { columnCounts, queue, nucleusRows } = this;
     const { columnCount, rowCount } = this.matrix;
+    const firstSlot = this.nextSlot;
     let openRows = 0;
     for (let row = 0; row < rowCount; row++) if (this.factors.slotOfRow[row] === OPEN) nucleusRows[openRows++] = row;
     // Sparse columns first, by insertion: the list is short.
@@ -164,15 +169,15 @@ export class Factorizer {
     }
     for (let index = 0; index < waiting; index++) {
       columnCounts[queue[index]] = 0;
-      if (this.eliminateColumn(queue[index], openRows)) openRows--;
+      if (this.eliminateColumn(queue[index], firstSlot, openRows)) openRows--;
     }
   }
 
   /** Pivots a column on one of the first `openRows` of `nucleusRows`, if it is independent of those before it. */
-  private eliminateColumn(column: number, openRows: number): boolean {
+  private eliminateColumn(column: number, nucleusStart: number, openRows: number): boolean {
     const { dense, nucleusRows, rowOfSlot } = this;
     const { columnStarts, columnEnds, columnRows, columnValues, rowCount } = this.matrix;
-    const { upper, lower, slotOfRow, nucleusStart } = this.factors;
+    const { upper, lower, slotOfRow } = this.factors;
     const slot = this.nextSlot;
     upper.open(slot, rowCount);
     for (let entry = columnStarts[column]; entry < columnEnds[column]; entry++) {

@@ -8,10 +8,13 @@ import type { PlanePool } from "../plane-pool.js";
 import { type Basis, packBasis, type Resolver } from "../resolver.js";
 import { dualityGap, isSmallGap, rowsHold } from "./certificate.js";
 import { DualSimplex } from "./dual-simplex.js";
+import { DUAL_TOLERANCE } from "./variables.js";
 import { WorkingMatrix } from "./working-matrix.js";
 
 /** Relative sizes of the cost perturbation that breaks ties: the next is tried when one has changed the optimum. */
 const PERTURBATIONS = [1e-8, 1e-10, 0];
+/** The most that the ratio test's tolerance may add up to in a reduced cost before the variable must change sides. */
+const LENIENCY = 1e-7;
 const GOLDEN_RATIO = 0.6180339887498949;
 const MOST_RECOVERIES = 4;
 /** Past this many new rows, factorising again is cheaper than bordering. */
@@ -83,13 +86,20 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
     if (!this.prepare()) return "doubtful";
     const pivotLimit = this.pivots + 1000 + 20 * (matrix.rowCapacity + lazy.pool.width);
     let recoveries = 0;
+    let hasRecomputed = false;
     while (this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES) {
       const slot = simplex.chooseLeaving();
       if (slot >= 0) {
         const result = simplex.pivot(slot);
+        hasRecomputed = false;
         if (result === "done") this.pivots++;
         else recoveries += result === "blocked" ? 2 : 1;
         if (result !== "done" || this.updateCount() >= this.updateLimit) this.refresh();
+        continue;
+      }
+      if (simplex.variables.hasLostDigits && !hasRecomputed) {
+        hasRecomputed = true;
+        simplex.computeValues(LENIENCY);
         continue;
       }
       const violatedCount = lazy.findViolated(this.values, matrix.isLoaded);
@@ -99,7 +109,7 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
         return "optimal";
       } else {
         recoveries++;
-        this.refresh();
+        this.refresh(true, DUAL_TOLERANCE);
       }
     }
     this.hasStaleFactors = true;
@@ -162,7 +172,7 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
       return true;
     }
     if (needsCosts) simplex.computeReducedCosts(this.perturbedCost, reducedCost);
-    simplex.computeValues();
+    simplex.computeValues(LENIENCY);
     return true;
   }
 
@@ -182,12 +192,12 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
   }
 
   /** Factorises again, and recomputes everything that follows from the basis. */
-  private refresh(dropsSlackRows = true): void {
+  private refresh(dropsSlackRows = true, leniency = LENIENCY): void {
     const { simplex } = this;
     if (dropsSlackRows) this.dropSlackRows();
     simplex.factorizer.factorize();
     simplex.computeReducedCosts(this.perturbedCost, simplex.variables.reducedCost);
-    simplex.computeValues();
+    simplex.computeValues(leniency);
     this.hasStaleFactors = false;
   }
 
