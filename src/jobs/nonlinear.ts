@@ -45,10 +45,12 @@ export interface NonlinearSummary {
   caveats: string[];
 }
 
-/** In columns and coefficients of the unrolled tree. Beyond the first, each pivot of the whole is too dear. */
-const LARGEST_WHOLE_SIZE = 400_000;
+/** In columns and coefficients of the unrolled tree. Beyond the first, the last digits take too many rounds. */
+const LARGEST_SMALL_SIZE = 30_000;
 const LARGEST_SIZE = 30_000_000;
-const DEFAULT_GAP: Record<Method, number> = { extensive: 1e-9, benders: 1e-4 };
+const DEFAULT_GAP = { small: 1e-9, large: 1e-4 };
+/** Below this, rounding would keep a search from ever ending. */
+const SMALLEST_GAP = 1e-10;
 const DEFAULT_ITERATIONS = 500;
 
 export function solveNonlinear(path: string, options: NonlinearOptions): Promise<NonlinearSummary> {
@@ -57,8 +59,9 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
     const seconds = () => (performance.now() - begun) / 1000;
     const linear = await modelStudy(study, options);
     linear.notices.forEach((notice) => options.tell(notice));
-    let method = chooseMethod(linear.program, options.method);
-    const gap = options.gap ?? DEFAULT_GAP[method];
+    let { method = "extensive" } = options;
+    const isSmall = checkedSize(linear.program, method) <= LARGEST_SMALL_SIZE && method === "extensive";
+    const gap = Math.max(options.gap ?? DEFAULT_GAP[isSmall ? "small" : "large"], SMALLEST_GAP);
     const visits = visitsOf(linear.program);
     const inSession: InSession = (program, work) => withSession(program, options, work);
     const first = await solveLinear(linear.program, visits, method, gap, inSession);
@@ -109,7 +112,7 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
   });
 }
 
-function chooseMethod(program: Program, asked: Method | undefined): Method {
+function checkedSize(program: Program, method: Method): number {
   const graph = analyzeGraph(program);
   if (graph.isCyclic) throw new InputError("The nonlinear model needs a tree, and this study is cyclic. Unset cyclic.");
   const size = extensiveSize(program, graph);
@@ -120,20 +123,17 @@ function chooseMethod(program: Program, asked: Method | undefined): Method {
     );
   }
   const canDecompose = !graph.isRiskAverse && !graph.hasIntegers;
-  if (asked === "benders" && !canDecompose) {
+  if (method === "benders" && !canDecompose) {
     throw new InputError("With a risk measure or committed units, the nonlinear model needs --method extensive.");
   }
-  return asked ?? (canDecompose && size > LARGEST_WHOLE_SIZE ? "benders" : "extensive");
+  return size;
 }
 
 async function solveLinear(program: Program, visits: Visit[], method: Method, gap: number, inSession: InSession) {
   if (method === "benders") {
-    const { stages } = await planByBenders(inSession, program, visits, { gap });
-    const objective = visits.reduce(
-      (sum, { probability, weight }, at) => sum + probability * weight * stages[at].cost,
-      0,
-    );
-    return { objective, values: stages.map(({ values }) => values) };
+    const isGoodEnough = (bound: number, cost: number) => cost < Infinity && cost - bound <= gap * Math.abs(cost);
+    const { cost, stages } = await planByBenders(inSession, program, visits, isGoodEnough);
+    if (cost < Infinity) return { objective: cost, values: stages.map(({ values }) => values) };
   }
   const { objective, treeNodes, solution } = await solveExtensive(program);
   return {

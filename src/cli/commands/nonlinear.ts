@@ -14,8 +14,12 @@ export function register(forebay: Command): void {
     .addOption(outOption())
     .addOption(setOption())
     .addOption(seedOption())
-    .addOption(new Option("--method <name>", "default: benders for a large tree").choices(NONLINEAR_METHODS))
-    .option("--gap <fraction>", "stop when a round gains less (default: 1e-9, or 1e-4 for benders)", fraction)
+    .addOption(new Option("--method <name>", "default: extensive").choices(NONLINEAR_METHODS))
+    .option(
+      "--gap <fraction>",
+      "stop when a round gains less (default: 1e-9, or 1e-4 for a large tree or benders)",
+      fraction,
+    )
     .option("--iterations <n>", "stop after this many rounds (default: 500)", wholeNumber(1))
     .option("--time-limit <seconds>", "stop this long after the linear solve", positiveNumber)
     .addOption(jsonOption())

@@ -5,13 +5,13 @@
  */
 import { sum } from "simple-statistics";
 import { InfeasibleError } from "../../common/errors.js";
+import type { Policy } from "../../engine/policy.js";
 import type { StageResult } from "../../engine/results.js";
 import type { Session } from "../../engine/session.js";
 import { StageSolver } from "../../engine/stage-solver.js";
 import { train } from "../../engine/train.js";
-import type { TrainingOptions } from "../../engine/training-options.js";
 import type { SolverChoice } from "../../lp/create-resolver.js";
-import type { PathStep, Program } from "../../program/program.js";
+import type { Program } from "../../program/program.js";
 import type { StudyModel } from "../translate.js";
 import { TrueStages, type StageSolution } from "./stage.js";
 import { tangentProgram } from "./tangent-program.js";
@@ -22,33 +22,60 @@ export type InSession = <Result>(program: Program, work: (session: Session) => P
 
 export interface LinearPlan {
   bound: number;
+  cost: number;
   /** By visit. */
   stages: StageResult[];
 }
 
-/** Trains by nested Benders, and runs the policy through every visit. */
+/**
+ * Trains by nested Benders until the policy's own plan for the visits is good enough. The best cost so far cannot
+ * settle that, since new cuts may send the policy somewhere worse.
+ */
 export function planByBenders(
   inSession: InSession,
   program: Program,
-  visits: readonly (PathStep & { parent: number })[],
-  stopping: TrainingOptions,
+  visits: readonly Visit[],
+  isGoodEnough: (bound: number, cost: number) => boolean,
 ): Promise<LinearPlan> {
   return inSession(program, async (session) => {
-    const { policy, bound } = await train(session, { ...stopping, method: "benders" });
-    const solver = new StageSolver(session.prepared, policy);
-    try {
-      const stages: StageResult[] = [];
-      for (const { node, values, parent } of visits) {
-        const incoming =
-          parent < 0 ? program.initialState : outgoingOf(program, stages[parent].node, stages[parent].values);
-        stages.push(solver.solve(node, values, incoming));
-      }
-      return { bound: bound ?? -Infinity, stages };
-    } finally {
-      solver.dispose();
-    }
+    let latest: Policy | undefined;
+    let plan: LinearPlan | undefined;
+    const { policy, bound } = await train(session, {
+      method: "benders",
+      onIteration: (_, trained) => (latest = trained),
+      stopWhen({ bound, upperBound }) {
+        if (!latest || !isGoodEnough(bound, upperBound)) return false;
+        const trial = followPolicy(session, latest, visits);
+        if (isGoodEnough(bound, trial.cost)) plan = { ...trial, bound };
+        return plan !== undefined;
+      },
+    });
+    return plan ?? { ...followPolicy(session, policy, visits), bound: bound ?? -Infinity };
   });
 }
+
+function followPolicy({ prepared }: Session, policy: Policy, visits: readonly Visit[]): Omit<LinearPlan, "bound"> {
+  const { program } = prepared;
+  const solver = new StageSolver(prepared, policy);
+  const stages: StageResult[] = [];
+  try {
+    for (const { node, values, parent } of visits) {
+      const before = parent < 0 ? undefined : stages[parent];
+      const incoming = before ? outgoingOf(program, before.node, before.values) : program.initialState;
+      stages.push(solver.solve(node, values, incoming));
+    }
+  } catch (error) {
+    // Training has yet to cut this dead end off.
+    if (error instanceof InfeasibleError) return { stages: [], cost: Infinity };
+    throw error;
+  } finally {
+    solver.dispose();
+  }
+  return { stages, cost: expectedCost(visits, stages) };
+}
+
+const expectedCost = (visits: readonly Visit[], stages: readonly { cost: number }[]) =>
+  sum(visits.map(({ probability, weight }, index) => probability * weight * stages[index].cost));
 
 interface TruePlan {
   cost: number;
@@ -69,7 +96,7 @@ export async function solveDecomposed(
 ): Promise<HeadSolution | undefined> {
   const stages = new TrueStages(model, NODE_TOLERANCE, solver);
   const tree = programOfVisits(model.program, visits);
-  const treeSteps = visits.map(({ parent }, node) => ({ node, parent, values: new Float64Array(0) }));
+  const treeSteps = visits.map((visit, node) => ({ ...visit, node, values: new Float64Array(0) }));
   const rowsOf = (visit: number) => stages.rows[model.program.nodes[visits[visit].node].template];
   const first = restore(stages, visits, start);
   if (!first) return undefined;
@@ -81,12 +108,12 @@ export async function solveDecomposed(
     const { cost, nodes } = plan;
     const enough = gap * Math.abs(cost);
     const points = nodes.map(({ values }) => values);
-    tangent = await planByBenders(inSession, tangentProgram(tree, rowsOf, points), treeSteps, {
-      gap: gap / 2,
-      stopWhen: ({ bound, upperBound }) =>
-        cost - bound <= enough || upperBound - bound <= MODEL_ACCURACY * (cost - bound) || performance.now() > deadline,
-    });
-    plan = searchLine(stages, visits, plan, tangent, enough);
+    const isGoodEnough = (bound: number, reached: number) =>
+      performance.now() > deadline ||
+      (reached < Infinity && (cost - bound <= enough || reached - bound <= MODEL_ACCURACY * (cost - bound)));
+    const latest = await planByBenders(inSession, tangentProgram(tree, rowsOf, points), treeSteps, isGoodEnough);
+    if (latest.cost < Infinity) plan = searchLine(stages, visits, plan, (tangent = latest), enough);
+    else if (performance.now() <= deadline) return undefined;
     onIteration({ iterations: ++iterations, objective: plan.cost });
     if (performance.now() > deadline) status = "time limit";
     else if (cost - plan.cost <= enough) status = "converged";
@@ -101,7 +128,7 @@ export async function solveDecomposed(
     stages: visits.map(({ node, outcome, values: randomValues, weight }, index) => {
       const { cost, values } = plan.nodes[index];
       // A node with fixed states cannot price its water, but the first-order model can.
-      const { rowDuals } = tangent!.stages[index];
+      const { rowDuals } = tangent?.stages[index] ?? plan.nodes[index];
       return { node, outcome, randomValues, weight, cost, futureCost: NaN, values, rowDuals };
     }),
   };
@@ -148,5 +175,5 @@ function restore(stages: TrueStages, visits: Visit[], points: Float64Array[], ne
     if (error instanceof InfeasibleError) return undefined;
     throw error;
   }
-  return { nodes, cost: sum(visits.map(({ probability, weight }, index) => probability * weight * nodes[index].cost)) };
+  return { nodes, cost: expectedCost(visits, nodes) };
 }
