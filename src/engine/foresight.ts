@@ -14,7 +14,7 @@ import type { Workspace } from "./workspace.js";
 /** Losses: costs, or minus profits. An infeasible path has ∞, and an unbounded one −∞. */
 export function runForesightTask(
   workspace: Workspace,
-  task: ScenarioBatch & { view: CutView },
+  task: ScenarioBatch & { view: CutView; basis?: Float64Array },
 ): { losses: Float64Array } {
   const { prepared } = workspace;
   const { program } = prepared;
@@ -24,7 +24,7 @@ export function runForesightTask(
   const layers = layersOf(prepared);
   if (typeof layers === "string")
     return { losses: Float64Array.from(paths, (path) => lossOf(minimizePath(program, path))) };
-  const model = new PathModel(prepared, layers);
+  const model = new PathModel(prepared, layers, task.basis);
   try {
     const solve = (path: WeightedStep[]) =>
       model.solve(

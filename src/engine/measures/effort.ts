@@ -10,6 +10,8 @@ const SAMPLING_BUDGET = 6e8;
 const BATCH_BUDGET = 1e8;
 /** Pivots grow with the rows, and each costs a pass over the program. */
 const ROWS_PER_PASS = 10;
+/** A new plan takes about the pivots of this many stages. */
+const STAGES_OF_A_NEW_PLAN = 12;
 const CALL_WORK = 300;
 /** For a search among whole numbers, and for a program that cannot start from the last one's basis. */
 const INTEGER_CALL_WORK = 1e6;
@@ -37,8 +39,7 @@ export function workloadOf(prepared: Prepared, asked?: number): Workload {
   const [size, rows] = (["size", "rows"] as const).map((key) => stages.reduce((sum, stage) => sum + stage[key], 0));
   const policy = stages.reduce((sum, stage) => sum + workOf(stage.size, stage.rows), 0);
   const foresight = workOf(size, rows) + (typeof layersOf(prepared) === "string" ? COLD_CALL_WORK : 0);
-  // A new plan differs from the last by one stage's outcome, but each pivot still passes over the stages left.
-  const replanning = stages.length * workOf(size / 2, (4 * rows) / stages.length);
+  const replanning = stages.length * workOf(size / 2, rows * Math.min(0.5, STAGES_OF_A_NEW_PLAN / stages.length));
 
   const within = (count: number, fewest: number, most: number) => Math.max(fewest, Math.min(most, Math.floor(count)));
   const countOf = (work: number, fewest: number) => asked ?? within(SAMPLING_BUDGET / work, fewest, DEFAULT_PATH_COUNT);

@@ -9,9 +9,8 @@ import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { relativeGap } from "../stopping.js";
 import { train, type TrainingResult } from "../train.js";
-import type { Layer } from "./layers.js";
 import { DEAD_END, type Finding, type Findings, follow, foresee, type Measuring } from "./measuring.js";
-import { type Planned, replan } from "./plans.js";
+import { type MeanPlans, type Planned, replan, startingBasis } from "./plans.js";
 import { listedProbabilities, weighListed } from "./scenarios.js";
 
 /** EVPI and VSS are small differences of large numbers, so these need more digits than training gives. */
@@ -20,15 +19,14 @@ const EXACT_GAP = 1e-6;
 const MOST_FURTHER_SWEEPS = 1000;
 const INTEGER_SECONDS = 30;
 
-export type MeanPlans = { layers: Layer[]; first: Planned } | string;
-
 export async function measureListed(measuring: Measuring, plans: MeanPlans): Promise<Omit<Findings, "ev">> {
   const { session, trained, sign, whyNoPaths } = measuring;
   const { prepared } = session;
   const weigh = (losses: Float64Array | string) =>
     typeof losses === "string" ? losses : weighListed(prepared, losses);
   const optimum = await solveClosely(measuring, session, trained);
-  const ws = whyNoPaths ?? weigh(await foresee(measuring, "listed", prepared.graph.scenarioCount));
+  const ws =
+    whyNoPaths ?? weigh(await foresee(measuring, "listed", prepared.graph.scenarioCount, startingBasis(plans)));
   const replanning = typeof plans === "string" ? plans : weigh(await replan(measuring, plans.layers, plans.first));
   const notes = optimum.isExact
     ? []

@@ -8,9 +8,9 @@ import type { Session } from "../session.js";
 import type { TrainingResult } from "../train.js";
 import { workloadOf } from "./effort.js";
 import { layersOf } from "./layers.js";
-import { type MeanPlans, measureListed } from "./listed.js";
+import { measureListed } from "./listed.js";
 import type { Finding, Findings, MeasureOptions, Measuring } from "./measuring.js";
-import { planFirstStage } from "./plans.js";
+import { type MeanPlans, planFirstStage } from "./plans.js";
 import { measureSampled } from "./sampled.js";
 import { branchesOf } from "./scenarios.js";
 

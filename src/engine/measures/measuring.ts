@@ -49,13 +49,14 @@ export async function foresee(
   { session, workload, onProgress, signal }: Measuring,
   source: Source,
   count: number,
+  basis: Float64Array | undefined,
 ): Promise<Float64Array | string> {
   const losses = new Float64Array(count);
   const batches = batchesOf(source, count, workload.batch.foresight);
   for await (const [batch, result] of session.runInOrder(
     "foresight",
     batches,
-    (each) => ({ ...each, view: NO_CUTS }),
+    (each) => ({ ...each, view: NO_CUTS, basis }),
     signal,
   )) {
     if (result.losses.includes(-Infinity)) return "With perfect foresight, some scenario is unbounded.";

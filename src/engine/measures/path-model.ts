@@ -105,8 +105,8 @@ export class PathModel {
     return { loss, state: Float64Array.from(outgoing, valueOf) };
   }
 
-  /** The last basis without its first stage, as a start for a model of the others. */
-  laterBasis(): Basis {
+  /** The last basis, and the same without its first stage as a start for a model of the others. */
+  bases(): { whole: Basis; later: Basis } {
     const basis = this.resolver.basis();
     const { template } = this.layers[0];
     const columnCount = this.program.cost.length;
@@ -118,7 +118,7 @@ export class PathModel {
       return variable < columnCount + permanentRows ? [] : variable - columnShift - permanentRows;
     });
     const keys = [...basis.subarray(1 + basis[0])].map((key) => key + rows).filter((key) => key < 0);
-    return packBasis(basic, keys);
+    return { whole: basis, later: packBasis(basic, keys) };
   }
 
   dispose(): void {

@@ -25,8 +25,8 @@ export interface PlanResult {
   firstLosses: Float64Array;
   /** The outgoing states, end to end. */
   states: Float64Array;
-  /** For the next layer, from the first plan. */
-  basis?: Basis;
+  /** Of the first plan: for paths from this layer on, and from the next. */
+  bases?: { whole: Basis; later: Basis };
 }
 
 export function runPlanTask(workspace: Workspace, task: PlanTask): PlanResult {
@@ -56,7 +56,7 @@ export function runPlanTask(workspace: Workspace, task: PlanTask): PlanResult {
       const { loss, state } = model.firstStage(values);
       result.firstLosses[plan] = loss;
       result.states.set(state, plan * widthOut);
-      result.basis ??= model.laterBasis();
+      result.bases ??= model.bases();
     });
     return result;
   } finally {

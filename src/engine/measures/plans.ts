@@ -1,11 +1,11 @@
 /** Mean-value plans for the first stage, and re-planning on means at every stage. */
 import { indicesUpTo } from "../../common/arrays.js";
-import type { Basis } from "../../lp/resolver.js";
 import { START } from "../graph.js";
 import type { WeightedStep } from "../sampling.js";
 import { describeStep } from "../unroll.js";
 import type { Layer } from "./layers.js";
 import { NO_CUTS, type Measuring } from "./measuring.js";
+import type { PlanResult } from "./plan-task.js";
 import { branchesOf } from "./scenarios.js";
 
 /** A stage on the way along one or more scenarios. */
@@ -26,8 +26,11 @@ export interface Planned {
   losses: Float64Array;
   totals: Float64Array;
   stateOf(visit: number): Float64Array;
-  bases: (Basis | undefined)[];
+  bases: PlanResult["bases"][];
 }
+
+/** The layers and the plans of the first, or a sentence on why there are none. */
+export type MeanPlans = { layers: Layer[]; first: Planned } | string;
 
 /** Each task builds its program anew, so few tasks are best, but enough to share out. */
 const LANES = 4;
@@ -47,6 +50,11 @@ export function planFirstStage(measuring: Measuring, layers: Layer[]): Promise<P
     bases: [],
   };
   return planLayer(measuring, layers, start, visits);
+}
+
+/** A mean-value plan's basis saves most of the work of a first path. */
+export function startingBasis(plans: MeanPlans): Float64Array | undefined {
+  return typeof plans === "string" ? undefined : plans.first.bases[0]?.whole;
 }
 
 /** For each path, the place of its first stage among the plans. */
@@ -95,7 +103,7 @@ async function planLayer(
     const own = visits.slice(lane * size, (lane + 1) * size);
     const states = new Float64Array(own.length * incoming.length);
     own.forEach(({ parent }, plan) => states.set(before.stateOf(parent), plan * incoming.length));
-    const basis = before.bases[lane] ?? before.bases[0];
+    const basis = (before.bases[lane] ?? before.bases[0])?.later;
     return {
       view: NO_CUTS,
       depth,
@@ -123,7 +131,7 @@ async function planLayer(
       totals[visit] = spent + before.weight * total;
     }
     states.set(result.states, lane * size * outgoing.length);
-    bases.push(result.basis);
+    bases.push(result.bases);
   }
   const stateOf = (visit: number) => states.slice(visit * outgoing.length, (visit + 1) * outgoing.length);
   return { depth, weight: before.weight * layers[depth].discount, visits, losses, totals, stateOf, bases };

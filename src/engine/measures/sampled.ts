@@ -1,8 +1,7 @@
 /** The measures over sampled paths. All of them use the same paths, so that their differences are paired. */
 import { SIMULATION_STREAM } from "../simulate.js";
-import type { MeanPlans } from "./listed.js";
 import { DEAD_END, type Finding, type Findings, follow, foresee, type Measuring } from "./measuring.js";
-import { plansOfPaths, replan } from "./plans.js";
+import { type MeanPlans, plansOfPaths, replan, startingBasis } from "./plans.js";
 import { scenariosIn } from "./scenarios.js";
 
 const UNDER_RISK =
@@ -29,7 +28,7 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
       "between that and the bound, and EVPI is overstated by as much as the policy falls short of it.",
   ];
   const whyNoForesight = prepared.graph.isCyclic ? "A cyclic graph has no last stage to foresee." : whyNoPaths;
-  const ws = whyNoForesight ?? (await foresee(measuring, source, paths.foresight));
+  const ws = whyNoForesight ?? (await foresee(measuring, source, paths.foresight, startingBasis(plans)));
   const found = { rp: ess, ess, ws, isOptimal: false, notes };
   if (typeof plans === "string") return { ...found, eev: plans, replanning: plans };
 
