@@ -3,12 +3,15 @@ import { rootMeanSquare, shuffle, sum } from "simple-statistics";
 import { drawIndex, randomStream } from "../dist/src/common/random.js";
 import { indexOfLeast, meanVector, pointOf, seriesWeights, squaredDistance } from "../dist/src/scenarios/distance.js";
 import { completeYears } from "../dist/src/scenarios/record.js";
-import { scenariosOf } from "../dist/src/scenarios/tree.js";
-import { fitTree, treeError, treeOfMeans } from "../dist/src/scenarios/tree-fit.js";
+import { wholeShares } from "../dist/src/scenarios/soft-gas.js";
+import { scenariosOf, stageMoments } from "../dist/src/scenarios/tree.js";
+import { fitTree, treeError, treeOfShares, validatedSoftness } from "../dist/src/scenarios/tree-fit.js";
 import { defaultShape, leafCount } from "../dist/src/scenarios/tree-shape.js";
 
 const folds = 5;
 const restarts = 10;
+
+const treeOfMeans = (paths, shape, leaves) => treeOfShares(paths, shape, wholeShares(leaves, shape));
 
 /** Lloyd's algorithm from a k-means++ start. */
 function kMeansOnce(points, count, random) {
@@ -81,8 +84,12 @@ function wholeTreeKMeans({ paths, weights }, shape, seed) {
   return trees[indexOfLeast(trees.map((tree) => treeError(tree, paths, weights)))];
 }
 
+const varianceOf = (paths, weights) =>
+  sum([...pointOf(stageMoments(paths).deviations, weights)].map((value) => value ** 2));
+
 const methods = {
-  neuralGas: fitTree,
+  neuralGas: (source, shape, seed) => fitTree(source, shape, seed, validatedSoftness(source, shape, seed)),
+  hardNeuralGas: fitTree,
   wholeTreeKMeans,
   kMeansToNextFork: (source, shape, seed) => kMeansTree(source, shape, seed, false),
   kMeansToEnd: (source, shape, seed) => kMeansTree(source, shape, seed, true),
@@ -99,13 +106,22 @@ export function treeErrors(fullRecord, scenarios, seeds) {
       const heldOut = years.filter((_, index) => index % folds === fold);
       const weights = seriesWeights({ ...record, values: paths });
       const tree = fit({ paths, weights, isStartKnown: false }, shape, seed);
-      return { heldOut: treeError(tree, heldOut, weights), fitted: treeError(tree, paths, weights) };
+      return {
+        heldOut: treeError(tree, heldOut, weights),
+        fitted: treeError(tree, paths, weights),
+        variance:
+          varianceOf(scenariosOf(tree), weights) /
+          varianceOf(
+            paths.map((values) => ({ values })),
+            weights,
+          ),
+      };
     });
   };
   const errorsOf = (fit) => {
     const bySeed = seeds.map((seed) => foldErrors(fit, seed));
     const over = (key) => bySeed.map((byFold) => rootMeanSquare(byFold.map((errors) => errors[key])));
-    return { heldOut: over("heldOut"), fitted: over("fitted") };
+    return { heldOut: over("heldOut"), fitted: over("fitted"), variance: over("variance") };
   };
   return Object.fromEntries(Object.entries(methods).map(([name, fit]) => [name, errorsOf(fit)]));
 }

@@ -13,19 +13,20 @@ const referenceCases = ["brazil-regions", "new-zealand"].map((name) =>
 const cell = (errors) => `${mean(errors).toFixed(3)} ± ${sampleStandardDeviation(errors).toFixed(3)}`;
 
 console.log(
-  "| Record | Scenarios | Years | Neural gas | k-means, whole tree | k-means, to next fork | k-means, to end |",
+  "| Record | Scenarios | Figure | Neural gas | Neural gas, softness 0 | k-means, whole tree | k-means, to next fork | k-means, to end |",
 );
-console.log("| --- | ---: | --- | ---: | ---: | ---: | ---: |");
+console.log("| --- | ---: | --- | ---: | ---: | ---: | ---: | ---: |");
 for (const path of process.argv.length > 2 ? process.argv.slice(2) : referenceCases) {
   const { study } = await readCase(path);
   for (const scenarios of [2, 4, 8, 16]) {
     const methods = Object.values(treeErrors(study.record, scenarios, seeds));
-    for (const [years, key] of [
+    for (const [figure, key] of [
       ["held out", "heldOut"],
       ["fitted", "fitted"],
+      ["variance kept", "variance"],
     ]) {
       console.log(
-        `| ${[basename(path), scenarios, years, ...methods.map((errors) => cell(errors[key]))].join(" | ")} |`,
+        `| ${[basename(path), scenarios, figure, ...methods.map((errors) => cell(errors[key]))].join(" | ")} |`,
       );
     }
   }

@@ -1,5 +1,5 @@
 /** How far apart values and series are, once each series is divided by its usual deviation. */
-import { mean, variance } from "simple-statistics";
+import { mean, sum, variance } from "simple-statistics";
 import { seasonValues, type SeasonalRecord, type SeriesPath } from "./record.js";
 
 /**
@@ -26,12 +26,12 @@ export function pointOf(path: SeriesPath, weights: Float64Array): Float64Array {
 }
 
 export function squaredDistance(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
+  let total = 0;
   for (let index = 0; index < first.length; index++) {
     const difference = first[index] - second[index];
-    sum += difference * difference;
+    total += difference * difference;
   }
-  return sum;
+  return total;
 }
 
 /** The first of the least. */
@@ -48,13 +48,15 @@ export function nearestIndex(candidates: Float64Array[], values: Float64Array, w
 }
 
 /** Exactly the common value where all agree. */
-export function meanVector(vectors: Float64Array[]): Float64Array {
+export function meanVector(vectors: Float64Array[], weights = vectors.map(() => 1)): Float64Array {
   const [first] = vectors;
   const offsets = new Float64Array(first.length);
-  for (const vector of vectors) {
-    for (let index = 0; index < first.length; index++) offsets[index] += vector[index] - first[index];
-  }
-  return offsets.map((offset, index) => first[index] + offset / vectors.length);
+  vectors.forEach((vector, place) => {
+    for (let index = 0; index < first.length; index++)
+      offsets[index] += weights[place] * (vector[index] - first[index]);
+  });
+  const total = sum(weights);
+  return offsets.map((offset, index) => first[index] + offset / total);
 }
 
 /** The root mean square, a standardised value, of each path's distance from the nearest scenario. */

@@ -60,6 +60,8 @@ export interface TreeSettings extends SourceSettings {
    * [1, 3, 2]; later stages have 1. A known stage 1 must have 1.
    */
   branching?: number[];
+  /** `inflows.softness`: how far a node also follows series next to its own, from 0 to 2. Default `auto`. */
+  softness?: number | "auto";
   /** `inflows.reduce_to`: cut the tree down to this many scenarios, before any extremes are added. Default: keep all. */
   reduceTo?: number;
   /** From a table: scenarios to add, whose probabilities sum to less than 1. */

@@ -1,8 +1,10 @@
 /** Neural-gas trees of given series, and the choice of their size. */
+import { sum } from "simple-statistics";
 import { randomStream } from "../common/random.js";
 import { indexOfLeast, meanVector, pointOf, quantisationError } from "./distance.js";
 import { inFewDimensions, neuralGas } from "./neural-gas.js";
 import type { SeriesPath } from "./record.js";
+import { chooseSoftness, type Shares, sharesByBranch, soften } from "./soft-gas.js";
 import { scenariosOf, type ScenarioTree } from "./tree.js";
 import { branchesOfLeaves, defaultShape, leafCount, type Shape } from "./tree-shape.js";
 
@@ -22,33 +24,54 @@ export interface CurvePoint {
 const curveSizes = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
 /** With more series, finding few dimensions for them costs more than it saves. The curve uses no more. */
 const mostSeriesToProject = 300;
+const fewestSeriesToValidate = 10;
 
-export function fitTree({ paths, weights }: TreeSource, shape: Shape, seed: number): ScenarioTree {
-  const points = shape.map(({ from, to }) => {
+function pointsOf({ paths, weights }: TreeSource, shape: Shape): Float64Array[][] {
+  return shape.map(({ from, to }) => {
     const parts = paths.map((path) => pointOf(path.slice(from, to), weights));
     return paths.length <= mostSeriesToProject ? inFewDimensions(parts) : parts;
   });
-  return treeOfMeans(paths, shape, neuralGas(points, shape, randomStream(seed, "tree", leafCount(shape))));
 }
 
-/** Each node is the mean of the paths through it, so every stage's mean is exact. Empty branches are dropped. */
-export function treeOfMeans(paths: SeriesPath[], shape: Shape, leaves: number[]): ScenarioTree {
+/** With no softness, each node is the plain mean of its own series. */
+export function fitTree(source: TreeSource, shape: Shape, seed: number, softness = 0): ScenarioTree {
+  const points = pointsOf(source, shape);
+  const leaves = neuralGas(points, shape, randomStream(seed, "tree", leafCount(shape)));
+  return treeOfShares(source.paths, shape, soften(points, shape, leaves, softness));
+}
+
+/** Chosen by cross-validation on the source's own series. */
+export function validatedSoftness(source: TreeSource, shape: Shape, seed: number): number {
+  const [series, leaves] = [source.paths.length, leafCount(shape)];
+  // A leaf for every series asks for the series themselves, and very many series leave little noise in a node.
+  if (leaves === 1 || leaves >= series || series < fewestSeriesToValidate || series > mostSeriesToProject) return 0;
+  return chooseSoftness(pointsOf(source, shape), shape, randomStream(seed, "tree folds"));
+}
+
+/** Each node is the mean of the paths by their shares in it, so every stage's mean is exact. Empty branches are dropped. */
+export function treeOfShares(paths: SeriesPath[], shape: Shape, shares: Shares): ScenarioTree {
   const tree: ScenarioTree = [];
-  const nodeOfPath: (number | undefined)[] = [];
+  let latest: (number | undefined)[] = [];
   branchesOfLeaves(shape).forEach((branches, level) => {
-    const groups = shape[level].parents
-      .map((_, branch) => [...paths.keys()].filter((path) => branches[leaves[path]] === branch))
-      .filter((members) => members.length > 0);
-    for (let stage = shape[level].from + 1; stage <= shape[level].to; stage++) {
-      groups.forEach((members, index) => {
-        tree.push({
+    const { from, to, parents } = shape[level];
+    const groups = sharesByBranch(shares, branches)
+      .map((weights, branch) => ({ branch, weights, members: [...paths.keys()].filter((path) => weights[path] > 0) }))
+      .filter(({ members }) => members.length > 0);
+    latest = parents.map((parent) => latest[parent]);
+    for (let stage = from + 1; stage <= to; stage++) {
+      groups.forEach(({ branch, weights, members }, index) => {
+        const values = meanVector(
+          members.map((path) => paths[path][stage - 1]),
+          members.map((path) => weights[path]),
+        );
+        const node = {
           name: `t${stage}n${index + 1}`,
           stage,
-          parent: nodeOfPath[members[0]],
-          probability: members.length / paths.length,
-          values: meanVector(members.map((path) => paths[path][stage - 1])),
-        });
-        for (const path of members) nodeOfPath[path] = tree.length - 1;
+          parent: latest[branch],
+          probability: sum(weights) / paths.length,
+          values,
+        };
+        latest[branch] = tree.push(node) - 1;
       });
     }
   });

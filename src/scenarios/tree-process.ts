@@ -9,7 +9,7 @@ import { gapNotices, recordPaths, type SeasonalRecord } from "./record.js";
 import { inflowDefaults, type TreeSettings } from "./settings.js";
 import { probabilityGivenParent, scenariosOf, stageMoments, type ScenarioTree, type StageMoments } from "./tree.js";
 import { addExtremes, reduceTree } from "./tree-edit.js";
-import { errorCurve, fitTree, treeError, type CurvePoint, type TreeSource } from "./tree-fit.js";
+import { errorCurve, fitTree, treeError, validatedSoftness, type CurvePoint, type TreeSource } from "./tree-fit.js";
 import { givenTree } from "./tree-given.js";
 import { defaultShape, leafCount, shapeFromBranching } from "./tree-shape.js";
 
@@ -92,7 +92,7 @@ async function sourceSeries(record: SeasonalRecord, settings: TreeSettings, hori
 
 function neuralGasTree(source: TreeSource, settings: TreeSettings, curve: () => CurvePoint[], seed: number) {
   const { paths, isStartKnown } = source;
-  const { branching, scenarios = "auto" } = settings;
+  const { branching, scenarios = "auto", softness = "auto" } = settings;
   const stages = paths[0].length;
   const notices: string[] = [];
   let shape = branching && shapeFromBranching(branching, stages, isStartKnown);
@@ -102,7 +102,13 @@ function neuralGasTree(source: TreeSource, settings: TreeSettings, curve: () => 
     if (asked > 1) notices.push(`The knee of the error curve is at ${asked} scenarios.`);
   }
   shape ??= defaultShape(Math.min(asked, paths.length), stages, isStartKnown);
-  const tree = fitTree(source, shape, seed);
+  const chosen = softness === "auto" ? validatedSoftness(source, shape, seed) : softness;
+  if (softness === "auto" && chosen > 0) {
+    notices.push(
+      `Cross-validation chose a softness of ${chosen}. Set inflows.softness to 0 for a tree with more variance.`,
+    );
+  }
+  const tree = fitTree(source, shape, seed, chosen);
   const leaves = scenariosOf(tree).length;
   if (leaves < asked && isStartKnown && stages === 1)
     notices.push("The only stage is known, so there is one scenario.");

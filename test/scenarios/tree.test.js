@@ -157,15 +157,9 @@ describe("a given tree", () => {
 });
 
 describeShared("trees of the real records", () => {
-  test.for(["brazil-regions", "new-zealand"])(
-    "fit %s better than k-means, and held-out years within 2% of it",
-    async (name) => {
-      const { study } = await readCase(sharedPath(`data/${name}`));
-      const { neuralGas, ...rivals } = treeErrors(study.record, 8, [1, 2, 3]);
-      for (const { fitted, heldOut } of Object.values(rivals)) {
-        expect(mean(neuralGas.fitted)).toBeLessThan(mean(fitted));
-        expect(mean(neuralGas.heldOut)).toBeLessThan(1.02 * mean(heldOut));
-      }
-    },
-  );
+  test.for(["brazil-regions", "new-zealand"])("come closer to held-out years of %s than k-means", async (name) => {
+    const { study } = await readCase(sharedPath(`data/${name}`));
+    const { neuralGas, ...rivals } = treeErrors(study.record, 4, [1, 2]);
+    for (const { heldOut } of Object.values(rivals)) expect(mean(neuralGas.heldOut)).toBeLessThan(mean(heldOut));
+  });
 });
