@@ -149,16 +149,16 @@ export function totalOf(workspace: Workspace, future: number, valuations: Valuat
   return measureRisk(risk, losses, probabilities, lossUnit);
 }
 
-/** Adds to a future's pool the cuts that its branches' values call for, and returns how many. */
-export function cutFuture(workspace: Workspace, future: number, state: Float64Array, valuations: Valuation[]): number {
+/** Adds to a future's pool the cuts that its branches' values call for. */
+export function cutFuture(workspace: Workspace, future: number, state: Float64Array, valuations: Valuation[]): void {
   const { members, violations, probabilities, risk, lossUnit } = gather(workspace, future, valuations);
   const add = (part: number, { value, slopes }: Tangent) =>
     workspace.cuts.add(future, part, workspace.nextKey++, value, slopes, state);
   for (const violation of violations) add(FEASIBILITY, violation);
-  if (violations.length > 0) return violations.length;
+  if (violations.length > 0) return;
 
   const values = Float64Array.from(members, ({ value, share }) => value / share);
-  if (risk.kind !== "mean" && values.includes(-Infinity)) return 0;
+  if (risk.kind !== "mean" && values.includes(-Infinity)) return;
   const { weights, penalty } = weigh(risk, values, probabilities, lossUnit);
   const pool = workspace.cuts.of(future);
   const tangents = Array.from(pool.partShares, () => ({ value: -penalty, slopes: new Float64Array(state.length) }));
@@ -176,5 +176,6 @@ export function cutFuture(workspace: Workspace, future: number, state: Float64Ar
     add(part, tangent);
     count++;
   });
-  return count;
+  // Multi-cuts are exported as their sums at the states in the log, so a new state is logged even if it taught nothing.
+  if (count === 0 && tangents.length > 1 && tangents[0].value > -Infinity && !pool.hasState(state)) add(0, tangents[0]);
 }

@@ -1,6 +1,8 @@
 import { withRoom } from "../common/arrays.js";
 import { FEASIBILITY, PlanePool } from "../lp/plane-pool.js";
 
+const SAME_STATE = 1e-7;
+
 /**
  * One future's scaled cuts, with level-1 selection: a cut is selected while it is the highest of its part at some state
  * where a cut of that part was made. Selection is a function of the cuts and their order alone.
@@ -33,6 +35,15 @@ export class CutPool extends PlanePool {
   hasCutFor(part: number): boolean {
     const first = this.parts.indexOf(part);
     return first >= 0 && first < this.count;
+  }
+
+  /** Whether a logged cut was made at this state, give or take rounding. */
+  hasState(state: Float64Array): boolean {
+    for (let cut = this.loggedCount - 1; cut >= 0; cut--) {
+      if (state.every((value, axis) => Math.abs(value - this.states[cut * this.width + axis]) <= SAME_STATE))
+        return true;
+    }
+    return false;
   }
 
   /** The highest cut of each part at a state; −∞ where there is none. */

@@ -1,8 +1,12 @@
 import { analyzeGraph } from "../engine/graph.js";
+import { isDayAheadCase } from "../formats/day-ahead/read-day-ahead.js";
+import { isStandardFormat } from "../formats/standard.js";
 import { type InputOptions, loadInput } from "./input.js";
+import { checkDayAhead } from "./schedule.js";
 
 /** Reads and translates an input as training would, and gives its size. */
 export async function checkInput(path: string, options: InputOptions) {
+  if (!isStandardFormat(path) && (await isDayAheadCase(path, options.set))) return checkDayAhead(path, options);
   const { program, notices } = await loadInput(path, options);
   const { scenarioCount, isCyclic } = analyzeGraph(program);
   const most = <Item>(items: Item[], sizeOf: (item: Item) => number) =>

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type { Highs, Model, ModelData, OptionValue } from "highs";
 import { NumericalError } from "../common/errors.js";
-import type { LinearProgram } from "./linear-program.js";
+import { type LinearProgram, withColumns } from "./linear-program.js";
 import { applyScale, computeScales } from "./scaling.js";
 
 let runtime: Highs | undefined;
@@ -123,6 +123,9 @@ export function solveModel(model: Model, hasIntegers: boolean): Solution {
 
 /** Solves one linear or mixed-integer program from scratch, in whatever units it comes. */
 export function minimize(program: LinearProgram, options: MinimizeOptions = {}): Solution {
+  // HiGHS takes no program without columns.
+  if (program.cost.length === 0)
+    return { ...minimize(withColumns(program, 1), options), values: program.cost, reducedCosts: program.cost };
   const stated = options.relaxIntegers ? { ...program, integer: new Uint8Array(program.cost.length) } : program;
   const [scale] = computeScales([stated]);
   const model = createHighsModel();

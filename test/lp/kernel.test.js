@@ -1,0 +1,107 @@
+import fc from "fast-check";
+import { beforeAll, expect, test } from "vitest";
+import { randomStream } from "../../dist/src/common/random.js";
+import { CheckedKernel } from "../../dist/src/lp/create-resolver.js";
+import { HighsResolver } from "../../dist/src/lp/highs-resolver.js";
+import { loadHighs, minimize } from "../../dist/src/lp/highs.js";
+import { LazyRows } from "../../dist/src/lp/lazy-rows.js";
+import { LinearProgramBuilder } from "../../dist/src/lp/linear-program.js";
+import { PlanePool } from "../../dist/src/lp/plane-pool.js";
+
+beforeAll(loadHighs);
+
+/** A sparse program that is feasible and bounded by construction, with a pool of planes under its last column. */
+function randomCase(seed, rowCount) {
+  const random = randomStream(seed);
+  const isDegenerate = seed % 2 === 0;
+  const draw = (least, most) => (isDegenerate ? Math.round : Number)(least + random() * (most - least));
+  const builder = new LinearProgramBuilder();
+  const feasible = Array.from({ length: 2 * rowCount }, () => draw(0, 3));
+  for (const value of feasible) {
+    const isBoxed = random() < 0.7;
+    builder.addColumn("x", { upper: isBoxed ? value + draw(0, 3) : Infinity, cost: draw(isBoxed ? -3 : 0, 3) });
+  }
+  for (let row = 0; row < rowCount; row++) {
+    const terms = Array.from({ length: 4 }, () => [Math.floor(random() * feasible.length), draw(-3, 3)]);
+    const activity = terms.reduce((sum, [column, value]) => sum + value * feasible[column], 0);
+    const limits = [
+      { equals: activity },
+      { lower: activity - draw(0, 2) },
+      { upper: activity + draw(0, 2), lazy: true },
+    ];
+    builder.addRow("row", terms, limits[row % 3]);
+  }
+  const point = Int32Array.from({ length: Math.min(6, feasible.length) }, (_, column) => column);
+  const height = builder.addColumn("height", { lower: -20, cost: 1 });
+  const pool = new PlanePool(point.length);
+  for (let key = 0; key < 40; key++)
+    pool.add(
+      key,
+      0,
+      draw(-5, 5),
+      Array.from(point, () => draw(-2, 2)),
+    );
+  return { program: builder.build(), pool, columns: { point, heights: Int32Array.of(height) }, draw };
+}
+
+function withEveryPlane({ program, pool, columns }) {
+  const builder = LinearProgramBuilder.from(program);
+  for (let plane = 0; plane < pool.count; plane++) {
+    const [intercept, ...slopes] = pool.numbers.subarray(plane * (pool.width + 1), (plane + 1) * (pool.width + 1));
+    builder.addRow("plane", [[columns.heights[0], 1], ...slopes.map((slope, axis) => [axis, -slope])], {
+      lower: intercept,
+    });
+  }
+  return builder.build();
+}
+
+test.each([
+  ["kernel", (program, lazy) => new CheckedKernel(program, lazy)],
+  ["HiGHS re-solver", (program, lazy) => new HighsResolver(program, lazy)],
+])("the %s agrees with a solve from scratch as bounds, costs and coefficients change", (_, create) => {
+  let [optima, wrongReferrals] = [0, 0];
+  const check = (seed, rowCount) => {
+    const problem = randomCase(seed, rowCount);
+    const { program, pool, columns, draw } = problem;
+    const resolver = create(program, new LazyRows(program, columns));
+    resolver.load(pool, undefined);
+    for (let round = 0; round < 6; round++) {
+      const referrals = resolver.referrals;
+      const expected = minimize(withEveryPlane(problem));
+      expect(resolver.solve()).toBe(expected.status);
+      if (expected.status === "optimal") {
+        expect(resolver.objective).toBeCloseTo(expected.objective, 6);
+        expect(resolver.bound).toBeCloseTo(expected.objective, 6);
+        optima++;
+        if (resolver.referrals > referrals) wrongReferrals++;
+      }
+      const column = (seed + 7 * round) % (program.cost.length - 1);
+      program.upper[column] = draw(2, 6);
+      program.cost[column] = draw(-3, 3);
+      resolver.costsChanged();
+      if (round === 2) resolver.load(pool, resolver.basis());
+      if (round !== 3) continue;
+      program.rows.values[seed % program.rows.values.length] += 1;
+      resolver.coefficientsChanged();
+    }
+    resolver.dispose();
+  };
+  fc.assert(fc.property(fc.nat(1e6), fc.constantFrom(2, 5, 15, 60, 150), check), { seed: 5, numRuns: 60 });
+  // The fallback would hide a broken kernel, so it must almost never be needed for a program that has an optimum.
+  expect(optima).toBeGreaterThan(250);
+  expect(wrongReferrals).toBeLessThanOrEqual(optima / 100);
+});
+
+test("the kernel repairs any list of variables given as a basis", () => {
+  const problem = randomCase(11, 15);
+  const { program, pool, columns } = problem;
+  const expected = minimize(withEveryPlane(problem)).objective;
+  const kernel = new CheckedKernel(program, new LazyRows(program, columns));
+  const everything = [...program.cost.keys()];
+  for (const basis of [[0], [2, 0, 0], [everything.length, ...everything], [1, 9999, 3, 3, 777, -3, -9999]]) {
+    kernel.load(pool, Float64Array.from(basis));
+    expect(kernel.solve()).toBe("optimal");
+    expect(kernel.objective).toBeCloseTo(expected, 6);
+  }
+  expect(kernel.referrals).toBe(0);
+});
