@@ -47,6 +47,18 @@ function simulationLines(
   ];
 }
 
+function adequacyLines({ adequacy }: Summary): Line[] {
+  if (!adequacy) return [];
+  const { unservedMwh, lossOfLoadHours, caveats } = adequacy;
+  return [
+    [
+      "With outages",
+      `${rounded(lossOfLoadHours)} hours of lost load and ${rounded(unservedMwh)} MWh unserved are expected`,
+    ],
+    ...caveats.map((caveat): Line => ["", caveat]),
+  ];
+}
+
 function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
   if (!firstStage) return [];
   const { isRandom, areas, reservoirs = [], variables = [] } = firstStage;
@@ -85,6 +97,7 @@ export function outcomeLines(summary: Summary): Line[] {
       ? [["", "The bound is on the risk measure, so it is no bound on this mean."] satisfies Line]
       : []),
     ...simulationLines(summary, "On the record", record),
+    ...adequacyLines(summary),
     ...firstStageLines(summary),
   ];
 }

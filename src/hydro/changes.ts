@@ -37,7 +37,7 @@ export function applyChanges(
 ): PowerSystem {
   const tables = new Map<Change["table"], Row[]>();
   for (const { table, name, field, value } of changes) {
-    const rows = tables.get(table) ?? system[table].map((row): Row => ({ ...row }));
+    const rows = tables.get(table) ?? (system[table] ?? []).map((row): Row => ({ ...row }));
     tables.set(table, rows);
     for (const row of rows) {
       if (name !== undefined && name !== (row.name ?? row.area)) continue;

@@ -84,7 +84,7 @@ function layOutQuantities(system: PowerSystem): { spans: Spans; size: number } {
   let size = 0;
   for (const [quantity, table] of Object.entries({ ...STAGE_QUANTITIES, ...BLOCK_QUANTITIES })) {
     const start = size;
-    size += system[table].length * (quantity in BLOCK_QUANTITIES ? system.blocks.length : 1);
+    size += (system[table]?.length ?? 0) * (quantity in BLOCK_QUANTITIES ? system.blocks.length : 1);
     spans.set(quantity as Quantity, { start, end: size });
   }
   return { spans, size };

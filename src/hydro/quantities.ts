@@ -15,13 +15,19 @@ export const COST_KINDS = [
   "operatingHours",
   "finalVolume",
   "terminal",
+  "fuel",
+  "takeOrPay",
+  "emission",
+  "contract",
+  "marketShare",
+  "emergency",
 ] as const;
 
 export type CostKind = (typeof COST_KINDS)[number];
 
 type Table = keyof Pick<
   PowerSystem,
-  "areas" | "reservoirs" | "plants" | "thermals" | "renewables" | "pumps" | "canals" | "links"
+  "areas" | "reservoirs" | "plants" | "thermals" | "renewables" | "pumps" | "canals" | "links" | "fuels" | "pollutants"
 >;
 
 /** One value for each row of a table. Volumes and flows are in the reservoir's units, and flows are stage averages. */
@@ -44,6 +50,14 @@ export const STAGE_QUANTITIES = {
   canalFlow: "canals",
   /** 1 or 0 for a committed unit, and NaN for any other. */
   thermalOn: "thermals",
+  /** In the fuel's own unit, at the end of the stage; the next two are the stage's totals. */
+  fuelStock: "fuels",
+  fuelDelivered: "fuels",
+  fuelBurnt: "fuels",
+  /** What one more unit of the fuel would save, in this stage's money. */
+  fuelValue: "fuels",
+  /** Tonnes in the stage. */
+  emitted: "pollutants",
 } as const satisfies Record<string, Table>;
 
 /** One value for each row of a table and each block, at `row × blocks + block`. */

@@ -6,13 +6,15 @@ import { changesIn } from "./changes.js";
 import type { BudgetPosition, StageContext, StudyContext, YearPosition } from "./stage/context.js";
 import { limitsHours, limitsMeanHours } from "./stage/operating-hours.js";
 import type { Study } from "./system.js";
+import { windowPositions } from "./windows.js";
 
 /** Each branch adds a state for every limited unit and year, and cuts learn slowly in many states. */
 const MOST_BUDGET_BRANCHES = 16;
 
 export function hasFinalTerms({ study: { system }, terminalCuts }: StudyContext): boolean {
   const hasTarget = system.reservoirs.some(({ final, finalMax }) => final !== undefined || finalMax !== undefined);
-  return hasTarget || system.terminalValues.length > 0 || terminalCuts !== undefined;
+  const keepsFuel = system.fuels?.some(({ finalStock }) => finalStock !== undefined) ?? false;
+  return hasTarget || keepsFuel || system.terminalValues.length > 0 || terminalCuts !== undefined;
 }
 
 /** One for each node of the process. */
@@ -41,6 +43,7 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
       lagWeights: node.lagWeights && [...node.lagWeights],
       year: countsHours ? yearPosition(study, node.stage) : undefined,
       budget: budgets[index],
+      windows: windowPositions(whole, node.stage),
     };
   });
 }

@@ -6,6 +6,7 @@
  */
 import type { SeasonalRecord } from "../scenarios/record.js";
 import type { InflowSettings } from "../scenarios/settings.js";
+import type { FuelSystem } from "./fuel-system.js";
 import type { FitSettings, LevelCurve, PlantHead, PumpHead } from "./production/types.js";
 
 export interface Study extends StudySettings {
@@ -54,7 +55,7 @@ export type StudyRisk =
   /** `risk.gamma`, per unit of currency. */
   | { measure: "entropic"; gamma: number };
 
-export interface PowerSystem {
+export interface PowerSystem extends FuelSystem {
   /** The columns of `demand`. */
   areas: string[];
   /** `blocks.block`, in order; one name when there is no such table. */
@@ -76,6 +77,19 @@ export interface PowerSystem {
   changes: Change[];
   /** `production_tolerance`? in study.yaml. */
   fit?: FitSettings;
+  /** `emergency_cost`? in study.yaml: per MWh that outages are expected to leave unserved. */
+  emergencyCost?: number;
+  /** From `load`?, by season − 1: its hours from the highest down. The blocks and `demand` were fitted to them. */
+  loadCurves?: LoadSlice[][];
+}
+
+/** A step of a load-duration curve. */
+export interface LoadSlice {
+  /** Of the stage's hours. */
+  share: number;
+  block: number;
+  /** By area. */
+  mw: number[];
 }
 
 /** The `demand` table. */
@@ -121,6 +135,8 @@ export interface LinkLimit {
 
 /** A row of `thermals`. */
 export interface Thermal {
+  /** `owner`? For market shares. */
+  owner?: string;
   /** `name` */
   name: string;
   /** `area` */
@@ -157,6 +173,8 @@ export interface Thermal {
 
 /** A row of `renewables`: wind or solar power, free, and curtailed where it is of no use. */
 export interface Renewable {
+  /** `owner`? For market shares. */
+  owner?: string;
   /** `name` */
   name: string;
   /** `area` */
@@ -234,6 +252,8 @@ export interface Reservoir {
 
 /** A row of `plants`. */
 export interface Plant {
+  /** `owner`? For market shares. */
+  owner?: string;
   /** `name` */
   name: string;
   /** `area` */
@@ -348,6 +368,7 @@ export const CHANGEABLE = {
   plants: ["minMw", "maxMw", "maxFlow", "productivity", "outageRate"],
   pumps: ["minMw", "maxMw", "maxFlow", "consumption"],
   canals: ["minFlow", "minFlowCost", "maxFlow", "cost"],
+  fuels: ["price", "minDelivery", "maxDelivery", "minStock", "maxStock", "holdingCost"],
 } as const satisfies { [Table in keyof PowerSystem]?: readonly FieldOf<PowerSystem[Table]>[] };
 
 type FieldOf<Rows> = Rows extends (infer Row)[] ? keyof Row : never;

@@ -11,6 +11,7 @@ import { riskOfStage } from "./risk.js";
 import { stageContexts } from "./stage-contexts.js";
 import { buildStage, type StageLayout } from "./stage/build.js";
 import type { StudyContext, TerminalCuts } from "./stage/context.js";
+import { hasDiscount } from "./stage/market.js";
 import type { Study } from "./system.js";
 import { energyYields, pricesAboveWater } from "./yields.js";
 
@@ -72,8 +73,16 @@ export function translateProcess(
     initialState: Float64Array.from(first.draft.initialState),
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
   };
-  const notices = [...process.notices, ...machineNotices(study), ...endNotices(whole)];
+  const notices = [...process.notices, ...machineNotices(study), ...endNotices(whole), ...contractNotices(study)];
   return { study, process, program, periods, layouts, notices };
+}
+
+function contractNotices({ system }: Study): string[] {
+  if (!system.contracts?.some(hasDiscount)) return [];
+  return [
+    "A contract whose price falls with volume is not convex. --method extensive finds the optimum; the bound of sddp " +
+      "and benders stays valid, but may stop short of it, and their policy may cost more.",
+  ];
 }
 
 function studyContext(study: Study, process: ScenarioProcess, options: Omit<TranslateOptions, "seed">): StudyContext {

@@ -1,5 +1,6 @@
 /** What stored water can earn on its way down the river. */
 import type { PowerSystem, Reservoir } from "./system.js";
+import { mostPenaltyPerMwh, thermalPrice } from "./thermal-prices.js";
 import { MWH_PER_GWH, UNITS } from "./units.js";
 
 /** The most that a unit of each reservoir's volume can collect on any route out of the system. */
@@ -40,9 +41,16 @@ export function highestEnergyPrice(system: PowerSystem): number {
   const linkCosts = system.links.reduce((total, link) => total + Math.max(0, link.cost), 0);
   const terminal = system.terminalValues.filter((step) => step.reservoir === undefined).map((step) => step.value);
   const hourly = system.thermals.map(
-    (unit) => unit.cost + (unit.maxMw > 0 ? ((unit.maxHoursCost ?? 0) + (unit.runningCost ?? 0)) / unit.maxMw : 0),
+    (unit) =>
+      thermalPrice(system, unit, "dearest") +
+      (unit.maxMw > 0 ? ((unit.maxHoursCost ?? 0) + (unit.runningCost ?? 0)) / unit.maxMw : 0),
   );
-  return Math.max(1, ...system.deficit.map((tier) => tier.cost), ...hourly, ...terminal) + linkCosts;
+  return (
+    Math.max(1, ...system.deficit.map((tier) => tier.cost), ...hourly, ...terminal) +
+    linkCosts +
+    mostPenaltyPerMwh(system) +
+    (system.emergencyCost ?? 0)
+  );
 }
 
 /** By reservoir, a price per unit of volume above anything its water can save; give it the system at its most. */

@@ -7,6 +7,7 @@ import { horizonOf } from "../hydro/horizon.js";
 import type { StudyModel } from "../hydro/translate.js";
 import { completeYears, recordPaths } from "../scenarios/record.js";
 import { validateInflows } from "../scenarios/validation.js";
+import { assessAdequacy } from "./adequacy.js";
 import { measuresTable, measureTrained } from "./measures.js";
 import { releaseTable } from "./release-table.js";
 import { finishResults, recordWarnings, simulationWarnings, Steps } from "./result-folder.js";
@@ -107,6 +108,11 @@ async function addMeasures({ steps, folder, result, options }: Run, trained: Tra
 
 async function describeCase(run: Run, model: StudyModel): Promise<void> {
   const { steps, folder, result, options } = run;
+  result.adequacy = await steps.attempt("the adequacy", async () => {
+    const adequacy = await assessAdequacy(run, model);
+    if (adequacy) folder.writeTables(adequacy.tables);
+    return adequacy?.summary;
+  });
   await steps.attempt("the release table", async () => {
     const table = await releaseTable(run, model);
     if (table) folder.writeTables({ release_table: table });

@@ -18,7 +18,7 @@ const [EXACT_SUM, ROUNDED_SUM] = [1e-5, 1.5e-3];
 
 const firstCounts = (length: number) => Array.from({ length }, (_, index) => index + 1);
 
-function visitedSeasons({ firstSeason, seasonsPerYear, stages }: StudyCalendar): number[] {
+export function visitedSeasons({ firstSeason, seasonsPerYear, stages }: StudyCalendar): number[] {
   return firstCounts(Math.min(stages, seasonsPerYear)).map((stage) =>
     seasonOfStage(stage, firstSeason, seasonsPerYear),
   );

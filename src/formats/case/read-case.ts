@@ -4,6 +4,7 @@
  * and tables. A faulty value is replaced by a stand-in so that reading goes on, and every fault is thrown at the end.
  */
 import { InputError } from "../../common/errors.js";
+import { hasOutages } from "../../hydro/adequacy/fleet.js";
 import { firstSeason } from "../../hydro/calendar.js";
 import { headWarnings } from "../../hydro/production/warnings.js";
 import type { PowerSystem, Study, StudySettings } from "../../hydro/system.js";
@@ -13,7 +14,9 @@ import type { Dialect } from "../tables/grid.js";
 import { readChanges } from "./changes.js";
 import { checkConsistency } from "./consistency.js";
 import { readBlocks, readDemand, type StudyCalendar } from "./demand.js";
+import { contractClosures, readFuelSystem } from "./fuels.js";
 import { readDrivers, readInflowSettings, readRecord } from "./inflows.js";
+import { readLoad } from "./load.js";
 import { readPower } from "./power.js";
 import { CaseReader } from "./reader.js";
 import type { SettingKey } from "./setting-specs.js";
@@ -43,10 +46,20 @@ function calendarOf({ settings, seasonsPerYear }: CaseReader): StudyCalendar | u
   };
 }
 
-function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): PowerSystem {
+function readBlockDemand(reader: CaseReader, calendar: StudyCalendar | undefined) {
+  reader.settings.valueIf("load_blocks", false, "there is no load table", []);
   const blocks = readBlocks(reader, calendar);
-  const demand = readDemand(reader, blocks.blocks, calendar);
-  const parts = { ...blocks, ...demand, ...readPower(reader, blocks.blocks, calendar), ...readWater(reader) };
+  return { ...blocks, ...readDemand(reader, blocks.blocks, calendar) };
+}
+
+function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): PowerSystem {
+  const demand = reader.has("load") ? readLoad(reader, calendar) : readBlockDemand(reader, calendar);
+  const parts = {
+    ...demand,
+    ...readPower(reader, demand.blocks, calendar),
+    ...readWater(reader),
+    ...readFuelSystem(reader),
+  };
   const changes = readChanges(reader);
   checkConsistency(reader, changes, calendar);
   const { settings } = reader;
@@ -55,7 +68,10 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
   settings.valueIf("production", hasHeads || settings.values.production === "constant", "no plant has head data", []);
   const tolerance = settings.valueIf("production_tolerance", hasHeads, "no plant has head data", []);
   const fit = tolerance === undefined ? undefined : { tolerance };
-  return { ...parts, drivers: readDrivers(reader), changes: changes.map(({ change }) => change), fit };
+  const allChanges = [...changes.map(({ change }) => change), ...contractClosures(parts)];
+  const system = { ...parts, drivers: readDrivers(reader), changes: allChanges, fit };
+  const hasUse = hasOutages(system) || !reader.table("thermals").isSound;
+  return { ...system, emergencyCost: settings.valueIf("emergency_cost", hasUse, "no thermal has an outage_rate", []) };
 }
 
 function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<StudySettings, "inflows"> {

@@ -79,6 +79,11 @@ export const SETTINGS = {
   cyclic: { kind: flag(), about: "Whether the last year of stages repeats for ever. Default false." },
   production: { kind: choice("constant", "piecewise"), about: "Default: piecewise for plants that have head data." },
   production_tolerance: { kind: share(), about: "The RMSE that piecewise fits aim for, as a share of capacity." },
+  load_blocks: { kind: whole(1, 24), about: "How many blocks to fit to the hourly load table. Default 3." },
+  emergency_cost: {
+    kind: positive(),
+    about: "Per MWh that outages are expected to leave unserved. Default: not priced.",
+  },
   "inflows.model": { kind: choice("historical", "par", "tree", "lattice"), about: "Default historical." },
   "inflows.max_order": { kind: whole(0, 12), about: "The most lags of a fitted autoregression." },
   "inflows.outcomes": {

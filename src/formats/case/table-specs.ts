@@ -30,6 +30,8 @@ export const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_
 const amount = optional(nonNegative());
 const price = optional(number());
 const efficiency = optional(number({ exclusiveMinimum: 0, maximum: 1 }));
+const owner = optional(text());
+const stages = optional(span(whole(1), "may be open"));
 const [area, reservoir] = [nameOf("area"), nameOf("reservoir")];
 
 /** An optional limit, and the optional price of missing it. */
@@ -60,6 +62,7 @@ const POWER_TABLES = {
       start_cost: amount,
       running_cost: amount,
       initially_on: optional(flag()),
+      owner,
     },
     ordered: [
       ["min_mw", "max_mw"],
@@ -68,7 +71,7 @@ const POWER_TABLES = {
     ],
     needs: { start_cost: "commitment", running_cost: "commitment", initially_on: "commitment" },
   },
-  renewables: { defines: "renewable", columns: { name: text(), area, max_mw: nonNegative() } },
+  renewables: { defines: "renewable", columns: { name: text(), area, max_mw: nonNegative(), owner } },
 } satisfies Record<string, CaseTableSpec>;
 
 const WATER_TABLES = {
@@ -132,6 +135,7 @@ const WATER_TABLES = {
       head_loss: amount,
       ...coefficients("tailrace", 5),
       tailwater_from: optional(reservoir),
+      owner,
     },
     ordered: [["min_mw", "max_mw"]],
   },
@@ -182,6 +186,48 @@ const WATER_TABLES = {
   terminal_values: { columns: { reservoir: optional(reservoir), up_to: positive(), value: number() } },
 } satisfies Record<string, CaseTableSpec>;
 
+const [thermal, fuel] = [nameOf("thermal"), nameOf("fuel")];
+const windowed = { stage: stages, every: optional(whole(1)) };
+
+const FUEL_TABLES = {
+  fuels: {
+    defines: "fuel",
+    columns: {
+      name: text(),
+      unit: optional(text()),
+      price: number(),
+      min_delivery: amount,
+      max_delivery: amount,
+      min_stock: amount,
+      max_stock: amount,
+      initial_stock: amount,
+      holding_cost: amount,
+      ...pricedLimit("final_stock"),
+    },
+    ordered: [
+      ["min_delivery", "max_delivery"],
+      ["min_stock", "max_stock"],
+      ["final_stock", "max_stock"],
+    ],
+    needs: { min_stock: "max_stock", initial_stock: "max_stock", holding_cost: "max_stock", final_stock: "max_stock" },
+  },
+  unit_fuels: { columns: { thermal, fuel, fuel_per_mwh: positive() } },
+  take_or_pay: {
+    defines: "take-or-pay term",
+    columns: { name: text(), fuel, quantity: positive(), cost: amount, ...windowed },
+  },
+  emissions: { columns: { pollutant: text(), thermal: optional(thermal), fuel: optional(fuel), rate: nonNegative() } },
+  emission_caps: {
+    defines: "emission cap",
+    columns: { name: text(), pollutant: nameOf("pollutant"), max: nonNegative(), max_cost: amount, ...windowed },
+  },
+  contracts: { columns: { thermal, up_to: positive(), price: number(), ...windowed } },
+  market_shares: {
+    defines: "market share",
+    columns: { name: text(), owner: nameOf("owner"), min_share: fraction(), min_share_cost: amount, ...windowed },
+  },
+} satisfies Record<string, CaseTableSpec>;
+
 export function recordSpec(seasonsPerYear: number | undefined) {
   const columns = {
     year: optional(whole(0, 1_000_000)),
@@ -200,7 +246,9 @@ export function caseTables(seasonsPerYear: number | undefined) {
   return {
     demand: { isRequired: true, columns: period, others: nonNegative() },
     blocks: { columns: { block: text(), share: number({ exclusiveMinimum: 0, maximum: 1 }), season: anySeason } },
+    load: { columns: { season: anySeason, date: optional(date()) }, others: nonNegative() },
     ...POWER_TABLES,
+    ...FUEL_TABLES,
     profiles: { columns: period, others: fraction() },
     ...WATER_TABLES,
     changes: {
@@ -209,7 +257,7 @@ export function caseTables(seasonsPerYear: number | undefined) {
         name: optional(text()),
         column: text(),
         season: optional(span(season(seasonsPerYear), "wraps")),
-        stage: optional(span(whole(1), "may be open")),
+        stage: stages,
         value: number(),
       },
     },

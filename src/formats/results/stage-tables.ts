@@ -2,6 +2,7 @@
 import { indicesUpTo } from "../../common/arrays.js";
 import type { Operation } from "../../hydro/operation.js";
 import type { Quantity } from "../../hydro/quantities.js";
+import { fuelUnit, isStocked } from "../../hydro/stage/fuels.js";
 import type { Reservoir } from "../../hydro/system.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { UNITS } from "../../hydro/units.js";
@@ -58,7 +59,27 @@ export function stageTablesOf(model: StudyModel) {
       "MW",
     ),
     canal_flow: { keys: ["canal"], runs: [picked("canalFlow", indicesUpTo(system.canals.length), canalCell)] },
+    ...fuelTables(model, per),
   } satisfies Record<string, StageTable>;
+}
+
+function fuelTables({ layouts }: StudyModel, per: (unit: string) => string) {
+  const { fuels = [], pollutants = [] } = layouts[0].whole.largest;
+  const rows = indicesUpTo(fuels.length);
+  const cellOf = (row: number, ...keys: string[]) => ({ keys: [fuels[row].name, ...keys], unit: fuelUnit(fuels[row]) });
+  const stocked = rows.filter((row) => isStocked(fuels[row]));
+  const flows = [
+    picked("fuelDelivered", rows, (row) => cellOf(row, "delivered")),
+    picked("fuelBurnt", rows, (row) => cellOf(row, "burnt")),
+  ];
+  const values = picked("fuelValue", rows, (row) => ({ ...cellOf(row), unit: per(fuels[row].unit ?? "unit") }));
+  const emitted = picked("emitted", indicesUpTo(pollutants.length), (row) => ({ keys: [pollutants[row]], unit: "t" }));
+  return {
+    fuel_stock: { keys: ["fuel"], runs: [picked("fuelStock", stocked, (row) => cellOf(row))] },
+    fuel_flow: { keys: ["fuel", "flow"], runs: flows },
+    fuel_value: { keys: ["fuel"], runs: [values] },
+    emissions: { keys: ["pollutant"], runs: [emitted] },
+  };
 }
 
 export type StageTableName = keyof ReturnType<typeof stageTablesOf>;

@@ -44,7 +44,7 @@ export interface Result {
   /** In `run`, over the record year by year. */
   record?: SimulationSummary;
   measures?: Measures;
-  adequacy?: { unservedMwh: number; lossOfLoadHours: number };
+  adequacy?: { unservedMwh: number; lossOfLoadHours: number; caveats: string[] };
   inflows?: InflowSummary;
   production?: { plants: number; planes: number; piecewise: FitError; constant: FitError };
 }

@@ -1,9 +1,13 @@
 /** Puts the features of the model together into one stage. docs/model.md gives the equations. */
+import type { Term } from "../../lp/linear-program.js";
 import { applyChanges } from "../changes.js";
 import { MWH_PER_GWH } from "../units.js";
 import type { StageContext, StudyContext } from "./context.js";
 import { StageDraft } from "./draft.js";
+import { addEmergency } from "./emergency.js";
+import { addFuels } from "./fuels.js";
 import { Grid } from "./grid.js";
+import { addContracts, addMarketShares } from "./market.js";
 import { addDeficit, addLinks } from "./network.js";
 import { addOperatingHours } from "./operating-hours.js";
 import { addPlants } from "./plants.js";
@@ -38,10 +42,21 @@ export function buildStage(whole: StudyContext, context: StageContext): StageLay
   for (const site of river.sites) addWater(stage, site);
   // What only some stages have comes last, so that the rest lies in the same place in every template.
   addOperatingHours(stage, thermals);
+  const energies = thermalEnergies(stage, thermals);
+  addFuels(stage, energies);
+  addContracts(stage, energies);
+  addMarketShares(stage);
+  addEmergency(stage, thermals);
   for (const site of river.sites) addVolumeLimits(draft, site, context.closes);
   if (context.closes) addTerminalCurves(stage);
   if (context.closes && whole.terminalCuts) addTerminalCuts(stage, whole.terminalCuts);
   return { ...stage, plants, pumps, thermals };
+}
+
+/** Each thermal's MWh, by its name. */
+function thermalEnergies({ system, grid }: Stage, outputs: number[][]): Map<string, Term[]> {
+  const mwhOf = (row: number) => grid.blocks.map(({ index, hours }): Term => [outputs[row][index], hours]);
+  return new Map(system.thermals.map(({ name }, row) => [name, mwhOf(row)]));
 }
 
 function startStage(whole: StudyContext, context: StageContext): Stage {

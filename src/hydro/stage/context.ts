@@ -3,6 +3,7 @@ import type { Cut } from "../../engine/results.js";
 import type { ScenarioProcess } from "../../scenarios/process.js";
 import type { ProductionFit } from "../production/types.js";
 import type { Change, PowerSystem, Study } from "../system.js";
+import type { WindowPosition } from "../windows.js";
 
 /** The future cost of a saved policy, as the value of this study's last state. */
 export interface TerminalCuts {
@@ -72,4 +73,6 @@ export interface StageContext {
   lagWeights?: number[];
   year?: YearPosition;
   budget?: BudgetPosition;
+  /** By label, for the windows that hold in this stage. */
+  windows: Partial<Record<string, WindowPosition>>;
 }
