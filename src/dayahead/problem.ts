@@ -2,9 +2,10 @@
 import { mean, sum } from "simple-statistics";
 import { ForebayError, UnboundedError } from "../common/errors.js";
 import { scaled } from "../hydro/stage/draft.js";
-import { minimize, type Solution } from "../lp/highs.js";
+import { minimize } from "../lp/highs.js";
 import { copyProgram, LinearProgramBuilder, type NamedProgram, type Term } from "../lp/linear-program.js";
 import type { PriceScenario } from "../scenarios/prices/scenarios.js";
+import { branchAndBound, type WholeSolution } from "./branch.js";
 import type { Goal } from "./case.js";
 import { addCurve } from "./curves.js";
 import { addSum, conditionsAt, type Machine, type Water } from "./water.js";
@@ -96,10 +97,9 @@ export class Problem {
   }
 
   /** Undefined where the program is infeasible, or the time ran out first. */
-  minimize(program: NamedProgram, gap = this.gap): Solution | undefined {
+  minimize(program: NamedProgram, gap = this.gap): WholeSolution | undefined {
     const { secondsLeft } = this;
-    const timeLimitSeconds = Number.isFinite(secondsLeft) ? secondsLeft : undefined;
-    const solution = secondsLeft > 0 ? minimize(program, { gap, timeLimitSeconds }) : undefined;
+    const solution = secondsLeft > 0 ? branchAndBound(program, gap, secondsLeft) : undefined;
     if (solution) this.solves++;
     if (!solution || solution.status === "time limit") this.wasCutShort = true;
     if (solution?.status === "unbounded")
@@ -111,7 +111,7 @@ export class Problem {
    * The best schedule with each plant's curve taken at the volumes and spills in `point`. `slopesOf` gives the change
    * in a machine's output with each of its conditions; without it the heads are frozen.
    */
-  solveAt(aim: Aim, point: Float64Array, slopesOf?: (machine: Machine) => number[]): Solution | undefined {
+  solveAt(aim: Aim, point: Float64Array, slopesOf?: (machine: Machine) => number[]): WholeSolution | undefined {
     const lp = this.programFor(aim);
     for (const machine of this.water.machines) {
       const curve = addCurve(lp, machine, conditionsAt(machine, point), this.welcomes(machine));

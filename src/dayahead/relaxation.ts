@@ -5,8 +5,9 @@
 import { sum } from "simple-statistics";
 import { scaled } from "../hydro/stage/draft.js";
 import type { Affine } from "../hydro/stage/river.js";
-import { createHighsModel, runToVerdict, toModelData, type Solution } from "../lp/highs.js";
+import { createHighsModel, runToVerdict, toModelData } from "../lp/highs.js";
 import type { LinearProgramBuilder, Term } from "../lp/linear-program.js";
+import type { WholeSolution } from "./branch.js";
 import { addCurve } from "./curves.js";
 import { envelopeOf, productivityCeiling } from "./envelope.js";
 import type { Aim, Problem } from "./problem.js";
@@ -104,7 +105,7 @@ function addEnvelope(lp: LinearProgramBuilder, machine: Machine, ranges: Map<num
 }
 
 /** Its `bound`, negated, is at least the objective of every schedule. Undefined where nothing could be proven. */
-export function solveRelaxation(problem: Problem, aim: Aim): Solution | undefined {
+export function solveRelaxation(problem: Problem, aim: Aim): WholeSolution | undefined {
   const ranges = reachableRanges(problem);
   problem.wasCutShort ||= !ranges;
   if (!ranges || ![...ranges.values()].flat().every(Number.isFinite)) return undefined;

@@ -1,7 +1,8 @@
 /** `forebay schedule`: a day-ahead case in, a folder of tables out. */
-import { rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { sum } from "simple-statistics";
+import { InputError } from "../common/errors.js";
 import { type DayAheadCase, studyOf } from "../dayahead/case.js";
 import { modelCaveats, noticesOf } from "../dayahead/notices.js";
 import { Problem, type SolveOptions } from "../dayahead/problem.js";
@@ -14,6 +15,7 @@ import { scheduleTables } from "../formats/day-ahead/schedule-tables.js";
 import { guardInputs, lockFolder, writeFileAtomic } from "../formats/files.js";
 import { writeCsv } from "../formats/tables/write-csv.js";
 import { loadHighs } from "../lp/highs.js";
+import { writeReport } from "./report.js";
 
 export interface ScheduleOptions extends SolveOptions {
   out: string;
@@ -97,10 +99,17 @@ function resultOf(problem: Problem, { schedule, bound, status, history }: Answer
 function methodCaveats({ isExact }: Problem, { status }: Answer): string[] {
   const caveats = isExact
     ? []
-    : ["Profit is under the true output. With heads, only the bound limits a better schedule."];
+    : ["Profit is under the true output. A better schedule may exist, but none above the bound."];
   if (status === "not converged") caveats.push("The head method did not settle; this is the best schedule it found.");
   if (status === "time limit") caveats.push("The time limit cut the search short; this is the best schedule found.");
   return caveats;
+}
+
+/** Refuses a folder that holds the results of another command, whose summary would be lost. */
+function holdsSchedule(summaryFile: string): boolean {
+  if (!existsSync(summaryFile)) return false;
+  if (/"kind": "schedule"/.test(readFileSync(summaryFile, "utf8"))) return true;
+  throw new InputError({ file: summaryFile, message: "It is not a schedule's. Choose another folder with --out." });
 }
 
 export async function scheduleCase(path: string, options: ScheduleOptions) {
@@ -111,6 +120,8 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
   guardInputs(out, files);
   const release = lockFolder(out);
   try {
+    const summaryFile = join(out, "summary.json");
+    const isRepeat = holdsSchedule(summaryFile);
     const { name, currency, start, stages, hours } = water.day;
     const prices = await pricesOf(water.day, seed);
     const problem = new Problem(water, prices.scenarios, options);
@@ -125,9 +136,10 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
       const file = join(out, `${stem}.csv`);
       if (table) writeCsv(file, table);
       // A table of an earlier run would pass for one of this.
-      else rmSync(file, { force: true });
+      else if (isRepeat) rmSync(file, { force: true });
     }
-    writeFileAtomic(join(out, "summary.json"), `${JSON.stringify(summary, null, 2)}\n`);
+    writeFileAtomic(summaryFile, `${JSON.stringify(summary, null, 2)}\n`);
+    await writeReport(out);
     return summary;
   } finally {
     release();
