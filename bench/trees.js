@@ -1,11 +1,16 @@
-/** Held-out quantisation error of neural-gas and k-means trees: `node bench/trees.js CASE...`. */
+/** Held-out quantisation error of neural-gas and k-means trees: `node bench/trees.js [--seeds N] CASE...`. */
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 import { mean, sampleStandardDeviation } from "simple-statistics";
 import { readCase } from "../dist/src/formats/case/read-case.js";
 import { treeErrors } from "./held-out-trees.js";
 
-const seeds = Array.from({ length: 10 }, (_, index) => index + 1);
+const { values, positionals } = parseArgs({
+  options: { seeds: { type: "string", default: "10" } },
+  allowPositionals: true,
+});
+const seeds = Array.from({ length: Number(values.seeds) }, (_, index) => index + 1);
 const referenceCases = ["brazil-regions", "new-zealand"].map((name) =>
   fileURLToPath(new URL(`../../shared/data/${name}`, import.meta.url)),
 );
@@ -16,7 +21,7 @@ console.log(
   "| Record | Scenarios | Figure | Neural gas | Neural gas, softness 0 | k-means, whole tree | k-means, to next fork | k-means, to end |",
 );
 console.log("| --- | ---: | --- | ---: | ---: | ---: | ---: | ---: |");
-for (const path of process.argv.length > 2 ? process.argv.slice(2) : referenceCases) {
+for (const path of positionals.length > 0 ? positionals : referenceCases) {
   const { study } = await readCase(path);
   for (const scenarios of [2, 4, 8, 16]) {
     const methods = Object.values(treeErrors(study.record, scenarios, seeds));

@@ -2,12 +2,16 @@
  * Confidence bounds on the true optimum of an input whose outcomes were sampled (Mak, Morton and Wood). A sample's
  * optimum is on average too hopeful, and no policy beats the optimum on fresh outcomes.
  */
+import { setImmediate } from "node:timers/promises";
 import { shuffle } from "simple-statistics";
 import { InfeasibleError } from "../common/errors.js";
 import { randomStream } from "../common/random.js";
 import { confidenceInterval, estimateOf } from "../engine/estimate.js";
+import { extensiveSize, solveExtensive } from "../engine/extensive.js";
+import { analyzeGraph } from "../engine/graph.js";
 import type { Estimate } from "../engine/results.js";
 import { samplePath } from "../engine/sampling.js";
+import type { Session } from "../engine/session.js";
 import { simulate } from "../engine/simulate.js";
 import { train } from "../engine/train.js";
 import type { OutcomeSample } from "../formats/standard-problem.js";
@@ -16,10 +20,11 @@ import { outcomeValues, type PathStep, type Program } from "../program/program.j
 import type { Trained } from "./train.js";
 
 const REPLICATIONS = 8;
-const REPLICATION_SIZE = 50;
+const REPLICATION_SIZE = 20;
+const LARGEST_WHOLE_REPLICATION = 300_000;
 /** An unfinished replication only loosens the estimate, since its bound is valid at every iteration. */
 const REPLICATION_RULE = { gap: 2e-4, iterations: 300 };
-const FRESH_BATCHES = 20;
+const FRESH_BATCHES = 10;
 const FRESH_BATCH_SIZE = 500;
 
 export interface SideEstimate extends Estimate {
@@ -76,15 +81,24 @@ async function replicate(
   const bounds: number[] = [];
   for (let replication = 1; replication <= REPLICATIONS; replication++) {
     onProgress?.(`Bounding the true problem: sample ${replication} of ${REPLICATIONS}`);
-    // So few outcomes are solved sooner than threads would start.
-    const { bound } = await withSession(sample.draw(replication, size), { solver, workers: 1 }, (session) =>
-      train(session, { ...REPLICATION_RULE, seed: replication, signal }),
-    );
+    const bound = await boundOf(sample.draw(replication, size), { solver, signal });
     signal?.throwIfAborted();
     if (bound === null) return "Training on another sample gave no bound.";
     bounds.push(bound);
   }
   return sideOf(bounds, size);
+}
+
+/** So few outcomes are solved soonest as one program, and otherwise sooner than threads would start. */
+async function boundOf(program: Program, { solver, signal }: SampleBoundOptions): Promise<number | null> {
+  const graph = analyzeGraph(program);
+  if (graph.hasIntegers || extensiveSize(program, graph) > LARGEST_WHOLE_REPLICATION) {
+    const work = (session: Session) => train(session, { ...REPLICATION_RULE, signal });
+    return (await withSession(program, { solver, workers: 1 }, work)).bound;
+  }
+  // Lets an interruption in.
+  await setImmediate();
+  return (await solveExtensive(program)).bound;
 }
 
 /** The outcomes of one stratified sample are not independent, so the error comes from the means of several. */

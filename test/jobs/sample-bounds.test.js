@@ -3,6 +3,7 @@ import { boundTrueProblem } from "../../dist/src/jobs/sample-bounds.js";
 import { withTraining } from "../../dist/src/jobs/train.js";
 import { scratchFolder } from "../support/command.js";
 import { writeFiles } from "../support/problem-files.js";
+import { describeShared, sharedPath } from "../support/shared.js";
 
 /** One capacity, at 1, serves `count` independent demands of 0, 1, 2 or 3; each unit lacking costs 0.2. */
 function capacity(count) {
@@ -38,4 +39,16 @@ test("under risk, no upper end is claimed", async () => {
 
 test("an input whose outcomes are all listed has no such bounds", async () => {
   expect(await boundsOf(capacity(2))).toBeUndefined();
+});
+
+describeShared("20term", () => {
+  test("has an interval that covers the published estimate", async () => {
+    const { interval } = await boundsOf(sharedPath("data/formats/smps/20term.cor.gz"), {
+      sampleSize: 20,
+      iterations: 120,
+    });
+    // Linderoth, Shapiro and Wright.
+    expect(interval[0]).toBeLessThan(254_311.55);
+    expect(interval[1]).toBeGreaterThan(254_311.55);
+  });
 });

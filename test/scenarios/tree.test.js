@@ -65,6 +65,16 @@ describe("a neural-gas tree", () => {
     }
   });
 
+  test("is softened on noisy years, but keeps whole years as its probabilities", async () => {
+    const noise = recordOf(30, 4, () => Array.from({ length: 8 }, () => 50 + normal()));
+    const [soft, hard] = [await build(noise, { scenarios: 6 }), await build(noise, { scenarios: 6, softness: 0 })];
+    expect(soft.notices.join()).toMatch(/Cross-validation chose a softness/);
+    expect(soft.tree.varianceKept).toBeLessThan(hard.tree.varianceKept);
+    const years = scenariosOf(soft.tree.nodes).map(({ probability }) => 30 * probability);
+    expect(years).toHaveLength(6);
+    for (const count of years) expect(count).toBeCloseTo(Math.round(count), 6);
+  });
+
   test("is the same in any units", async () => {
     const rescaled = {
       ...river,

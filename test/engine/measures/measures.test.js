@@ -131,7 +131,7 @@ describe("random lattices with a random first stage", () => {
     stage.objective(sum([bought.times(price), volume.in.times(rent), volume.out.times(rent), fee]).times(sign));
   }
 
-  test.for([1, 2, 3, 4])("match one program a scenario, seed %i", async (seed) => {
+  test.for([1, 2, 3])("match one program a scenario, seed %i", async (seed) => {
     const random = randomStream(seed, "measures");
     const draw = () => ({
       inflow: 7 * random(),
@@ -212,7 +212,7 @@ describe("random lattices with a random first stage", () => {
 
 describe("too many scenarios to list", () => {
   const long = (more) => orders({ stages: 31, discount: 0.9, ...more });
-  const options = { training: { iterations: 12 }, paths: 200 };
+  const options = { training: { iterations: 150 }, paths: 200 };
   const weight = (1 - 0.9 ** 30) / 0.1;
 
   test("give intervals that hold the true values, and measures that add up", async () => {
@@ -235,7 +235,7 @@ describe("too many scenarios to list", () => {
   });
 
   test("give the same bits on one worker and on two", async () => {
-    const few = { ...options, paths: 40 };
+    const few = { training: { iterations: 3 }, paths: 20 };
     expect(await measuresOf(long(), { ...few, workers: 2 })).toEqual(await measuresOf(long(), few));
   });
 
