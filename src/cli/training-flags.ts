@@ -4,7 +4,9 @@ import { CUT_FAMILIES } from "../engine/integer-cuts.js";
 import { METHODS } from "../engine/policy.js";
 import type { TrainingOptions } from "../engine/training-options.js";
 import type { InputOptions } from "../jobs/input.js";
+import { DEFAULT_WAIT_SECONDS } from "../parallel/cluster/options.js";
 import type { SessionOptions } from "../parallel/session.js";
+import { addClusterFlag } from "./cluster-flag.js";
 import {
   finiteNumber,
   fraction,
@@ -26,7 +28,12 @@ export function addInputFlags(command: Command): Command {
 
 export function addSessionFlags(command: Command): Command {
   const solver = new Option("--solver <name>", "highs turns the re-solve kernel off (default: auto)");
-  return command.addOption(workersOption()).addOption(solver.choices(["auto", "highs"]));
+  command.addOption(workersOption()).addOption(solver.choices(["auto", "highs"]));
+  return addClusterFlag(command).option(
+    "--cluster-wait <seconds>",
+    `give up after this long with no worker or no server (default: ${DEFAULT_WAIT_SECONDS})`,
+    positiveNumber,
+  );
 }
 
 /** Includes the input's and the session's. */

@@ -1,12 +1,14 @@
 import { availableParallelism } from "node:os";
+import { InputError } from "../common/errors.js";
 import { prepare, type Prepared } from "../engine/prepare.js";
 import { type Runner, Session } from "../engine/session.js";
 import type { SolverChoice } from "../lp/create-resolver.js";
 import type { Program } from "../program/program.js";
+import { type ClusterOptions, needingPeers } from "./cluster/options.js";
 import { createInProcessRunner } from "./in-process.js";
 
-export interface SessionOptions {
-  /** Threads; default: one a core. */
+export interface SessionOptions extends Partial<ClusterOptions> {
+  /** Threads on this machine; default: one a core. */
   workers?: number;
   solver?: SolverChoice;
 }
@@ -26,9 +28,22 @@ export async function withSession<Result>(
   }
 }
 
-async function createRunner(prepared: Prepared, { workers = availableParallelism() }: SessionOptions): Promise<Runner> {
+/** Only the options of a session, for opening another like it. */
+export function sessionOptionsOf({ workers, solver, cluster, clusterWait, onNotice, signal }: SessionOptions) {
+  return { workers, solver, cluster, clusterWait, onNotice, signal };
+}
+
+async function createRunner(prepared: Prepared, options: SessionOptions): Promise<Runner> {
+  const { workers = availableParallelism(), cluster } = options;
   const risks = [prepared.program.rootRisk, ...prepared.program.nodes.map(({ risk }) => risk)];
-  if (workers === 1 || risks.some((risk) => risk?.kind === "custom")) return createInProcessRunner(prepared);
+  const holdsCode = risks.some((risk) => risk?.kind === "custom");
+  if (cluster !== undefined) {
+    if (holdsCode) throw new InputError("A custom risk measure is code, and only data is sent to a cluster.");
+    const { createClusterRunner } = await needingPeers(import("./cluster/runner.js"));
+    return createClusterRunner(prepared, { ...options, cluster });
+  }
+  if (options.clusterWait !== undefined) throw new InputError("--cluster-wait has no use without --cluster.");
+  if (workers === 1 || holdsCode) return createInProcessRunner(prepared);
   const { createThreadPool } = await import("./thread-pool.js");
   return createThreadPool(prepared, workers);
 }

@@ -1,0 +1,131 @@
+/** Serves the tasks of every run on a server, on this machine's threads. */
+import { once } from "node:events";
+import { availableParallelism, hostname } from "node:os";
+import { UnrecoverableError, Worker } from "bullmq";
+import { Piscina } from "piscina";
+import { z } from "zod";
+import { Downloads, type ThreadTask } from "./downloads.js";
+import { refusalsOf, Roster } from "./roster.js";
+import { BEAT_SECONDS, PREFIX, QUEUE_NAME, Server } from "./server.js";
+import { FIELDS, Store, StoreGone, ticketSchema } from "./store.js";
+import { VERSION } from "./version.js";
+
+const THREAD_ENTRY = new URL("../../../workers/cluster.js", import.meta.url);
+/** All of training soon waits for a lost task. The main thread solves nothing, so it can keep up a short lock. */
+const QUEUE_OPTIONS = {
+  prefix: PREFIX,
+  lockDuration: 8000,
+  lockRenewTime: 2000,
+  stalledInterval: 2000,
+  maxStalledCount: 5,
+  runRetryDelay: 1000,
+  drainDelay: 2,
+  removeOnComplete: { count: 0 },
+  removeOnFail: { count: 0 },
+};
+
+export interface WorkerOptions {
+  cluster: string;
+  /** Threads; default: one a core. */
+  workers?: number;
+  onNotice: (notice: string) => void;
+  /** Called with the number of tasks done so far. */
+  onTask: (count: number) => void;
+  /** Ends the service, once the tasks in hand are done. */
+  signal: AbortSignal;
+}
+
+/** Returns the number of tasks done. */
+export async function serve(options: WorkerOptions): Promise<number> {
+  const { cluster, workers: threads = availableParallelism(), onNotice, signal } = options;
+  const server = await Server.connect(cluster);
+  const pool = new Piscina<ThreadTask, Uint8Array>({
+    filename: THREAD_ENTRY.href,
+    minThreads: threads,
+    maxThreads: threads,
+  });
+  // A thread that dies between tasks is replaced, and has lost nothing.
+  pool.on("error", () => {});
+  const downloads = new Downloads(server.redis);
+  const roster = new Roster(server.redis, "worker", threads);
+  let count = 0;
+  const onJob = async ({ data }: { data: unknown }) => {
+    if (await answer(data, server, downloads, pool)) options.onTask(++count);
+  };
+  const worker = new Worker(QUEUE_NAME, onJob, { ...QUEUE_OPTIONS, connection: server.redis, concurrency: threads });
+  const report = reportTrouble(worker, server, onNotice);
+  const stopBeating = keepBeating(report, async () => {
+    const [members] = await Promise.all([roster.attend(), server.renewQueueKeys(), downloads.forgetClosed()]);
+    return refusalsOf(members, "run");
+  });
+  onNotice(`Serving ${server.label} as version ${VERSION}; threads: ${threads}.`);
+
+  if (!signal.aborted) await once(signal, "abort");
+  // With the server away, the tasks in hand have nowhere to go.
+  const closed = worker.close(!server.isConnected);
+  if (server.isConnected) await Promise.race([closed, new Promise((resolve) => server.redis.once("close", resolve))]);
+  stopBeating();
+  await server.close(() => Promise.all([roster.leave(), server.renewQueueKeys()]));
+  await pool.destroy();
+  return count;
+}
+
+/** False if the task's store is gone. The job then ends with no reply, and a run that still wants one sends it anew. */
+async function answer(data: unknown, server: Server, downloads: Downloads, pool: Piscina<ThreadTask, Uint8Array>) {
+  const { data: ticket, error } = ticketSchema.safeParse(data);
+  if (!ticket) throw new UnrecoverableError(`The job is not a task. ${z.prettifyError(error).slice(0, 200)}`);
+  const store = new Store(server.redis, ticket.store);
+  try {
+    const reply = await pool.run(await downloads.taskOf(ticket));
+    const [, isOpen] = await Promise.all([store.write(FIELDS.reply(ticket.task), reply), store.isOpen()]);
+    if (!isOpen) await store.remove();
+    return isOpen;
+  } catch (error) {
+    if (error instanceof StoreGone) return false;
+    throw new Error(`${server.reasonOf(error)} (on ${hostname()})`);
+  }
+}
+
+interface Report {
+  notice: (notice: string) => void;
+  error: (error: unknown) => void;
+}
+
+/** A lost server fails every attempt to reconnect, and is told of only once. */
+function reportTrouble(worker: Worker, server: Server, notice: (notice: string) => void): Report {
+  let isLost = false;
+  let lastReason = "";
+  const error = (cause: unknown) => {
+    const reason = server.reasonOf(cause);
+    if (server.isConnected && reason !== lastReason) notice(`The queue reports: ${(lastReason = reason)}`);
+  };
+  server.redis.on("reconnecting", () => {
+    if (!isLost) notice(`Lost the Redis server at ${server.label}; trying until it is back.`);
+    isLost = true;
+  });
+  server.redis.on("ready", () => {
+    isLost = false;
+    notice(`The Redis server at ${server.label} is back.`);
+  });
+  worker.on("error", error).on("failed", (_, cause) => notice(`A task failed: ${server.reasonOf(cause)}`));
+  return { notice, error };
+}
+
+/** Beats now and then again after each pause, and passes on the notices that the beat before did not have. */
+function keepBeating(report: Report, beat: () => Promise<string[]>): () => void {
+  let told: string[] = [];
+  let isBeating = false;
+  const beatOnce = () => {
+    if (isBeating) return;
+    isBeating = true;
+    void beat()
+      .then((notices) => {
+        for (const notice of notices) if (!told.includes(notice)) report.notice(notice);
+        told = notices;
+      }, report.error)
+      .finally(() => (isBeating = false));
+  };
+  beatOnce();
+  const timer = setInterval(beatOnce, 1000 * BEAT_SECONDS);
+  return () => clearInterval(timer);
+}

@@ -1,0 +1,31 @@
+import { expect, test } from "vitest";
+import { VERSION } from "../../../dist/src/parallel/cluster/version.js";
+import { Watch } from "../../../dist/src/parallel/cluster/watch.js";
+
+function watching(threads, options) {
+  const notices = [];
+  const watch = new Watch("redis://server:1", { ...options, onNotice: (notice) => notices.push(notice) });
+  watch.see([{ role: "worker", host: "a", version: VERSION, threads }]);
+  return { watch, notices };
+}
+
+test.each([
+  [64, 8, 1],
+  [64, 80, 0],
+  [4, 2, 0],
+])("with %i threads and %i paths in flight, idle threads are told of %i times", (threads, paths, times) => {
+  const { watch, notices } = watching(threads);
+  for (let iteration = 0; iteration < 100; iteration++) watch.seePaths(paths);
+  expect(notices.filter((notice) => notice.includes(`--paths ${2 * threads}`))).toHaveLength(times);
+});
+
+test("a server that comes back starts the wait afresh", () => {
+  const { watch } = watching(1, { clusterWait: 2 });
+  for (const isSilent of [true, true, false, true, true]) watch.check(isSilent);
+  expect(() => watch.check(true)).toThrow(/does not answer.\nGave up after 2 s/);
+});
+
+test("an interrupted run does not wait for a worker", () => {
+  const { watch } = watching(0, { signal: AbortSignal.abort(new Error("Interrupted.")) });
+  expect(() => watch.check(false)).toThrow("Interrupted.");
+});
