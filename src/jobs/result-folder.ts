@@ -99,13 +99,13 @@ export async function finishResults(
   folder.closeStreams();
   await steps.attempt("the workbook", () => folder.writeWorkbook(result));
   folder.writeSummary(summary);
+  folder.removeStale(input.files);
   await steps.attempt("the report", async () => {
     const { REPORT_FILE, writeReport } = await import("./report.js");
     await writeReport(folder.path);
     folder.include(REPORT_FILE);
   });
   folder.writeSummary(summary);
-  folder.removeStale(input.files);
   return { ...summary, files: folder.files };
 }
 
