@@ -1,9 +1,8 @@
 /** What `run` and `simulate` share: their flags, and the summary that a planner reads. */
 import { join } from "node:path";
 import type { Command } from "commander";
-import { percent } from "../engine/stopping.js";
 import type { SimulationSummary, Summary } from "../formats/results/summary.js";
-import { resultOf } from "../jobs/result-folder.js";
+import { chance, resultOf } from "../jobs/result-folder.js";
 import { jsonOption, wholeNumber } from "./options.js";
 import { type Line, printResult } from "./print.js";
 import { withProgress } from "./progress.js";
@@ -39,7 +38,9 @@ function simulationLines(
   const texts = [`worst 5% of paths: ${money(var95)} ${side} (VaR), ${money(cvar95)} on average (CVaR)`];
   if (deficit?.probability === 0) texts.push("no deficit on any path");
   else if (deficit) {
-    texts.push(`some deficit on ${percent(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh a path`);
+    texts.push(
+      `some deficit on ${chance(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh unserved on average`,
+    );
   }
   return [
     [label, `${money(mean)}${reach}, over ${description}`],
@@ -103,10 +104,10 @@ export function outcomeLines(summary: Summary): Line[] {
 }
 
 /** Runs the job with a progress line, and prints its result. The exit status is 1 if any of its steps failed. */
-export async function runAndPrint(
+export async function runAndPrint<Found extends Summary>(
   flags: { out: string; json?: boolean },
-  job: (hooks: Parameters<Parameters<typeof withProgress>[0]>[0]) => Promise<Summary>,
-  linesOf: (summary: Summary) => Line[],
+  job: (hooks: Parameters<Parameters<typeof withProgress>[0]>[0]) => Promise<Found>,
+  linesOf: (summary: Found) => Line[],
 ): Promise<void> {
   const told = new Set<string>();
   const summary = await withProgress((hooks) => {

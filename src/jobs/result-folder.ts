@@ -1,5 +1,6 @@
 /** The last steps of `run` and `simulate`: warnings, the summary, the workbook and the report. */
 import { ForebayError } from "../common/errors.js";
+import type { Policy } from "../engine/policy.js";
 import { percent } from "../engine/stopping.js";
 import { summarizeStudy } from "../formats/results/study-summary.js";
 import { type Result, type Summary, SUMMARY_FORMAT } from "../formats/results/summary.js";
@@ -12,6 +13,11 @@ const NAMED_VIOLATIONS = 3;
 const WIDE_GAP = 0.05;
 /** A record that costs this much more than the model's own paths casts doubt on the model. */
 const RECORD_EXCESS = 0.1;
+
+/** Never rounded up to a certainty. */
+export function chance(probability: number): string {
+  return probability > 0.99 && probability < 1 ? "over 99%" : percent(probability);
+}
 
 /** Steps after the policy is safe. One that fails is noted, and the others still run. */
 export class Steps {
@@ -43,6 +49,15 @@ export class Steps {
   }
 }
 
+export function policyWarnings({ history }: Policy): string[] {
+  const groups = history.at(-1)?.groupCount ?? Infinity;
+  if (!Number.isFinite(groups)) return [];
+  return [
+    `Training stopped while each stage's outcomes were still merged into ${counted(groups, "group")}. The bound holds, ` +
+      "but the policy and its water values underrate extreme outcomes. Train for longer.",
+  ];
+}
+
 export function simulationWarnings(simulated: Simulated | undefined, { bound, sense, isRiskAverse }: Result): string[] {
   if (!simulated) return [];
   const { summary, violations } = simulated;
@@ -50,7 +65,7 @@ export function simulationWarnings(simulated: Simulated | undefined, { bound, se
   if (violations.length > 0) {
     const named = violations
       .slice(0, NAMED_VIOLATIONS)
-      .map(({ limit, probability }) => `${limit} in ${percent(probability)}`);
+      .map(({ limit, probability }) => `${limit} in ${chance(probability)}`);
     const others = violations.length - named.length;
     const rest = others > 0 ? `, and ${counted(others, "more limit")} (see violations.csv)` : "";
     warnings.push(`Priced limits were missed. Of ${summary.description}: ${named.join(", ")}${rest}.`);
@@ -77,13 +92,13 @@ export function recordWarnings({ simulation, record }: Result, model: InflowSett
 }
 
 /** `result` holds the steps' own lists of warnings and failures. */
-export async function finishResults(
+export async function finishResults<Found extends Result>(
   { input, session, folder }: SimulationContext,
   steps: Steps,
   command: Summary["command"],
-  result: Result,
+  result: Found,
   first: Simulated | undefined,
-): Promise<Summary> {
+): Promise<Found & Summary> {
   const { model, source } = input;
   const study = model && summarizeStudy(model, first?.summary.stages ?? reportedStages(session.prepared, model));
   const { overrides, seed } = source;

@@ -10,7 +10,8 @@ import { validateInflows } from "../scenarios/validation.js";
 import { assessAdequacy } from "./adequacy.js";
 import { measuresTable, measureTrained } from "./measures.js";
 import { releaseTable } from "./release-table.js";
-import { finishResults, recordWarnings, simulationWarnings, Steps } from "./result-folder.js";
+import { boundTrueProblem, type TrueProblem } from "./sample-bounds.js";
+import { finishResults, policyWarnings, recordWarnings, simulationWarnings, Steps } from "./result-folder.js";
 import {
   type ResultOptions,
   type Simulated,
@@ -19,20 +20,30 @@ import {
   writeValidation,
 } from "./simulation.js";
 import { defaultPathCount, recordPlan, sampledPlan } from "./simulation-plans.js";
-import { summarizeTraining, type Trained, type TrainingJobOptions, trainingTables, withTraining } from "./train.js";
+import {
+  summarizeTraining,
+  type Trained,
+  type TrainingJobOptions,
+  type TrainingSummary,
+  trainingTables,
+  withTraining,
+} from "./train.js";
 
 export interface RunOptions extends TrainingJobOptions, ResultOptions {
   /** Default true. */
   measures?: boolean;
 }
 
+type RunResult = Result & TrainingSummary & { trueProblem?: TrueProblem };
+export type RunSummary = RunResult & Summary;
+
 interface Run extends SimulationContext {
   options: RunOptions;
   steps: Steps;
-  result: Result;
+  result: RunResult;
 }
 
-export function runInput(path: string, options: RunOptions): Promise<Summary> {
+export function runInput(path: string, options: RunOptions): Promise<RunSummary> {
   if (options.simulations === 0 && options.detail) {
     throw new InputError("With --simulations 0 there are no paths to write. Leave out --detail.");
   }
@@ -46,13 +57,13 @@ export function runInput(path: string, options: RunOptions): Promise<Summary> {
   });
 }
 
-async function afterTraining(trained: Trained, folder: ResultFolder, options: RunOptions): Promise<Summary> {
+async function afterTraining(trained: Trained, folder: ResultFolder, options: RunOptions): Promise<RunSummary> {
   const { input, session } = trained;
   const steps = new Steps(options.signal);
   const { warnings, failures } = steps;
-  warnings.push(...input.notices);
+  warnings.push(...input.notices, ...policyWarnings(trained.result.policy));
   const { isRiskAverse } = session.prepared.graph;
-  const result: Result = { ...summarizeTraining(trained), isRiskAverse, warnings, failures };
+  const result: RunResult = { ...summarizeTraining(trained), isRiskAverse, warnings, failures };
   const run: Run = { input, session, policy: trained.result.policy, folder, options, steps, result };
   folder.writeTables(trainingTables(trained));
 
@@ -60,6 +71,11 @@ async function afterTraining(trained: Trained, folder: ResultFolder, options: Ru
   const costs: number[] = [];
   const sampled = count > 0 ? await simulateAll(run, count, costs) : undefined;
   if (input.model) await describeCase(run, input.model);
+  if (input.standard?.sample) {
+    result.trueProblem = await steps.attempt("the bounds on the true problem", () =>
+      boundTrueProblem(trained, laterOptions(options)),
+    );
+  }
   if (options.measures !== false) await addMeasures(run, trained, sampled && costs);
   return finishResults(run, steps, "run", result, sampled);
 }
@@ -94,13 +110,15 @@ async function simulateAll(run: Run, count: number, costs: number[]): Promise<Si
   return sampled;
 }
 
+function laterOptions({ workers, solver, signal, show }: RunOptions) {
+  return { workers, solver, signal, onProgress: (text: string) => show?.(() => text) };
+}
+
 /** `costs` are those of the sampled paths, so that the measures agree with the simulation. */
 async function addMeasures({ steps, folder, result, options }: Run, trained: Trained, costs?: number[]): Promise<void> {
-  const { workers, solver, signal, show } = options;
-  const onProgress = (text: string) => show?.(() => text);
   result.measures = await steps.attempt("the measures", async () => {
     const { seed } = trained.input.source;
-    const measures = await measureTrained(trained, { seed, workers, solver, signal, costs, onProgress });
+    const measures = await measureTrained(trained, { ...laterOptions(options), seed, costs });
     folder.writeTables({ measures: measuresTable(measures) });
     return measures;
   });

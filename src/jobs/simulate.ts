@@ -8,7 +8,7 @@ import type { Result, Summary } from "../formats/results/summary.js";
 import { type SessionOptions, withSession } from "../parallel/session.js";
 import type { InflowSettings } from "../scenarios/settings.js";
 import { type InputOptions, type LoadedInput, loadInput } from "./input.js";
-import { finishResults, simulationWarnings, Steps } from "./result-folder.js";
+import { finishResults, policyWarnings, simulationWarnings, Steps } from "./result-folder.js";
 import { openPolicy } from "./saved-policy.js";
 import { type ResultOptions, simulateInto, type SimulationContext, writeValidation } from "./simulation.js";
 import {
@@ -47,6 +47,9 @@ export async function simulateInput(path: string, options: SimulateOptions): Pro
     const { notices = [], ...plan } = await choosePlan(path, input, session.prepared, options);
     const steps = new Steps(options.signal);
     steps.warnings.push(...new Set([...input.notices, ...notices]));
+    if (!plan.isRandom && saved.seed !== undefined && (options.seed ?? saved.seed) !== saved.seed) {
+      steps.warnings.push("Given paths are not drawn, so --seed had no effect.");
+    }
     for (const notice of steps.warnings) options.onNotice?.(notice);
     const release = lockFolder(out);
     const folder = new ResultFolder(out, options.workbook);
@@ -108,7 +111,7 @@ async function writeResults(context: SimulationContext, plan: SimulationPlan, st
     failures: steps.failures,
     simulation: simulated.summary,
   };
-  steps.warnings.push(...simulationWarnings(simulated, result));
+  steps.warnings.push(...policyWarnings(policy), ...simulationWarnings(simulated, result));
   return finishResults(context, steps, "simulate", result, simulated);
 }
 

@@ -106,7 +106,9 @@ export function recordPlan(model: StudyModel): SimulationPlan {
   const plan = namedPlan(model, paths);
   const spliced = paths.filter((path) => path.spliced).length;
   if (spliced > 0) {
-    plan.caveats.push(`${spliced} of the paths skip a gap in the record, or run from its end back to its start.`);
+    plan.caveats.push(
+      `In ${counted(spliced, "path")}, the years skip a gap or run from the record's end back to its start.`,
+    );
   }
   return { ...plan, source: "record", description: `the record's ${counted(paths.length, "starting year")}` };
 }

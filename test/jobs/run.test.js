@@ -4,7 +4,7 @@ import { sum } from "simple-statistics";
 import { expect, test } from "vitest";
 import { readPolicy } from "../../dist/src/formats/policy-file.js";
 import { runInput } from "../../dist/src/jobs/run.js";
-import { example } from "../formats/case/support.js";
+import { example, fixture } from "../formats/case/support.js";
 import { forebay, scratchFolder } from "../support/command.js";
 import { rowsOf, smallCase, summaryOf } from "./result-support.js";
 
@@ -93,6 +93,16 @@ test("a cyclic study reports five years, and costs over the whole of its paths",
   expect(rowsOf(out, "storage").at(-1)).toMatchObject({ stage: 60, date: "2035-11-01" });
 });
 
+test("a policy that has only met merged outcomes comes with a warning", async () => {
+  const options = { method: "sddp", iterations: 1, simulations: 0, set: { stages: "4", production: "constant" } };
+  const [merged, whole] = [
+    await run(example, { ...options, groupsOutcomes: true }),
+    await run(example, { ...options, groupsOutcomes: false }),
+  ];
+  expect(merged.summary.warnings.join()).toMatch(/merged into/);
+  expect(whole.summary.warnings.join()).not.toMatch(/merged into/);
+});
+
 test("a missed priced limit is counted and warned of", async () => {
   const reservoirs = "name,unit,min,max,initial,first_inflow,final,final_cost\nLake,GWh,0,100,50,0,5,1\n";
   const { out, summary } = await run(smallCase({ "reservoirs.csv": reservoirs }));
@@ -149,4 +159,17 @@ test("a step that fails costs neither the policy nor the other results", async (
   expect(stderr).toMatch(/lack the release table/);
   expect(stdout).toMatch(/On the record +1,500,000 EUR/);
   expect(readPolicy(out).policy.history.at(-1).bound).toEqual(near(1_500_000));
+});
+
+test("every key and column of format 1 is still written", async () => {
+  const frozen = JSON.parse(readFileSync(new URL("results-format-1.json", import.meta.url), "utf8"));
+  const { out } = await run(fixture, { simulations: 4, measures: true });
+  const keysOf = (value, path) =>
+    value && typeof value === "object"
+      ? Object.entries(value).flatMap(([key, inner]) => keysOf(inner, Array.isArray(value) ? path : `${path}.${key}`))
+      : [path];
+  expect(keysOf(summaryOf(out), "")).toEqual(expect.arrayContaining(keysOf(frozen.summary, "")));
+  for (const [file, header] of Object.entries(frozen.headers)) {
+    expect(readFileSync(join(out, file), "utf8").slice(0, header.length), file).toBe(header);
+  }
 });

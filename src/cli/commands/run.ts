@@ -1,10 +1,9 @@
 import type { Command } from "commander";
-import type { Summary } from "../../formats/results/summary.js";
-import { runInput } from "../../jobs/run.js";
-import type { TrainingSummary } from "../../jobs/train.js";
+import { runInput, type RunSummary } from "../../jobs/run.js";
 import { outOption, resumeOption, wholeNumber } from "../options.js";
 import { type Line, trainingLines } from "../print.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";
+import { trueProblemLines } from "../sample-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 import { measureLines } from "./measures.js";
 
@@ -26,8 +25,13 @@ export function register(forebay: Command): void {
   );
 }
 
-function linesOf(summary: Summary): Line[] {
+function linesOf(summary: RunSummary): Line[] {
   const { measures, currency } = summary;
   const headlines = (measures ? measureLines(measures, currency) : []).filter(([label]) => HEADLINES.includes(label));
-  return [...trainingLines(summary as Summary & TrainingSummary), ...outcomeLines(summary), ...headlines];
+  return [
+    ...trainingLines(summary),
+    ...trueProblemLines(summary.trueProblem, currency),
+    ...outcomeLines(summary),
+    ...headlines,
+  ];
 }

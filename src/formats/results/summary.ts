@@ -43,6 +43,8 @@ export interface Result {
   simulation?: SimulationSummary;
   /** In `run`, over the record year by year. */
   record?: SimulationSummary;
+  /** For an input whose outcomes were sampled: where its true optimum lies, with about 95% confidence. */
+  trueProblem?: { interval: [number | null, number | null]; notes: string[] };
   measures?: Measures;
   adequacy?: { unservedMwh: number; lossOfLoadHours: number; caveats: string[] };
   inflows?: InflowSummary;
