@@ -14,6 +14,8 @@ export interface Factor {
   /** For each outcome, one value a slot. */
   outcomes: readonly (readonly number[])[];
   probabilities: readonly number[];
+  /** For a continuous factor, which can only be sampled: its values at a share of its distribution. */
+  quantile?: (probability: number) => readonly number[];
 }
 
 export function setFactor({ slots, outcomes }: Factor, outcome: number, values: Float64Array): void {
@@ -60,13 +62,14 @@ export function listOutcomes(stage: CompiledStage, base: Float64Array, factors: 
 }
 
 /** One draw from each of `size` equally likely slices of the distribution, in random order. */
-function stratifiedDraws({ probabilities }: Factor, size: number, random: Random): number[] {
+function stratifiedDraws({ outcomes, probabilities, quantile }: Factor, size: number, random: Random) {
   let outcome = 0;
   let cumulative = probabilities[0];
   const draws = Array.from({ length: size }, (_, slice) => {
-    const quantile = (slice + random()) / size;
-    while (quantile >= cumulative && outcome + 1 < probabilities.length) cumulative += probabilities[++outcome];
-    return outcome;
+    const share = (slice + random()) / size;
+    if (quantile) return quantile(share);
+    while (share >= cumulative && outcome + 1 < probabilities.length) cumulative += probabilities[++outcome];
+    return outcomes[outcome];
   });
   return shuffleInPlace(draws, random);
 }
@@ -79,9 +82,9 @@ export function sampleOutcomes(
   size: number,
   random: Random,
 ): Noise {
-  const draws = factors.map((factor) => stratifiedDraws(factor, size, random));
+  const drawn = factors.map((factor) => ({ ...factor, outcomes: stratifiedDraws(factor, size, random) }));
   return tabulate(stage, base, size, (outcome, values) => {
-    factors.forEach((factor, index) => setFactor(factor, draws[index][outcome], values));
+    for (const factor of drawn) setFactor(factor, outcome, values);
     return 1 / size;
   });
 }

@@ -30,6 +30,7 @@ interface Vector {
   slots: Slot[];
   outcomes: number[][];
   probabilities: number[];
+  quantile?: Block["quantile"];
 }
 
 function vectorOf(block: Block, data: RandomData, owners: Map<Slot, Block>): Vector {
@@ -65,15 +66,17 @@ function vectorOf(block: Block, data: RandomData, owners: Map<Slot, Block>): Vec
     slots,
     outcomes: outcomes.filter((_, outcome) => probabilities[outcome] > 0),
     probabilities: probabilities.filter((probability) => probability > 0),
+    quantile: block.quantile,
   };
 }
 
-function factorIn(period: number, { slots, outcomes, probabilities }: Vector): Factor {
+function factorIn(period: number, { slots, outcomes, probabilities, quantile }: Vector): Factor {
   const isHere = (_: unknown, index: number) => slots[index].period === period;
   return {
     slots: slots.filter(isHere).map((slot) => slot.index),
     outcomes: outcomes.map((values) => values.filter(isHere)),
     probabilities,
+    quantile,
   };
 }
 
@@ -142,8 +145,12 @@ function edgesInto({ remembered }: Period, start: number, memory: Map<Vector, nu
 
 const nodeCount = (period: Period) => combinationCount(period.rememberedFactors);
 
+const isContinuous = ({ drawn }: Period) => drawn.some(({ quantile }) => quantile);
+
+const outcomeCount = (period: Period) => (isContinuous(period) ? Infinity : combinationCount(period.drawn));
+
 function isSampled(period: Period): boolean {
-  const count = combinationCount(period.drawn);
+  const count = outcomeCount(period);
   const size = count * nodeCount(period) * period.stage.targets.length;
   return count > MOST_OUTCOMES || (period.drawn.length > 1 && size > MOST_TABLE_VALUES);
 }
@@ -169,9 +176,11 @@ export class BlockGraph {
     checkLimit("nodes", branches, file);
   }
 
-  get sampledStages(): { stage: number; outcomes: number }[] {
+  get sampledStages(): { stage: number; outcomes: number; isContinuous: boolean }[] {
     return this.periods.flatMap((period, index) =>
-      isSampled(period) ? [{ stage: index + 1, outcomes: combinationCount(period.drawn) }] : [],
+      isSampled(period)
+        ? [{ stage: index + 1, outcomes: outcomeCount(period), isContinuous: isContinuous(period) }]
+        : [],
     );
   }
 

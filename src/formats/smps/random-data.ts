@@ -62,11 +62,11 @@ export class RandomData {
 
   /** The changes that the line makes; with `onlyFirst`, other words follow its first value. */
   changes(line: Line, mode: Mode, onlyFirst = false): Change[] {
-    const change = (place: Place, given: number): Change => {
-      const core = this.coreValue(place);
-      const value = mode === "ADD" ? core + given : mode === "MULTIPLY" ? core * given : given;
-      return { slot: this.slot(place), value: place.kind === "entry" ? value : asLimit(value), line };
-    };
+    const change = (place: Place, given: number): Change => ({
+      slot: this.slot(place),
+      value: this.combine(place, mode, given),
+      line,
+    });
     const { words } = line;
     if (this.isBound(line)) {
       const sides = BOUND_SIDES.get(words[0]);
@@ -77,6 +77,13 @@ export class RandomData {
     if (!onlyFirst) line.expect("column row value [row value]", 3, 5);
     const pairs = onlyFirst ? [[words[1], line.number(2)] as const] : line.pairs(1);
     return pairs.map(([row, value]) => change(this.placeOf(words[0], this.core.row(row, line), line), value));
+  }
+
+  /** The number that a value of the stoch file puts at the place. */
+  combine(place: Place, mode: Mode, given: number): number {
+    const core = this.coreValue(place);
+    const value = mode === "ADD" ? core + given : mode === "MULTIPLY" ? core * given : given;
+    return place.kind === "entry" ? value : asLimit(value);
   }
 
   private placeOf(name: string, row: number, line: Line): Place {

@@ -11,10 +11,11 @@ import { draftStages } from "./stages.js";
 import { readStoch } from "./stoch.js";
 import { readTime } from "./time.js";
 
-function sampleCaveat(stage: number, outcomes: number, size: number): string {
+function sampleCaveat({ stage, outcomes, isContinuous }: BlockGraph["sampledStages"][number], size: number): string {
   const count = Number.isFinite(outcomes) ? outcomes.toPrecision(3).replace("e+", "e") : "over 1e308";
+  const cause = isContinuous ? "a continuous distribution" : `${count} outcomes, too many to list`;
   return (
-    `Stage ${stage} has ${count} outcomes, too many to list, and was solved on a sample of ` +
+    `Stage ${stage} has ${cause}, and was solved on a sample of ` +
     `${size.toLocaleString("en")}. The bound is that of the sample, and only an estimate for the whole problem.`
   );
 }
@@ -42,10 +43,10 @@ export function readSmps(
   if (scenarios.size > 0) return problemOf(programOf(scenarioGraph([...scenarios.values()], drafts, data)));
 
   const graph = new BlockGraph([...blocks.values()], drafts, data, stochFile);
-  const stages = graph.sampledStages;
+  const stages = graph.sampledStages.map(({ stage, outcomes }) => ({ stage, outcomes }));
   const draw = (replication: number, size = sampleSize) => {
     checkLimit("outcomes", size, stochFile);
-    const caveats = stages.map(({ stage, outcomes }) => sampleCaveat(stage, outcomes, size));
+    const caveats = graph.sampledStages.map((stage) => sampleCaveat(stage, size));
     return programOf(graph.build(seed, replication, size), caveats);
   };
   return { ...problemOf(draw(0)), ...(stages.length > 0 && { sample: { size: sampleSize, stages, draw } }) };

@@ -1,4 +1,5 @@
 import { didYouMean } from "../../common/suggest.js";
+import { type Distribution, DISTRIBUTIONS } from "./distributions.js";
 import type { Change, Mode, RandomData } from "./random-data.js";
 import { readSections, skipTitle, type Line, type Section } from "./sections.js";
 import { findPeriod } from "./time.js";
@@ -10,6 +11,8 @@ export interface Block {
   period: number;
   line: Line;
   outcomes: { probability: number; changes: Change[] }[];
+  /** For a continuous variable: the values of its changes. Its `outcomes` are then only two examples. */
+  quantile?: (probability: number) => number[];
 }
 
 export interface Scenario {
@@ -29,12 +32,20 @@ export interface Stoch {
   scenarios: Map<string, Scenario>;
 }
 
-function modeOf({ name, header }: Section): Mode {
+interface Header {
+  mode: Mode;
+  /** None for a discrete one. */
+  distribution?: Distribution;
+}
+
+function headerOf({ name, header }: Section): Header {
   const words = header.words.slice(1).map((word) => word.toUpperCase());
   const mode = words.find((word) => word === "REPLACE" || word === "ADD" || word === "MULTIPLY");
-  const other = words.find((word) => word !== mode && word !== "DISCRETE");
-  if (other) throw header.error(`${name} ${other} is not supported; only DISCRETE distributions are.`);
-  return mode ?? "REPLACE";
+  const known = ["DISCRETE", ...(name === "INDEP" ? DISTRIBUTIONS.keys() : [])];
+  const kind = words.find((word) => known.includes(word)) ?? "DISCRETE";
+  const other = words.find((word) => word !== mode && word !== kind);
+  if (other) throw header.error(`${name} ${other} is not supported; only ${known.join(", ")} distributions are.`);
+  return { mode: mode ?? "REPLACE", distribution: DISTRIBUTIONS.get(kind) };
 }
 
 function probabilityAt(line: Line, index: number): number {
@@ -47,19 +58,35 @@ function addOutcome({ blocks }: Stoch, block: Omit<Block, "outcomes">, outcome: 
   const known = blocks.get(block.name) ?? { ...block, outcomes: [] };
   if (known.period !== block.period)
     throw block.line.error(`On line ${known.line.row}, ${block.name} has another period.`);
+  if (known.outcomes.length > 0 && (known.quantile ?? block.quantile))
+    throw block.line.error(`On line ${known.line.row}, ${block.name} already has a distribution.`);
   known.outcomes.push(outcome);
   blocks.set(block.name, known);
 }
 
-function readIndependent(stoch: Stoch, line: Line, mode: Mode, data: RandomData): void {
+function readIndependent(stoch: Stoch, line: Line, { mode, distribution }: Header, data: RandomData): void {
+  const [first, second] = distribution?.parameters ?? ["value", "probability"];
   const { words } = line;
   const nameLength = data.isBound(line) ? 3 : 2;
-  line.expect("column row value [period] probability", nameLength + 2, nameLength + 3);
+  line.expect(`column row ${first} [period] ${second}`, nameLength + 2, nameLength + 3);
   const changes = data.changes(line, mode, true);
   const hasPeriod = words.length === nameLength + 3;
   const period = hasPeriod ? findPeriod(data.periods.names, words[nameLength + 1], line) : changes[0].slot.period;
   const name = `"${words.slice(0, nameLength).join(" ")}"`;
-  addOutcome(stoch, { name, period, line }, { probability: probabilityAt(line, words.length - 1), changes });
+  if (!distribution)
+    return addOutcome(stoch, { name, period, line }, { probability: probabilityAt(line, words.length - 1), changes });
+
+  if (changes[0].slot.period > period)
+    throw line.error("A continuous value that is known before its own period is not supported.");
+  const given = distribution.quantileOf(line.number(nameLength), line.number(words.length - 1), line);
+  const quantile = (probability: number) =>
+    changes.map(({ slot }) => data.combine(slot.place, mode, given(probability)));
+  const [low, high] = [0.25, 0.75].map(quantile).map((values) => ({
+    probability: 0.5,
+    changes: changes.map((change, index) => ({ ...change, value: values[index] })),
+  }));
+  addOutcome(stoch, { name, period, line, quantile }, low);
+  stoch.blocks.get(name)!.outcomes.push(high);
 }
 
 function openOutcome(stoch: Stoch, line: Line, data: RandomData): Change[] {
@@ -86,7 +113,7 @@ function openScenario({ scenarios }: Stoch, line: Line, data: RandomData): Chang
 
 /** Reads a section in which lines that start with `opener` are each followed by entries. */
 function readGroups(section: Section, opener: string, data: RandomData, open: (line: Line) => Change[]): void {
-  const mode = modeOf(section);
+  const { mode } = headerOf(section);
   let changes: Change[] | undefined;
   for (const line of section.lines) {
     const [first, second] = line.words;
@@ -101,8 +128,8 @@ export function readStoch(file: string, data: RandomData): Stoch {
   const stoch: Stoch = { blocks: new Map(), scenarios: new Map() };
   for (const section of readSections(file)) {
     if (section.name === "INDEP") {
-      const mode = modeOf(section);
-      for (const line of section.lines) readIndependent(stoch, line, mode, data);
+      const header = headerOf(section);
+      for (const line of section.lines) readIndependent(stoch, line, header, data);
     } else if (section.name === "BLOCKS") readGroups(section, "BL", data, (line) => openOutcome(stoch, line, data));
     else if (section.name === "SCENARIOS") readGroups(section, "SC", data, (line) => openScenario(stoch, line, data));
     else skipTitle(section, "STOCH", "INDEP, BLOCKS and SCENARIOS");

@@ -1,5 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { DISTRIBUTIONS } from "../../../dist/src/formats/smps/distributions.js";
 import { optimumOf, readFiles } from "../../support/problem-files.js";
 
 // Demand in period 3 is met by X (period 1, at 1), Y (period 2, at 1.2) or Z (period 3, at 3).
@@ -35,6 +36,26 @@ test.each([
   ["P1", 15],
 ])("a row reaches back two periods, with its demand known in period '%s'", async (period, optimum) => {
   expect(await solve(demand(period))).toBeCloseTo(optimum, 9);
+});
+
+// A newsvendor who buys at 1 or later at 3 orders the demand's 2/3 quantile. For the uniform on (10, 20), that costs
+// 50/3 + 3 × (10/3)² / 20. For the normal it costs the mean + 3σφ(z), with z = 0.4307273 and φ(z) = 0.3635998.
+test.each([
+  ["INDEP UNIFORM\n B DEMAND 10 P3 20", 55 / 3],
+  ["INDEP UNIFORM ADD\n B DEMAND 0 10", 55 / 3],
+  ["INDEP NORMAL\n B DEMAND 15 P3 4", 15 + 6 * 0.3635998],
+])("a continuous distribution is sampled, and says so: %j", async (stoch, optimum) => {
+  const problem = await read(stoch);
+  expect(problem.program.caveats).toEqual([expect.stringMatching(/Stage 3 has a continuous .* sample of 1,000/)]);
+  expect(await optimumOf(problem)).toBeCloseTo(optimum, 2);
+});
+
+test("normal quantiles are those of the tables, far into the tails", () => {
+  const quantile = DISTRIBUTIONS.get("NORMAL").quantileOf(0, 1);
+  expect(quantile(0.975)).toBeCloseTo(1.959963985, 8);
+  expect(quantile(0.5)).toBeCloseTo(0, 12);
+  expect(quantile(1e-6)).toBeCloseTo(-4.753424309, 7);
+  expect(quantile(0)).toBeCloseTo(-7.0345, 2);
 });
 
 test("a block that spans two periods is remembered", async () => {
@@ -127,7 +148,10 @@ test("OBJSENSE, a constant, explicit periods, CR and gzip are understood", async
 });
 
 test.each([
-  ["INDEP NORMAL\n B DEMAND 10 P3 2", /a.sto, row 2: INDEP NORMAL is not supported/],
+  ["INDEP GAMMA\n B DEMAND 10 P3 2", /a.sto, row 2: INDEP GAMMA is not supported/],
+  ["INDEP NORMAL\n B DEMAND 10 P3 -2", /row 3: The variance -2 is below 0/],
+  ["INDEP UNIFORM\n B DEMAND 10 P2 20", /known before its own period is not supported/],
+  ["INDEP UNIFORM\n B DEMAND 10 20\n B DEMAND 10 30", /row 4: .* already has a distribution/],
   ["CHANCE\n G DEMAND .9", /row 2: The section CHANCE is not supported/],
   ["INDEP DISCRETE\n B DEMAND 10 .5\n B DEMAND 20 .4", /row 3: the probabilities of "B DEMAND" sum to 0.9/],
   ["INDEP DISCRETE\n B DEMAN 10 1", /row 3: The core has no row "DEMAN". Did you mean "DEMAND"/],
