@@ -7,6 +7,8 @@ import type { Cut } from "../engine/results.js";
 import type { Program } from "../program/program.js";
 import { readBytes, writeFileAtomic } from "./files.js";
 import { JsonValue } from "./json-value.js";
+import { addUpMultiCuts } from "./sddp-multi-cuts.js";
+import { commonStateNames } from "./sof/state-names.js";
 import { uniqueNames } from "./unique-names.js";
 
 export interface NodeCuts {
@@ -18,13 +20,14 @@ const stateNamesOf = (program: Program, node: number) =>
   uniqueNames(program.templates[program.nodes[node].template].stateNames);
 const nodeNamesOf = (program: Program) => uniqueNames(program.nodes.map((node) => node.name));
 
+/** States go by their names in the exported StochOptFormat file, which is the model that SDDP.jl will have. */
 export function writeSddpCuts(path: string, program: Program, list: readonly NodeCuts[]): void {
   const nodeNames = nodeNamesOf(program);
+  const names = commonStateNames(program);
   const document = list.map(({ node, cuts }) => {
     const { discount } = program.nodes[node];
-    const names = stateNamesOf(program, node);
     const byName = (values: Float64Array, factor: number) =>
-      Object.fromEntries(names.map((name, at) => [name, factor * values[at]]));
+      Object.fromEntries(names.map((name, at) => [name, factor * (values.at(at) ?? 0)]));
     const single_cuts = cuts.map(({ intercept, slopes, state }) => ({
       intercept: discount * (intercept + dot(slopes, state)),
       coefficients: byName(slopes, discount),
@@ -35,11 +38,14 @@ export function writeSddpCuts(path: string, program: Program, list: readonly Nod
   writeFileAtomic(path, `${JSON.stringify(document)}\n`);
 }
 
-function readCut(json: JsonValue, names: string[], discount: number): Cut {
+/** `own` are the node's names for its states, and `common` those of an exported file, which may be more. */
+function readCut(json: JsonValue, own: string[], common: string[], discount: number): Cut {
   if (discount === 0) throw json.error("the node's discount is 0, so it has no future to bound.");
-  const coefficients = json.only("intercept", "coefficients", "state").get("coefficients");
+  const coefficients = json.get("coefficients");
   const point = json.optional("state");
-  const known = new Map(names.map((name) => [name, name]));
+  const isCommon = common.every((name) => coefficients.optional(name));
+  const names = isCommon ? common.slice(0, own.length) : own;
+  const known = new Map((isCommon ? common : own).map((name) => [name, name]));
   for (const [name, value] of [...coefficients.entries(), ...(point?.entries() ?? [])])
     value.lookUp(known, "state", name);
   const slopes = Float64Array.from(names, (name) => coefficients.get(name).number() / discount);
@@ -50,17 +56,16 @@ function readCut(json: JsonValue, names: string[], discount: number): Cut {
 /** Nodes and states are matched by name. Nothing can check that the cuts were made for this program's numbers. */
 export function readSddpCuts(path: string, program: Program): NodeCuts[] {
   const nodes = new Map(nodeNamesOf(program).map((name, node) => [name, node]));
+  const common = commonStateNames(program);
+  const sign = program.sense === "maximize" ? -1 : 1;
   return JsonValue.parse(readBytes(path), path)
     .list()
     .map((json) => {
       const node = json.only("node", "single_cuts", "multi_cuts", "risk_set_cuts").get("node").lookUp(nodes, "node");
-      if (json.optional("multi_cuts")?.list().length) {
-        throw json
-          .get("multi_cuts")
-          .error("multi-cuts are not supported. Train in SDDP.jl with cut_type = SDDP.SINGLE_CUT.");
-      }
-      const names = stateNamesOf(program, node);
-      const cuts = json.optional("single_cuts")?.list() ?? [];
-      return { node, cuts: cuts.map((cut) => readCut(cut, names, program.nodes[node].discount)) };
+      const own = stateNamesOf(program, node);
+      const read = (cut: JsonValue) => readCut(cut, own, common, program.nodes[node].discount);
+      const single = json.optional("single_cuts")?.list() ?? [];
+      const cuts = single.map((cut) => read(cut.only("intercept", "coefficients", "state")));
+      return { node, cuts: cuts.concat(addUpMultiCuts(json, sign, read)) };
     });
 }

@@ -4,6 +4,7 @@ import { outcomeValues, type Edge, type PathStep, type Program, type RiskSetting
 import { describeTarget } from "../../program/validate.js";
 import { writeFileAtomic } from "../files.js";
 import { uniqueNames } from "../unique-names.js";
+import { commonStateNames } from "./state-names.js";
 import { subproblemOf } from "./write-subproblem.js";
 
 /** Past this, the file would be too large to read back. */
@@ -31,17 +32,8 @@ function checkWritable({ nodes, noises, rootRisk }: Program): void {
     refuse(`${count.toLocaleString("en")} random values in a file of readable size. Use fewer stages or outcomes.`);
 }
 
-/** The model's own names if all stages agree on them, and otherwise numbered places. */
-function stateNamesOf({ templates, initialState }: Program): string[] {
-  const lists = templates.map((template) => template.stateNames);
-  const longest = lists.reduce((best, list) => (list.length > best.length ? list : best), []);
-  const agree = lists.every((list) => list.every((name, index) => name === longest[index]));
-  const length = Math.max(longest.length, initialState.length);
-  return uniqueNames(Array.from({ length }, (_, index) => (agree && longest[index]) || `state[${index + 1}]`));
-}
-
 function documentOf(program: Program, validationPaths: readonly (readonly PathStep[])[]): object {
-  const stateNames = stateNamesOf(program);
+  const stateNames = commonStateNames(program);
   const nodeNames = uniqueNames(program.nodes.map((node) => node.name));
   const subproblems = new Map<string, { name: string; content: ReturnType<typeof subproblemOf> }>();
   const subproblemOfNode = program.nodes.map(({ template, noise }, node) => {
