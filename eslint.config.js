@@ -17,6 +17,7 @@ const layers = {
   formats: ["common", "lp", "program", "scenarios", "engine", "hydro", "dayahead"],
   report: ["common", "formats"],
   jobs: ["common", "lp", "program", "scenarios", "engine", "parallel", "hydro", "dayahead", "formats", "report"],
+  library: ["common", "lp", "program", "engine", "parallel", "formats", "jobs"],
 };
 
 const layerRules = Object.entries(layers).map(([layer, allowed]) => {

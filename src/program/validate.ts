@@ -89,13 +89,17 @@ function* noiseFaults(template: StageTemplate, { targets, values, probabilities,
 function* riskFaults(risk: RiskSetting | undefined): Faults {
   if (risk === undefined || risk.kind === "mean" || risk.kind === "worst") return;
   if (risk.kind === "cvar") {
-    if (!(risk.lambda >= 0 && risk.lambda <= 1))
+    if (!(Number.isFinite(risk.lambda) && risk.lambda >= 0 && risk.lambda <= 1))
       yield `the risk's lambda is ${risk.lambda}; give a number from 0 to 1.`;
-    if (!(risk.alpha > 0 && risk.alpha <= 1)) yield `the risk's alpha is ${risk.alpha}; give a share above 0, up to 1.`;
+    if (!(Number.isFinite(risk.alpha) && risk.alpha > 0 && risk.alpha <= 1))
+      yield `the risk's alpha is ${risk.alpha}; give a share above 0, up to 1.`;
   } else if (risk.kind === "entropic") {
-    if (!(risk.gamma > 0 && risk.gamma < Infinity)) yield `the risk's gamma is ${risk.gamma}; give a number above 0.`;
+    if (!(Number.isFinite(risk.gamma) && risk.gamma > 0))
+      yield `the risk's gamma is ${risk.gamma}; give a number above 0.`;
+  } else if (risk.kind === "custom") {
+    if (typeof risk.weigh !== "function") yield "a custom risk needs a function as its `weigh`.";
   } else {
-    yield `the risk ${JSON.stringify(risk)} is of no known kind; use mean, cvar, worst or entropic.`;
+    yield `the risk ${JSON.stringify(risk)} is of no known kind; use mean, cvar, worst, entropic or custom.`;
   }
 }
 
@@ -146,7 +150,9 @@ function* cycleFaults({ nodes, root }: Program): Faults {
   const reached = stagesOf(possible(root), edges);
   const endless = nodeOnCycle(edges.map((list, node) => (reached.has(node) && nodes[node].discount >= 1 ? list : [])));
   if (endless !== undefined) {
-    yield `${describeNode(nodes[endless])}: it lies on a cycle without discounting. Give the cycle a discount below 1.`;
+    const hasExit = [...stagesOf(edges[endless], edges).keys()].some((node) => edges[node].length === 0);
+    const exit = hasExit ? " A cycle that ends only by a branch to a last node is not supported." : "";
+    yield `${describeNode(nodes[endless])}: it lies on a cycle without discounting.${exit} Give the cycle a discount below 1.`;
   }
   const growing = nodes.find((node, index) => node.discount > 1 && reached.has(index));
   if (growing) yield `${describeNode(growing)}: the discount is ${growing.discount}; with cycles it may not exceed 1.`;

@@ -6,15 +6,15 @@ import { optimumOf } from "../support/problem-files.js";
 
 const { Model, cycle, markovChain, scenarioTree, sum } = modelling;
 
-/** The models of the manual that need nothing but the modelling interface, by the name of their constant. */
+/** The manual's models, by the name of their constant. */
 function modelsOfTheManual() {
   const manual = readFileSync(new URL("../../docs/library.md", import.meta.url), "utf8");
   const models = {};
-  for (const [, imports, code] of manual.matchAll(/```js\nimport \{(.*)\} from "forebay";\n([^]*?)```/g)) {
-    const names = imports.split(",").map((name) => name.trim());
-    const constant = /const (\w+) = new Model/.exec(code)?.[1];
-    if (!constant || !names.every((name) => name in modelling)) continue;
-    models[constant] = new Function(...names, `${code}\nreturn ${constant};`)(...names.map((name) => modelling[name]));
+  const definitions = /```js\nimport .*\n((?:(?!```)[^])*?const (\w+) = new Model[^]*?\n\}\);)/g;
+  for (const [, code, constant] of manual.matchAll(definitions)) {
+    models[constant] = new Function(...Object.keys(modelling), `${code}\nreturn ${constant};`)(
+      ...Object.values(modelling),
+    );
   }
   return models;
 }
@@ -82,6 +82,7 @@ test("a stage with an early decision is reported, simulated and located as one s
   expect(first).toEqual({
     node: "1",
     objective: 2,
+    state: {},
     values: { bought: 10, sold: 10 },
     duals: { cart: 0, stock: 10 },
     random: { demand: 10 },

@@ -1,5 +1,4 @@
 import { InputError } from "../../common/errors.js";
-import { didYouMean } from "../../common/suggest.js";
 import { targetValues } from "../draft.js";
 import { stagesOf } from "../graph-order.js";
 import { combinationCount, setCombination } from "../outcomes.js";
@@ -7,7 +6,9 @@ import type { Edge, PathStep, Program, ProgramNode, RiskSetting } from "../progr
 import { sharedNoises, sharedTemplates } from "../sharing.js";
 import { validateProgram } from "../validate.js";
 import { checkKeys } from "./check-keys.js";
+import { byName, chooseNode, findNode, valuesByName } from "./given-names.js";
 import { chain, orderGraph, type Graph, type OrderedNode } from "./graph.js";
+import type { ScenarioStep, Situation, SolvedNode, StageSolution } from "./names.js";
 import { partsOf, type Part } from "./parts.js";
 import { StageRecorder, type Stage } from "./stage.js";
 import { linkStates } from "./states.js";
@@ -24,35 +25,6 @@ export interface ModelOptions<Data = undefined> {
   /** Applied wherever there are several outcomes; default: the mean. */
   risk?: RiskSetting;
   name?: string;
-}
-
-/** One stage of a scenario to simulate. */
-export interface ScenarioStep {
-  /** May be left out where only one node can come next. */
-  node?: string;
-  /** Any values, among the stage's outcomes or not. May be left out where there is only one outcome. */
-  random?: Record<string, number>;
-}
-
-/** One solved stage, in the user's names and in that stage's money. */
-export interface StageSolution {
-  node: string;
-  /** Without the future. */
-  objective: number;
-  /** Variables, and states as they leave the stage. */
-  values: Record<string, number>;
-  /** By constraint: the change in the objective, future included, for each unit added to its right side. */
-  duals: Record<string, number>;
-  random: Record<string, number>;
-}
-
-/** @internal What a simulation gives for one of the program's nodes. */
-export interface SolvedNode {
-  node: number;
-  outcome: number;
-  cost: number;
-  values: Float64Array;
-  rowDuals: Float64Array;
 }
 
 interface BuiltStage {
@@ -110,11 +82,19 @@ function assemble(
   return { templates: templates.items, noises: noises.items, nodes, root, rootRisk: risk };
 }
 
-function valuesByName(subject: string, given: Record<string, number>, names: string[]): Float64Array {
-  checkKeys(subject, given, names);
-  const missing = names.find((name) => !Number.isFinite(given[name]));
-  if (missing !== undefined) throw new InputError(`${subject} needs a finite number for "${missing}".`);
-  return Float64Array.from(names, (name) => given[name]);
+const RISK_KEYS: Record<string, string[] | undefined> = {
+  mean: [],
+  cvar: ["lambda", "alpha"],
+  worst: [],
+  entropic: ["gamma"],
+  custom: ["weigh"],
+};
+
+/** The rest of the risk measure is checked with the program. */
+function checkRiskKeys(risk: RiskSetting | undefined): void {
+  if (risk === null) throw new InputError("The risk must be an object.");
+  const keys = risk && RISK_KEYS[risk.kind];
+  if (Array.isArray(keys)) checkKeys(`The ${risk!.kind} risk`, risk!, ["kind", ...keys]);
 }
 
 /** A multistage stochastic program. `describe` is called once for each node, to write its stage problem. */
@@ -128,6 +108,8 @@ export class Model<Data = undefined> {
 
   constructor(options: ModelOptions<Data>, describe: (stage: Stage, data: Data) => void) {
     checkKeys("The model", options, ["stages", "initial", "sense", "discount", "risk", "name"]);
+    checkRiskKeys(options.risk);
+    if (typeof describe !== "function") throw new InputError("A model needs a function that describes a stage.");
     const { stages, initial = {}, sense = "minimize", name = "model" } = options;
     if (!["minimize", "maximize"].includes(sense))
       throw new InputError(`The sense is ${sense}; use minimize or maximize.`);
@@ -155,7 +137,7 @@ export class Model<Data = undefined> {
     validateProgram(this.program);
   }
 
-  /** @internal A simulated path in the user's names. `scenario` is what the path was made from, if it was given. */
+  /** @internal */
   solutionsOf(path: readonly SolvedNode[], scenario: readonly ScenarioStep[] = []): StageSolution[] {
     const solutions: StageSolution[] = [];
     for (let step = 0; step < path.length;) {
@@ -167,37 +149,21 @@ export class Model<Data = undefined> {
     return solutions;
   }
 
-  /** @internal A scenario in the user's names, as a path through the program. */
+  /** @internal */
   pathOf(scenario: readonly ScenarioStep[]): PathStep[] {
     let choices = this.root;
     return scenario.flatMap((step, index) => {
       const subject = `Step ${index + 1} of the scenario`;
       checkKeys(subject, step, ["node", "random"]);
-      const names = choices.map(({ node }) => this.stages[node].recorder.node);
-      const choice = step.node === undefined && names.length === 1 ? 0 : names.indexOf(step.node ?? "");
-      if (names.length === 0) throw new InputError(`${subject} comes after the model's last stage.`);
-      if (choice < 0) throw new InputError(`${subject} needs as its node one of "${names.join('", "')}".`);
-      const { recorder, parts, start, successors } = this.stages[choices[choice].node];
-      choices = successors;
-      const isImplied = !step.random && combinationCount(recorder.factors) === 1;
-      const values = isImplied
-        ? outcomeOf(recorder, 0)
-        : valuesByName(subject, step.random ?? {}, recorder.randomNames);
-      return parts.map(({ compiled }, part) => ({ node: start + part, values: targetValues(compiled, values) }));
+      const stage = this.choose(subject, step.node, choices);
+      choices = stage.successors;
+      return stepsOf(subject, stage, step.random);
     });
   }
 
-  /** @internal The program's node that ends the named one, and its outgoing state in the order of `stateNames`. */
+  /** @internal */
   locate(name: string, state: Record<string, number>): { node: number; state: Float64Array; stateNames: string[] } {
-    const stage = this.stages.find(({ recorder }) => recorder.node === name);
-    if (!stage) {
-      throw new InputError(
-        `The model has no node "${name}".${didYouMean(
-          name,
-          this.stages.map(({ recorder }) => recorder.node),
-        )}`,
-      );
-    }
+    const stage = this.find(name);
     const { statesOut, draft, place } = stage.recorder;
     valuesByName(`The state after ${place}`, state, [...statesOut.keys()]);
     const values = Float64Array.from(draft.stateNames, (stateName) =>
@@ -205,6 +171,37 @@ export class Model<Data = undefined> {
     );
     return { node: stage.start + stage.parts.length - 1, state: values, stateNames: draft.stateNames };
   }
+
+  /** @internal */
+  enter({ node, state, random }: Situation): { steps: PathStep[]; incoming: Float64Array } {
+    const stage = node === undefined ? this.choose("The situation", node, this.root) : this.find(node);
+    const { statesIn, draft, place } = stage.recorder;
+    const steps = stepsOf(`The outcome in ${place}`, stage, random);
+    if (state === undefined && this.root.some((edge) => this.stages[edge.node] === stage))
+      return { steps, incoming: this.program.initialState };
+    // What the stage before left is welcome whole, though this one may not use it all.
+    const before = this.stages.filter(({ successors }) => successors.some((edge) => this.stages[edge.node] === stage));
+    const allowed = new Set([...statesIn.keys(), ...before.flatMap(({ recorder }) => [...recorder.statesOut.keys()])]);
+    const values = valuesByName(`The state entering ${place}`, state ?? {}, [...statesIn.keys()], [...allowed]);
+    const byColumn = new Map([...statesIn.values()].map((column, index) => [column, values[index]]));
+    return { steps, incoming: Float64Array.from(draft.incoming, (column) => byColumn.get(column) ?? 0) };
+  }
+
+  private find(name: string): BuiltStage {
+    const names = this.stages.map(({ recorder }) => recorder.node);
+    return this.stages[findNode(name, names)];
+  }
+
+  private choose(subject: string, name: string | undefined, choices: Edge[]): BuiltStage {
+    const names = choices.map(({ node }) => this.stages[node].recorder.node);
+    return this.stages[choices[chooseNode(subject, name, names)].node];
+  }
+}
+
+function stepsOf(subject: string, { recorder, parts, start }: BuiltStage, random?: Record<string, number>): PathStep[] {
+  const isImplied = !random && combinationCount(recorder.factors) === 1;
+  const values = isImplied ? outcomeOf(recorder, 0) : valuesByName(subject, random ?? {}, recorder.randomNames);
+  return parts.map(({ compiled }, part) => ({ node: start + part, values: targetValues(compiled, values) }));
 }
 
 function outcomeOf({ factors, randomNames }: StageRecorder, outcome: number): Float64Array {
@@ -222,10 +219,10 @@ function solutionOf(
   // The first of a name is the user's own; a later one is a copy.
   parts.forEach(({ compiled: { template } }, part) => {
     template.columnNames.forEach((name, column) => {
-      if (recorder.variables.has(name) && !values.has(name)) values.set(name, solved[part].values[column]);
+      if (recorder.variables.has(name) && !values.has(name)) values.set(name, solved[part].values[column] + 0);
     });
     template.rowNames.forEach((name, row) => {
-      if (recorder.constraintNames.has(name) && !duals.has(name)) duals.set(name, solved[part].rowDuals[row]);
+      if (recorder.constraintNames.has(name) && !duals.has(name)) duals.set(name, solved[part].rowDuals[row] + 0);
     });
   });
   const drawn = outcomeOf(recorder, Math.max(0, solved[solved.length - 1].outcome));
@@ -233,7 +230,8 @@ function solutionOf(
     node: recorder.node,
     objective: solved.reduce((total, { cost }) => total + cost, 0),
     values: Object.fromEntries(values),
+    state: Object.fromEntries([...values].filter(([name]) => recorder.statesOut.has(name))),
     duals: Object.fromEntries(duals),
-    random: given ? { ...given } : Object.fromEntries(recorder.randomNames.map((name, slot) => [name, drawn[slot]])),
+    random: given ? { ...given } : byName(recorder.randomNames, drawn),
   };
 }

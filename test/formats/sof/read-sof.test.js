@@ -67,6 +67,9 @@ test("a cycle keeps its discount, and is refused without one", async () => {
   await expect(read({ nodes: { a: { successors: { a: 1 } } } })).rejects.toThrow(
     /"a": it lies on a cycle without discounting/,
   );
+  await expect(read({ nodes: { a: { successors: { a: 0.7, b: 0.3 } }, b: {} } })).rejects.toThrow(
+    /ends only by a branch to a last node is not supported/,
+  );
 });
 
 test("a quadratic term with a random factor is a random cost, coefficient or constant", async () => {

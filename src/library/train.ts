@@ -1,0 +1,82 @@
+import { InputError } from "../common/errors.js";
+import { CUT_FAMILIES } from "../engine/integer-cuts.js";
+import { METHODS } from "../engine/policy.js";
+import { train as trainInSession } from "../engine/train.js";
+import type { TrainingOptions } from "../engine/training-options.js";
+import { withSession } from "../parallel/session.js";
+import type { Model } from "../program/modelling.js";
+import {
+  advisingOptions,
+  checkOptions,
+  FINITE,
+  FRACTION,
+  FUNCTION,
+  oneOf,
+  POSITIVE,
+  type Rules,
+  RUN_RULES,
+  whole,
+} from "./options.js";
+import { BoundPolicy } from "./policy.js";
+import { subjectOf } from "./problem.js";
+import type { Problem, Progress, Training, TrainOptions } from "./types.js";
+
+const TRAIN_RULES: Rules<TrainOptions> = {
+  ...RUN_RULES,
+  iterations: whole(0),
+  timeLimitSeconds: POSITIVE,
+  gap: FRACTION,
+  statisticalGap: FRACTION,
+  stall: FRACTION,
+  untilBound: FINITE,
+  stopWhen: FUNCTION,
+  method: oneOf(...METHODS),
+  cuts: oneOf("single", "multi"),
+  integerCuts: oneOf(...CUT_FAMILIES),
+  upperBound: oneOf(true, false),
+  resume: { wanted: "a policy", accepts: (value) => value instanceof BoundPolicy },
+  onProgress: FUNCTION,
+};
+
+/** Computes a policy. An abort ends training with the policy as it stands, and the status "interrupted". */
+export async function train<Data>(problem: Model<Data> | Problem, options: TrainOptions = {}): Promise<Training> {
+  const subject = subjectOf("train", problem);
+  checkOptions("train", options, TRAIN_RULES);
+  const { program, source } = subject.input;
+  const result = await advisingOptions(() =>
+    withSession(program, options, (session) => trainInSession(session, engineOptions(options, source.seed))),
+  );
+  const { bound, upperBound, gap, status, reason, method, iterations, solves, seconds } = result;
+  return {
+    policy: new BoundPolicy(subject, result.policy, { result }),
+    bound,
+    ...(upperBound !== undefined && { upperBound }),
+    ...(gap !== undefined && { gap }),
+    ...{ status, reason, method, iterations, solves, seconds },
+    caveats: [...program.caveats],
+  };
+}
+
+function engineOptions(options: TrainOptions, inputSeed: number): TrainingOptions {
+  const { seed, upperBound, resume, onProgress, stopWhen, ...others } = options;
+  if (stopWhen && others.method === "extensive")
+    throw new InputError("The extensive form is solved in one step, so stopWhen has nothing to stop. Leave it out.");
+  return {
+    ...others,
+    seed: seed ?? (resume ? undefined : inputSeed),
+    provesUpperBound: upperBound,
+    resume: resume && BoundPolicy.copyCuts(resume as BoundPolicy),
+    onIteration: onProgress && ((progress) => onProgress(publicPart(progress))),
+    stopWhen: stopWhen && ((progress) => requireBoolean(stopWhen(publicPart(progress)))),
+  };
+}
+
+function publicPart({ iteration, bound, upperBound, solves, seconds }: Progress): Progress {
+  return { iteration, bound, upperBound, solves, seconds };
+}
+
+/** A promise would end training at once, and a forgotten `return` never. */
+function requireBoolean(answer: unknown): boolean {
+  if (typeof answer !== "boolean") throw new InputError("stopWhen must return true or false, and may not be async.");
+  return answer;
+}
