@@ -5,6 +5,7 @@ import type { InflowSummary, Result, Summary } from "../formats/results/summary.
 import { modelTables, seriesTable, validationTable } from "../formats/scenario-tables.js";
 import { horizonOf } from "../hydro/horizon.js";
 import type { StudyModel } from "../hydro/translate.js";
+import { sessionOptionsOf } from "../parallel/session.js";
 import { completeYears, recordPaths } from "../scenarios/record.js";
 import { validateInflows } from "../scenarios/validation.js";
 import { assessAdequacy } from "./adequacy.js";
@@ -110,8 +111,9 @@ async function simulateAll(run: Run, count: number, costs: number[]): Promise<Si
   return sampled;
 }
 
-function laterOptions({ workers, solver, signal, show }: RunOptions) {
-  return { workers, solver, signal, onProgress: (text: string) => show?.(() => text) };
+function laterOptions(options: RunOptions) {
+  const { signal, show } = options;
+  return { ...sessionOptionsOf(options), signal, onProgress: (text: string) => show?.(() => text) };
 }
 
 /** `costs` are those of the sampled paths, so that the measures agree with the simulation. */
