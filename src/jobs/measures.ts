@@ -3,8 +3,9 @@ import { measure, MEASURE_NAMES, type MeasureKey, type Measures } from "../engin
 import type { MeasureOptions } from "../engine/measures/measuring.js";
 import { train } from "../engine/train.js";
 import type { PlainTable } from "../formats/tables/table.js";
-import { type SessionOptions, withSession } from "../parallel/session.js";
+import { type SessionOptions, sessionOptionsOf, withSession } from "../parallel/session.js";
 import { loadInput } from "./input.js";
+import { boundTrueProblem } from "./sample-bounds.js";
 import { summarizeTraining, type Trained, type TrainingJobOptions } from "./train.js";
 
 export type MeasureJobOptions = SessionOptions & Omit<MeasureOptions, "withSession" | "whyNoPaths">;
@@ -14,8 +15,9 @@ const BUDGETED =
 
 export async function measureTrained(
   { input, session, result }: Pick<Trained, "input" | "session" | "result">,
-  { workers, solver, seed = result.policy.settings.seed, paths, costs, onProgress, signal }: MeasureJobOptions = {},
+  options: MeasureJobOptions = {},
 ): Promise<Measures> {
+  const { seed = result.policy.settings.seed, paths, costs, onProgress, signal } = options;
   const measures = await measure(session, result, {
     seed,
     paths,
@@ -23,7 +25,7 @@ export async function measureTrained(
     onProgress,
     signal,
     whyNoPaths: input.model?.layouts[0].context.budget && BUDGETED,
-    withSession: (program, work) => withSession(program, { workers, solver }, work),
+    withSession: (program, work) => withSession(program, sessionOptionsOf(options), work),
   });
   if (!input.standard?.sample) return measures;
   const note = "The measures are those of the sampled program, not of all the input's outcomes.";
@@ -48,7 +50,8 @@ export async function measureInput(path: string, options: MeasureInputOptions) {
     if (options.simulations !== undefined && Object.keys(measures.intervals).length === 0) {
       options.onNotice?.("No measure was estimated from sampled paths, so --simulations had no effect.");
     }
-    return { ...summarizeTraining({ input, result }), simulation, measures };
+    const trueProblem = await boundTrueProblem({ input, session, result }, options);
+    return { ...summarizeTraining({ input, result }), simulation, measures, trueProblem };
   });
 }
 

@@ -4,6 +4,7 @@ import { measureInput } from "../../jobs/measures.js";
 import { jsonOption, wholeNumber } from "../options.js";
 import { formatMoney, formatNumber, type Line, printResult, trainingLines } from "../print.js";
 import { withProgress } from "../progress.js";
+import { trueProblemLines } from "../sample-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
 export function register(forebay: Command): void {
@@ -24,6 +25,7 @@ export function register(forebay: Command): void {
       );
       printResult(summary, flags.json, [
         ...trainingLines(summary),
+        ...trueProblemLines(summary.trueProblem, summary.currency),
         ...measureLines(summary.measures, summary.currency),
       ]);
     });
