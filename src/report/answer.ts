@@ -47,7 +47,7 @@ function answerOf(run: Run): Answer {
 }
 
 function answerOfRun(run: Run, summary: RunSummary): Answer {
-  const { simulation, failures, warnings, caveats } = summary;
+  const { simulation, adequacy, failures, warnings, caveats } = summary;
   return {
     sentences: [
       describeCost(run, summary),
@@ -56,7 +56,7 @@ function answerOfRun(run: Run, summary: RunSummary): Answer {
       describeDeficit(summary),
     ],
     cards: cardsOf(run, summary),
-    warnings: [...failures, ...warnings, ...caveats, ...(simulation?.caveats ?? [])],
+    warnings: [...failures, ...warnings, ...caveats, ...(simulation?.caveats ?? []), ...(adequacy?.caveats ?? [])],
     details: firstStageTables(summary),
   };
 }

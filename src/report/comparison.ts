@@ -32,7 +32,7 @@ function measuresOf(first: Run): Measure[] {
     { label: "Mean unserved energy", of: ({ summary }) => summary?.simulation?.deficit?.meanMwh, show: energy },
     { label: "Expected profit", of: ({ schedule }) => schedule?.profit.expected, show: money },
     { label: "Profit in the worst scenario", of: ({ schedule }) => schedule?.profit.worst, show: money },
-    { label: "Energy generated", of: ({ schedule }) => schedule?.energyMwh, show: energy },
+    { label: "Net output", of: ({ schedule }) => schedule?.energyMwh, show: energy },
   ];
 }
 

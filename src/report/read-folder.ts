@@ -22,6 +22,10 @@ const SCHEDULE_TABLES: TableName[] = [
   "schedule_frontier",
 ];
 const STUDY_TABLES = (Object.keys(TABLES) as TableName[]).filter((table) => !SCHEDULE_TABLES.includes(table));
+const BARE_TABLES = [
+  ...STUDY_TABLES.filter((table) => /^(convergence|tree_|record_|production_)/.test(table)),
+  ...GUEST_TABLES,
+];
 const NEEDING_SUMMARY: TableName[] = ["storage", "cost", "schedule"];
 
 /** A schedule's storage.csv and frontier.csv have other columns than a study's, and so other names here. */
@@ -49,12 +53,13 @@ function readFolder(folder: string): Run {
     const names = SCHEDULE_TABLES.filter((table) => table === "schedule" || present.includes(fileOf(table)));
     return { label, name, currency, sense: "maximize", ...found, tables: readTables(folder, names) };
   }
-  const { name, currency, sense, files, simulation } = found.summary;
+  const { files, ...summary } = found.summary;
+  const { name, currency, sense, simulation } = summary;
   // A table that the summary does not list is left from some earlier result; one that it lists must be there.
   const names = STUDY_TABLES.filter((table) =>
     (GUEST_TABLES.includes(table) ? present : files).includes(fileOf(table)),
   );
-  return { label, name, currency, sense, ...found, tables: readTables(folder, names, simulation?.source) };
+  return { label, name, currency, sense, summary, tables: readTables(folder, names, simulation?.source) };
 }
 
 /** `train`, `tree` and the like write no summary. */
@@ -64,7 +69,7 @@ function readBareTables(folder: string, present: string[], label: string): Run {
     throw refuse(`Its ${SUMMARY_FILE} is missing. ${REWRITE}`);
   const tables = readTables(
     folder,
-    STUDY_TABLES.filter((table) => present.includes(fileOf(table))),
+    BARE_TABLES.filter((table) => present.includes(fileOf(table))),
   );
   if (!Object.values(tables).some(Boolean))
     throw refuse("It holds no results to draw. Give the --out folder of forebay run.");

@@ -33,11 +33,11 @@ export function readResultTable(
     if (place >= 0 && value !== undefined) rows = rows.filter(({ cells }) => cells[place] === value);
   }
 
-  const numbersAt = (place: number, digits: number) =>
+  const numbersAt = (place: number, digits: number, mayBeEmpty = false) =>
     rows.map(({ cells, number: row }) => {
       const value = cells[place] === "" ? NaN : Number(cells[place]);
       if (Number.isFinite(value)) return Number(value.toPrecision(digits));
-      if (kinds[titles[place]] === "number?" && cells[place] === "") return NaN;
+      if (mayBeEmpty && cells[place] === "") return NaN;
       throw new InputError({
         file,
         row,
@@ -47,10 +47,10 @@ export function readResultTable(
     });
   const pack = (column: string, kind: ColumnKind): PackedColumn => {
     const place = titles.indexOf(column);
-    if (place < 0 && kind === "number?") return { values: rows.map(() => null) };
+    if (place < 0 && kind === "optional") return { values: rows.map(() => null) };
     if (place < 0) throw new InputError({ file, column, message: `The column is missing. ${REWRITE}` });
     if (kind === "text") return packWords(rows.map(({ cells }) => String(cells[place])));
-    const values = numbersAt(place, name === "convergence" ? DIGITS.convergence : DIGITS.usual);
+    const values = numbersAt(place, name === "convergence" ? DIGITS.convergence : DIGITS.usual, kind !== "number");
     return { values: values.map((value) => (Number.isNaN(value) ? null : value)) };
   };
 

@@ -9,12 +9,13 @@ export function describeSchedule({ stages, hours, start, profit }: ScheduleSumma
 }
 
 export function answerOfSchedule(schedule: ScheduleSummary): Answer {
-  const { profit, currency, energyMwh, starts, bound, gap, objective, minProfit, risk, status, caveats } = schedule;
+  const { profit, currency, energyMwh, starts, bound, gap, objective, minProfit, risk, method, status, caveats } =
+    schedule;
   const money = (value: number) => amount(value, currency);
   const isUncertain = profit.scenarios.length > 1;
   const sentences = [
     `The schedule earns ${money(profit.expected)}${isUncertain ? ` on average, and ${money(profit.worst)} in the worst price scenario` : ""}.`,
-    `It generates ${energy(energyMwh)}, with ${counted(starts, "start")}.`,
+    `Its net output is ${energy(energyMwh)}, with ${counted(starts, "start")}.`,
     gap === null
       ? "It is not proven to be the best one."
       : gap === 0
@@ -43,7 +44,7 @@ export function answerOfSchedule(schedule: ScheduleSummary): Answer {
       value: money(objective),
       detail: phrase(
         bound !== null && `No schedule can exceed ${boundAmount(bound, "upper", currency)}.`,
-        `Status: ${status}.`,
+        `${method === "exact" ? "Status" : "Head iteration"}: ${status}.`,
       ),
     },
   ];

@@ -84,7 +84,7 @@ const runSummary = z.object({
   simulation: simulation.optional(),
   record: simulation.optional(),
   measures: z.object({ notes: texts.optional(), rp: number.nullable() }).optional(),
-  adequacy: z.object({ unservedMwh: number, lossOfLoadHours: number }).optional(),
+  adequacy: z.object({ unservedMwh: number, lossOfLoadHours: number, caveats: texts.optional() }).optional(),
   inflows: z.object({ model: text, years: number }).optional(),
   study: study.optional(),
   firstStage: firstStage.optional(),
@@ -92,7 +92,7 @@ const runSummary = z.object({
 
 /** Compiles only while every summary that Forebay writes has what the report reads. */
 type Within<Part, Whole extends Part> = Whole extends Part ? Part : never;
-export type RunSummary = Within<z.infer<typeof runSummary>, Summary>;
+export type RunSummary = Omit<Within<z.infer<typeof runSummary>, Summary>, "files">;
 
 const scheduleSummary = z.object({
   name: text,
@@ -101,6 +101,7 @@ const scheduleSummary = z.object({
   stages: number,
   hours: number,
   status: text,
+  method: text,
   objective: number,
   bound: number.nullable(),
   gap: number.nullable(),
@@ -123,7 +124,10 @@ function check<Shape>(schema: z.ZodType<Shape>, json: unknown, file: string): Sh
   throw new InputError({ file, message: `It is damaged at ${path.join(".") || "its top"} (${message}). ${REWRITE}` });
 }
 
-export function checkSummary(json: unknown, file: string): { summary: RunSummary } | { schedule: ScheduleSummary } {
+export function checkSummary(
+  json: unknown,
+  file: string,
+): { summary: z.infer<typeof runSummary> } | { schedule: ScheduleSummary } {
   const { format, kind } = check(z.object({ format: number, kind: text.optional() }), json, file);
   if (format !== SUMMARY_FORMAT) {
     throw new InputError({

@@ -59,7 +59,7 @@ const TICK_DIGITS = 10;
 const CHARACTER_PIXELS = 6.6;
 
 function scaleOf({ unit, ...scale }: Axis, domain: Domain | undefined): ScaleOptions {
-  if (unit === undefined || !domain) return { labelArrow: "none", ...scale };
+  if (unit === undefined || !domain) return { labelArrow: "none", ...scale, label: scale.label || null };
   const { size, word } = magnitudeOf(Math.max(...domain.map(Math.abs)));
   const units = phrase(word, unit);
   const tickFormat = (value: number) => figure(value / size, TICK_DIGITS);
@@ -132,4 +132,4 @@ export function drawCharts(charts: Chart[], width: number): HTMLElement[] {
 
 /** A tooltip's text; lines that do not apply are dropped. */
 export const lines = (...texts: (string | false | undefined | null)[]) => texts.filter(Boolean).join("\n");
-export const TIP = { fontSize: 12, lineHeight: 1.25, lineWidth: 40 };
+export const TIP = { fontSize: 12, lineHeight: 1.25, lineWidth: 40, maxRadius: 400 };

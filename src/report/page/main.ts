@@ -1,5 +1,6 @@
 /** Starts the page: reads its data, and adds each section that has something to show. */
 import { element } from "./dom.js";
+import { adequacySection, durationStages, emissionSection, fuelSection } from "./fuels.js";
 import { d3 } from "./libraries.js";
 import { Choice } from "./picker.js";
 import { deficitSection, generationSection, marginalCostSection, variableSection, WHOLE_SYSTEM } from "./power.js";
@@ -7,7 +8,7 @@ import { productionSection } from "./production.js";
 import { riverSection } from "./rivers.js";
 import type { Run } from "./run.js";
 import { treeSection } from "./scenarios.js";
-import { headSection, profitSection, scheduledWaterSection, scheduleSection } from "./schedule.js";
+import { headSection, profitSection, scheduledReservoirs, scheduledWaterSection, scheduleSection } from "./schedule.js";
 import { drawSection, type Section } from "./section.js";
 import { storageSection } from "./storage.js";
 import { rowsOf } from "./tables.js";
@@ -32,9 +33,7 @@ function sectionsOf(runs: Run[]): Section[] {
   return [
     scheduleSection,
     profitSection,
-    scheduledWaterSection(
-      choice("Reservoir", (run) => rowsOf(run, "schedule_storage").map(({ reservoir }) => reservoir)),
-    ),
+    scheduledWaterSection(choice("Reservoir", scheduledReservoirs)),
     headSection,
     convergenceSection,
     storageSection(reservoir),
@@ -43,6 +42,11 @@ function sectionsOf(runs: Run[]): Section[] {
     waterValueSection(reservoir),
     costSection,
     deficitSection(areaOrSystem),
+    adequacySection(choice("Stage", durationStages)),
+    fuelSection(
+      choice("Fuel", (run) => [...rowsOf(run, "fuel_stock"), ...rowsOf(run, "fuel_flow")].map(({ fuel }) => fuel)),
+    ),
+    emissionSection(choice("Pollutant", (run) => rowsOf(run, "emissions").map(({ pollutant }) => pollutant))),
     variableSection(choice("Variable", (run) => rowsOf(run, "variables").map(({ variable }) => variable))),
     riverSection(reservoir),
     treeSection(

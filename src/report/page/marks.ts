@@ -97,3 +97,16 @@ export function seriesChart(title: string, all: Series[], timeline: Timeline, y:
 
 export const meansOf = (rows: { stage: number; mean: number | null }[]) =>
   rows.map(({ stage, mean }) => ({ stage, value: mean }));
+
+const NAMED_ROW = { pixels: 22, mostCharacters: 16, characterPixels: 7.5 };
+
+/** The vertical axis and the size of a chart that has a row for each name. */
+export function namedRows(names: string[]): Pick<Chart, "y" | "options"> {
+  const { pixels, mostCharacters, characterPixels } = NAMED_ROW;
+  const tickFormat = (name: string) => (name.length > mostCharacters ? `${name.slice(0, mostCharacters - 1)}…` : name);
+  const marginLeft = Math.max(50, 12 + characterPixels * (d3.max(names, (name) => tickFormat(name).length) ?? 0));
+  return {
+    y: { label: "", type: "band", domain: names, grid: false, ticks: undefined, padding: 0.15, tickFormat },
+    options: { marginLeft, marginTop: 6, height: 50 + pixels * names.length },
+  };
+}

@@ -14,6 +14,7 @@ const LEAST_COLUMN_PIXELS = 66;
 const ROW_PIXELS = 50;
 const MARGIN_PIXELS = 20;
 const CHARACTER_EMS = 0.68;
+const REACH_PIXELS = 40;
 const FONT_PIXELS = 10.5;
 
 function waysOf({ reservoirs, plants, canals, pumps }: Study) {
@@ -135,10 +136,16 @@ function network(run: Run, choice: Choice, pageWidth: number): HTMLElement | und
         -18,
       ),
       names(sites.filter(isBelow), 18),
-      Plot.tip(sites, Plot.pointer({ ...at, title: "text", ...TIP })),
+      Plot.tip(sites, Plot.pointer({ ...at, title: "text", ...TIP, maxRadius: REACH_PIXELS })),
     ],
   });
-  picture.addEventListener("click", () => choice.choose((picture.value as Site | null)?.name ?? choice.value));
+  picture.addEventListener("click", (event) => {
+    const [x, y] = d3.pointer(event, picture);
+    const distanceOf = ({ column, row }: Site) =>
+      Math.hypot(picture.scale("x")?.apply(column) - x, picture.scale("y")?.apply(row) - y);
+    const nearest = d3.least(sites, distanceOf);
+    if (nearest && distanceOf(nearest) <= REACH_PIXELS) choice.choose(nearest.name);
+  });
   const keys = legend([
     { label: "Reservoir, sized by its usable volume", color: COLORS.water, shape: "dot" },
     { label: "Run-of-river plant (hollow: a junction)", color: COLORS.grey, shape: "dot" },

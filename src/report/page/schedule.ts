@@ -1,7 +1,7 @@
 /** A day-ahead schedule: its output against prices, its profits, its water and its head iteration. */
 import { colorAt, COLORS, lines, PALETTE, TIP, type Chart } from "./chart.js";
 import { d3, Plot } from "./libraries.js";
-import { DASH, seriesChart, type Series } from "./marks.js";
+import { DASH, namedRows, seriesChart, type Series } from "./marks.js";
 import type { Choice } from "./picker.js";
 import { priceAxis } from "./power.js";
 import type { Run } from "./run.js";
@@ -70,8 +70,6 @@ function prices(run: Run): Chart | undefined {
   };
 }
 
-const COMMITMENT_ROW_PIXELS = 22;
-
 function commitment(run: Run): Chart | undefined {
   const rows = rowsOf(run, "schedule");
   if (rows.length === 0) return undefined;
@@ -102,20 +100,7 @@ function commitment(run: Run): Chart | undefined {
       { label: "Start", color: COLORS.amber, shape: "dot" },
     ],
     x: timeline.axis,
-    y: {
-      label: "",
-      type: "band",
-      domain: [...peaks.keys()],
-      grid: false,
-      ticks: undefined,
-      padding: 0.12,
-      tickFormat: (name: string) => (name.length > 16 ? `${name.slice(0, 15)}…` : name),
-    },
-    options: {
-      marginLeft: 20 + 7 * Math.min(16, d3.max(rows, ({ plant }) => plant.length) ?? 0),
-      marginTop: 6,
-      height: 50 + COMMITMENT_ROW_PIXELS * peaks.size,
-    },
+    ...namedRows([...peaks.keys()]),
     marks: [
       Plot.barX(rows, { ...cell, fill: shade, insetLeft: 0.5, insetRight: 0.5 }),
       Plot.dot(
@@ -213,18 +198,22 @@ function volume(run: Run, name: string): Chart | undefined {
   const timeline = timelineOf(run);
   const unit = rows[0].unit.replace("hm3", "hm³");
   const x = ({ stage }: { stage: number }) => timeline.end(stage);
+  // A day moves a large reservoir so little that its far limits would flatten the line.
+  const [low = 0, high = 0] = d3.extent(rows, (row) => row.volume);
+  const isNear = (limit: number | null) => limit !== null && Math.abs(limit - (low + high) / 2) <= 3 * (high - low);
+  const limits = (["min", "max"] as const).filter((limit) => rows.some((row) => isNear(row[limit])));
   const title = (row: (typeof rows)[number]) =>
     `End of ${timeline.name(row.stage).toLowerCase()}: ${amount(row.volume, unit)}`;
   return {
     title: `Storage in ${name}`,
     keys: [
       { label: "Volume", color: COLORS.water, shape: "line" },
-      { label: "Limits", color: COLORS.grey, shape: "dash" },
+      ...(limits.length > 0 ? [{ label: "Limit", color: COLORS.grey, shape: "dash" as const }] : []),
     ],
     x: timeline.axis,
     y: { label: "Volume", unit },
     marks: [
-      ...["min", "max"].map((y) => Plot.line(rows, { x, y, stroke: COLORS.grey, strokeDasharray: DASH })),
+      ...limits.map((y) => Plot.line(rows, { x, y, stroke: COLORS.grey, strokeDasharray: DASH })),
       Plot.line(rows, { x, y: "volume", stroke: COLORS.water, strokeWidth: 2 }),
       Plot.tip(rows, Plot.pointerX({ x, y: "volume", title, ...TIP })),
     ],
@@ -242,6 +231,14 @@ function release(run: Run, name: string): Chart | undefined {
     unit: rows.at(0)?.unit === "GWh" ? "MW" : "m³/s",
   });
 }
+
+/** Those that release most come first. */
+export const scheduledReservoirs = (run: Run) =>
+  d3.groupSort(
+    rowsOf(run, "schedule_storage"),
+    (rows) => -d3.sum(rows, ({ turbined }) => turbined),
+    ({ reservoir }) => reservoir,
+  );
 
 export const scheduledWaterSection = (choice: Choice): Section => ({
   title: "Water",

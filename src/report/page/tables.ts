@@ -1,7 +1,7 @@
 /** The tables and columns that the page draws, and the compact form in which they travel inside it. */
 
-/** A "number?" may be empty, or its column absent. */
-export type ColumnKind = "text" | "number" | "number?";
+/** A "number?" may be empty; an "optional" number's whole column may be absent too. */
+export type ColumnKind = "text" | "number" | "number?" | "optional";
 
 const FAN = {
   stage: "number",
@@ -19,8 +19,8 @@ export const TABLES = {
     iteration: "number",
     bound: "number?",
     upper_bound: "number?",
-    path_cost: "number?",
-    policy_cost: "number?",
+    path_cost: "optional",
+    policy_cost: "optional",
   },
   storage: RESERVOIR_FAN,
   inflow: RESERVOIR_FAN,
@@ -36,6 +36,19 @@ export const TABLES = {
   violations: { limit: "text", probability: "number", mean_amount: "number" },
   cost: { kind: "text", stage: "number", mean: "number" },
   paths: { cost: "number" },
+  fuel_stock: { fuel: "text", unit: "text", ...FAN },
+  fuel_flow: { fuel: "text", flow: "text", unit: "text", stage: "number", mean: "number" },
+  fuel_value: { fuel: "text", unit: "text", ...FAN },
+  emissions: { pollutant: "text", unit: "text", ...FAN },
+  duration_curve: {
+    stage: "number",
+    hours: "number",
+    load_mw: "number",
+    block_mw: "number?",
+    thermal_load_mw: "optional",
+  },
+  adequacy: { stage: "number", unserved_mwh: "number", loss_of_load_hours: "number" },
+  expected_generation: { stage: "number", kind: "text", name: "text", mwh: "number" },
   variables: { variable: "text", ...FAN },
   release_table: {
     reservoir: "text",
@@ -54,7 +67,7 @@ export const TABLES = {
     planes: "number",
     piecewise_rmse: "number",
     piecewise_worst: "number",
-    constant_rmse: "number?",
+    constant_rmse: "optional",
   },
   measures: { measure: "text", name: "text", value: "number?", low: "number?", high: "number?", note: "text" },
   frontier: {
@@ -80,13 +93,13 @@ export const TABLES = {
   pumping: { stage: "number", pump: "text", mw: "number" },
   price_scenarios: { stage: "number", scenario: "text", price: "number" },
   profits: { scenario: "text", probability: "number", profit: "number" },
-  head_iterations: { iteration: "number", objective: "number?", model_objective: "number?", volume_change: "number?" },
+  head_iterations: { iteration: "number", objective: "number?", model_objective: "number?", volume_change: "optional" },
   schedule_frontier: {
     lambda: "number?",
-    min_profit: "number?",
+    min_profit: "optional",
     expected: "number?",
     worst: "number?",
-    cvar: "number?",
+    cvar: "optional",
   },
 } as const satisfies Record<string, Record<string, ColumnKind>>;
 
@@ -96,6 +109,7 @@ interface Cells {
   text: string;
   number: number;
   "number?": number | null;
+  optional: number | null;
 }
 
 export type Row<Name extends TableName> = {

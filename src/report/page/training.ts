@@ -104,13 +104,14 @@ function costSpread(run: Run): Chart | undefined {
     marks: [
       Plot.ruleX([mean], { stroke: COLORS.amber, strokeDasharray: DASH }),
       Plot.line(points, { ...place, stroke: COLORS.water, strokeWidth: 2, curve: "step-after" }),
-      Plot.tip(points, Plot.pointer({ ...place, title, ...TIP, maxRadius: 200 })),
+      Plot.tip(points, Plot.pointer({ ...place, title, ...TIP })),
     ],
   };
 }
 
 const KIND_COLORS = new Map([
   ["thermal", COLORS.sand],
+  ["fuel", COLORS.amber],
   ["deficit", COLORS.red],
   [TOTAL, COLORS.lake],
 ]);

@@ -134,7 +134,7 @@ function byStorageAndSeason(run: Run, name: string): Chart | undefined {
     y: { ...FULLNESS, grid: false },
     marks: [
       Plot.rect(cells, { ...corners, fill: "shade", shapeRendering: "crispEdges" }),
-      Plot.tip(cells, Plot.pointer({ ...corners, title, ...TIP, maxRadius: 100 })),
+      Plot.tip(cells, Plot.pointer({ ...corners, title, ...TIP })),
     ],
   };
 }
