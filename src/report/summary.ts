@@ -20,7 +20,7 @@ const simulation = z.object({
 
 const study = z.object({
   step: text,
-  periods: listOf({ hours: number, start: z.iso.date() }),
+  periods: listOf({ start: z.iso.date() }),
   areas: texts,
   reservoirs: listOf({
     name: text,

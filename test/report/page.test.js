@@ -123,6 +123,23 @@ describeInChromium("the report page", (open) => {
     expect(await page.locator("main").innerHTML()).not.toMatch(/NaN|undefined|Infinity/);
   });
 
+  test("draws a day-ahead schedule with its frontier", async () => {
+    // 10 MWh of water and a 10 MW plant: it runs in hour 2, whose mean price of 50 is the best, and earns 200 or 800.
+    const input = writeFiles(join(root, "day-case"), {
+      "study.yaml":
+        "format: 1\nname: A day\ncurrency: EUR\nstart: 2030-01-01\nstep: hour\nstages: 2\nfrontier:\n  points: 2\n",
+      "reservoirs.csv": "name,unit,min,max,initial\nPond,GWh,0,1,0.01\n",
+      "plants.csv": `name,reservoir,max_mw\n${MARKUP_NAME},Pond,10\n`,
+      "prices.csv": "stage,low,high\n1,40,40\n2,20,80\n",
+    });
+    await succeed("schedule", input, "--out", join(root, "day"));
+    const page = await open(await writeReport(join(root, "day")));
+    expect(await page.locator(".lead").textContent()).toContain("500 EUR on average, and 200 EUR in the worst");
+    expect(await tooltipAt(figureOf(page, "Output of each plant"), 0.75)).toEqual(["Hour 2", `${MARKUP_NAME}: 10 MW`]);
+    // With all of the water in hour 1, both scenarios earn 400.
+    expect(await tooltipAt(figureOf(page, "Efficient frontier"), 0.8, 0.8)).toContain("Expected: 400 EUR");
+  });
+
   describeShared("of the plant-by-plant case", () => {
     test("is under 15 MB, names a plant as text, and draws 147 sites whose names do not collide", async () => {
       const input = join(root, "plants-case");

@@ -11,16 +11,17 @@ import { rounded } from "./words.js";
 type Study = NonNullable<NonNullable<Run["summary"]>["study"]>;
 
 const LEAST_COLUMN_PIXELS = 66;
-const ROW_PIXELS = 50;
+const ROW_PIXELS = 60;
 const MARGIN_PIXELS = 20;
 const CHARACTER_EMS = 0.68;
 const REACH_PIXELS = 40;
 const FONT_PIXELS = 10.5;
 
+/** The first way out of a site is drawn as its river: through its turbines, if it has any. */
 function waysOf({ reservoirs, plants, canals, pumps }: Study) {
   const ways = [
-    ...reservoirs.map(({ name, spillsTo }) => ({ from: name, to: spillsTo, isPump: false })),
     ...plants.map(({ reservoir, dischargesTo }) => ({ from: reservoir, to: dischargesTo, isPump: false })),
+    ...reservoirs.map(({ name, spillsTo }) => ({ from: name, to: spillsTo, isPump: false })),
     ...canals.map(({ from, to }) => ({ from, to, isPump: false })),
     ...pumps.map(({ from, to }) => ({ from, to, isPump: true })),
   ].flatMap(({ from, to, isPump }) => (from === undefined || to === undefined ? [] : [{ from, to, isPump }]));
@@ -133,9 +134,9 @@ function network(run: Run, choice: Choice, pageWidth: number): HTMLElement | und
       }),
       names(
         sites.filter((site) => !isBelow(site)),
-        -18,
+        -19,
       ),
-      names(sites.filter(isBelow), 18),
+      names(sites.filter(isBelow), 19),
       Plot.tip(sites, Plot.pointer({ ...at, title: "text", ...TIP, maxRadius: REACH_PIXELS })),
     ],
   });
@@ -150,7 +151,7 @@ function network(run: Run, choice: Choice, pageWidth: number): HTMLElement | und
     { label: "Reservoir, sized by its usable volume", color: COLORS.water, shape: "dot" },
     { label: "Run-of-river plant (hollow: a junction)", color: COLORS.grey, shape: "dot" },
     ...(diversions.some(({ color }) => color === COLORS.amber)
-      ? [{ label: "Second outlet or canal", color: COLORS.amber, shape: "line" as const }]
+      ? [{ label: "Spillway or canal to elsewhere", color: COLORS.amber, shape: "line" as const }]
       : []),
     ...(ways.some(({ isPump }) => isPump) ? [{ label: "Pump", color: COLORS.violet, shape: "line" as const }] : []),
   ]);

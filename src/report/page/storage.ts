@@ -110,10 +110,8 @@ function gallery(run: Run, choice: Choice, width: number): HTMLElement | undefin
   const reservoirs = choice.names.flatMap((name) => reservoirOf(run, name) ?? []).filter(({ stores }) => stores);
   if (reservoirs.length < 4 || !run.tables.storage) return undefined;
   const shown = reservoirs.slice(0, GALLERY.count);
-  const across = Math.min(
-    shown.length,
-    Math.floor((width + GALLERY.gapPixels) / (GALLERY.tilePixels + GALLERY.gapPixels)),
-  );
+  const mostAcross = Math.floor((width + GALLERY.gapPixels) / (GALLERY.tilePixels + GALLERY.gapPixels));
+  const across = Math.ceil(shown.length / Math.ceil(shown.length / mostAcross));
   const tiles = shown.map(({ name, min, max, initial, volumeUnit }) => {
     const domain = [Math.min(...min), Math.max(...max)];
     const picture = Plot.plot({

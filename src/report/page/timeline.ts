@@ -1,8 +1,7 @@
 import type { Axis } from "./chart.js";
+import { d3 } from "./libraries.js";
 import type { Run } from "./run.js";
 import { periodName } from "./words.js";
-
-const HOUR_MILLISECONDS = 3_600_000;
 
 /** Where stages lie along a chart: on the calendar, or by their numbers where a run has no dates. */
 export interface Timeline {
@@ -29,9 +28,10 @@ export function timelineOf({ summary, schedule }: Run): Timeline {
   const last = periods.at(-1);
   if (!last) return numberedTimeline("Stage");
   const starts = periods.map(({ start }) => Date.parse(start));
-  // Past the listed stages, each is taken to be as long as the last.
-  const start = (stage: number) =>
-    starts[stage - 1] ?? Date.parse(last.start) + (stage - starts.length) * last.hours * HOUR_MILLISECONDS;
+  // By the calendar, whatever hours the study gives its stages.
+  const afterLast = (stages: number) =>
+    (step === "month" ? d3.utcMonth : d3.utcWeek).offset(new Date(last.start), stages);
+  const start = (stage: number) => starts[stage - 1] ?? afterLast(stage - starts.length).getTime();
   return {
     axis: { label: "Date", type: "utc", labelOffset: 42 },
     start,
