@@ -33,7 +33,7 @@ export class ProgressLine {
   }
 }
 
-function describeIteration(progress: Progress): string {
+export function describeIteration(progress: Progress): string {
   const { iteration, bound, solves, seconds } = progress;
   const gap = relativeGap(progress);
   return [

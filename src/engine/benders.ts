@@ -50,6 +50,7 @@ export async function sweepTree(
   }
   const trunkBases = workspace.packBases("node");
   let effort = workspace.effort();
+  session.account(effort);
 
   const taskCount = Math.max(USUAL_TASKS, Math.min(MOST_TASKS, Math.ceil(size / SIZE_PER_TASK)));
   const shares = shareOut(frontier, taskCount);
@@ -75,6 +76,7 @@ export async function sweepTree(
   const first = gathered.get(root)?.flat() ?? valueVisit(workspace, root, settings);
   log.append(workspace.cuts.packMade());
   lanes.set(TRUNK, workspace.packBases("node"));
+  session.account(workspace.effort());
   return {
     bound: totalOf(workspace, START, first, "value"),
     policyLoss: totalOf(workspace, START, first, "policyLoss"),

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { loadHighs } from "../lp/highs.js";
 import type { Prepared } from "./prepare.js";
 import { reviveError, type Task, type TaskData, type TaskKind, type TaskReply, type TaskResult } from "./tasks.js";
-import { Workspace } from "./workspace.js";
+import { type Effort, Workspace } from "./workspace.js";
 
 /** Somewhere to run tasks on one prepared program. Where and in what order they run never changes a result. */
 export interface Runner {
@@ -15,8 +15,8 @@ export interface Runner {
 
 /** A prepared program with its runner. */
 export class Session {
-  /** Summed over tasks: the time from sending one to having its reply, less the time that it ran. */
-  messageSeconds = 0;
+  /** Summed over tasks. A message's time is from sending a task to having its reply, less the time that it ran. */
+  readonly spent = { totalSeconds: 0, cutSeconds: 0, messageSeconds: 0 };
   private workspace: Workspace | undefined;
   private running = 0;
   private readonly waiting: (() => void)[] = [];
@@ -73,6 +73,11 @@ export class Session {
     return (this.workspace ??= new Workspace(this.prepared));
   }
 
+  account({ totalSeconds, cutSeconds }: Effort): void {
+    this.spent.totalSeconds += totalSeconds;
+    this.spent.cutSeconds += cutSeconds;
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
     this.workspace?.dispose();
@@ -89,7 +94,9 @@ export class Session {
     try {
       const reply = await this.runner.run(task);
       if ("error" in reply) throw reviveError(reply.error);
-      this.messageSeconds += (performance.now() - start) / 1000 - reply.result.effort.totalSeconds;
+      const { effort } = reply.result;
+      this.spent.messageSeconds += (performance.now() - start) / 1000 - effort.totalSeconds;
+      this.account(effort);
       return reply.result;
     } finally {
       this.running--;

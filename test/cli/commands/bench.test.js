@@ -1,0 +1,33 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "csv-parse/sync";
+import { expect, test } from "vitest";
+import { forebay, scratchFolder } from "../../support/command.js";
+
+const small = ["data/example", "--set", "stages=6", "--set", "production=constant", "--method", "sddp", "--workers", 1];
+
+test("crosses settings with seeds, and writes each run's convergence and time split", async () => {
+  const out = scratchFolder();
+  const settings = ["--vary", "solver=auto,highs", "--vary", "groups=on,off", "--seeds", 2, "--simulations", 10];
+  const { json } = await forebay("bench", ...small, "--iterations", 3, ...settings, "--out", out, "--json");
+  const labels = ["auto", "highs"].flatMap((solver) =>
+    ["on", "off"].map((groups) => `solver=${solver} groups=${groups}`),
+  );
+  expect(json.runs.map(({ setting, seed }) => [setting, seed])).toEqual(
+    [1, 2].flatMap((seed) => labels.map((label) => [label, seed])),
+  );
+  // One merged outcome a stage: 6 solves forwards, 5 backwards and 1 for the bound.
+  expect(json.runs[0].log.map(({ solves }) => solves)).toEqual([12, 24, 36]);
+  expect(json.runs[1].solves).toBeGreaterThan(json.runs[0].solves);
+  for (const run of json.runs) {
+    expect(run.solvingSeconds + run.cutSeconds + run.messageSeconds + run.waitingSeconds).toBeCloseTo(run.seconds, 6);
+    expect(run.simulatedMean).toBeGreaterThan(0);
+  }
+  const rows = parse(readFileSync(join(out, "bench_iterations.csv")), { columns: true });
+  expect(rows.map(({ bound }) => Number(bound))).toEqual(json.runs.flatMap(({ log }) => log.map(({ bound }) => bound)));
+  expect(JSON.parse(readFileSync(join(out, "bench.json"), "utf8"))).toEqual(json);
+});
+
+test.each(["colour=red", "solver=clp", "groups=maybe", "workers=0"])("refuses --vary %s", async (vary) => {
+  expect((await forebay("bench", ...small, "--vary", vary)).status).toBe(2);
+});

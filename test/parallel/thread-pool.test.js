@@ -1,0 +1,33 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, test } from "vitest";
+import { prepare } from "../../dist/src/engine/prepare.js";
+import { Session } from "../../dist/src/engine/session.js";
+import { train } from "../../dist/src/engine/train.js";
+import { createThreadPool } from "../../dist/src/parallel/thread-pool.js";
+import { scratchFolder } from "../support/command.js";
+import { reservoir, trainProgram } from "../support/programs.js";
+
+const program = reservoir({ stages: 20 });
+
+/** Trains on workers that exit when they are handed their task of that number. */
+async function trainOnMortalWorkers(fatalTask) {
+  const entry = join(scratchFolder(), "mortal.mjs");
+  const real = new URL("../../dist/workers/stages.js", import.meta.url);
+  const source = `import run from "${real}"; let count = 0;
+    export default (task) => (++count === ${fatalTask} ? process.exit(1) : run(task));`;
+  writeFileSync(entry, source);
+  const prepared = await prepare(program);
+  const session = new Session(prepared, createThreadPool(prepared, 2, pathToFileURL(entry)));
+  return train(session, { iterations: 20 }).finally(() => session.close());
+}
+
+test("a worker that dies is replaced, and the cuts are the same", async () => {
+  const [survived, unbroken] = [await trainOnMortalWorkers(6), await trainProgram(program, { iterations: 20 })];
+  expect([...survived.policy.cuts.contents()]).toEqual([...unbroken.policy.cuts.contents()]);
+});
+
+test("workers that always die give an error, not a hang", async () => {
+  await expect(trainOnMortalWorkers(1)).rejects.toThrow(/A worker failed 3 times/);
+});
