@@ -120,7 +120,8 @@ export function weeklyCase(seed = 1) {
       step: "week",
       stages: 2 * WEEKS,
       production: "constant",
-      inflows: { model: "tree", scenarios: 8 },
+      // As in the paper, the tree branches at the end of the first month.
+      inflows: { model: "tree", branching: [1, 1, 1, 1, 8] },
     },
     comments: { "": `A synthetic case, written by data/make-weekly.js with seed ${seed}.` },
     tables: tablesOf({

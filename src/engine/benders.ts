@@ -3,9 +3,18 @@ import { type Branching, totalOf, type Valuation } from "./backward.js";
 import { type CutLog, firstKey, TASKS_PER_ITERATION } from "./cut-log.js";
 import { extensiveSize } from "./extensive.js";
 import { START } from "./graph.js";
-import { scaledInitialState } from "./prepare.js";
+import { type Prepared, scaledInitialState } from "./prepare.js";
 import type { Session } from "./session.js";
-import { closeLevels, closeVisit, expandLevel, type SweepSettings, valueVisit, type Visit, visitOf } from "./sweep.js";
+import {
+  closeLevels,
+  closeVisit,
+  expandLevel,
+  type SweepSettings,
+  valueVisit,
+  type Visit,
+  visitOf,
+  workspaceFor,
+} from "./sweep.js";
 import { addEffort, type Effort, type PackedBases } from "./workspace.js";
 
 /** Below this size of the unrolled tree, messages would cost more than they save. */
@@ -14,6 +23,8 @@ const SMALLEST_SHARED_SIZE = 20_000;
 const USUAL_TASKS = 8;
 const MOST_TASKS = 64;
 const SIZE_PER_TASK = 1_000_000;
+/** The trunk is swept by one thread, so it stops short of a wide level once it is this much of the tree. */
+const TRUNK_SHARE = 0.1;
 const TRUNK = TASKS_PER_ITERATION - 1;
 
 export interface SweepOutcome {
@@ -34,21 +45,26 @@ export async function sweepTree(
 ): Promise<SweepOutcome> {
   const { prepared } = session;
   const { program, graph } = prepared;
-  const workspace = await session.localWorkspace();
+  const workspace = workspaceFor(await session.localWorkspace(), settings);
+  const laneOf = (task: number) => (settings.mergesRuns ? TASKS_PER_ITERATION : 0) + task;
   const size = extensiveSize(program, graph);
   const isShared = size >= SMALLEST_SHARED_SIZE || graph.hasIntegers;
   const sharedWidth = isShared ? Math.max(2, Math.min(USUAL_TASKS, graph.scenarioCount)) : Infinity;
 
-  workspace.begin(log.view(), lanes.get(TRUNK));
+  workspace.begin(log.view(), lanes.get(laneOf(TRUNK)), firstKey(settings.iteration, 0));
   const state = scaledInitialState(prepared);
   const root = visitOf({ future: START, state, from: 0, to: graph.futures[START].branchCount });
   const trunk: Visit[][] = [];
   let frontier = [root];
+  let trunkSize = 0;
   while (frontier.length > 0 && widthOf(frontier) < sharedWidth) {
+    trunkSize += sizeOf(workspace.prepared, frontier);
+    if (isShared && widthOf(frontier) > 1 && trunkSize > TRUNK_SHARE * size) break;
     trunk.push(frontier);
     frontier = expandLevel(workspace, frontier, settings);
   }
   const trunkBases = workspace.packBases("node");
+  const trunkCuts = workspace.cuts.packMade();
   let effort = workspace.effort();
   session.account(effort);
 
@@ -58,15 +74,16 @@ export async function sweepTree(
   const results = await Promise.all(
     shares.map((share, place) => {
       const branchings = share.map(({ branching }) => branching);
-      const bases = lanes.get(place) ?? new Float64Array(0);
-      return session.run("sweep", { ...settings, view, bases, place, branchings }, signal);
+      const bases = lanes.get(laneOf(place)) ?? new Float64Array(0);
+      return session.run("sweep", { ...settings, view, bases, place: place + 1, branchings }, signal);
     }),
   );
 
   const gathered = new Map<Visit, Valuation[][]>(frontier.map((visit) => [visit, []]));
+  log.append(trunkCuts);
   results.forEach((result, place) => {
     log.append(result.cuts);
-    lanes.set(place, result.bases);
+    lanes.set(laneOf(place), result.bases);
     effort = addEffort(effort, result.effort);
     shares[place].forEach(({ visit }, index) => gathered.get(visit)!.push(result.valuations[index]));
   });
@@ -75,13 +92,21 @@ export async function sweepTree(
   closeLevels(workspace, trunk.slice(1), settings);
   const first = gathered.get(root)?.flat() ?? valueVisit(workspace, root, settings);
   log.append(workspace.cuts.packMade());
-  lanes.set(TRUNK, workspace.packBases("node"));
+  lanes.set(laneOf(TRUNK), workspace.packBases("node"));
   session.account(workspace.effort());
   return {
     bound: totalOf(workspace, START, first, "value"),
     policyLoss: totalOf(workspace, START, first, "policyLoss"),
     effort: addEffort(effort, workspace.effort()),
   };
+}
+
+function sizeOf({ program, graph }: Prepared, level: Visit[]): number {
+  const sizes = level.map(({ future, to }) => {
+    const { cost, rows } = program.templates[program.nodes[graph.futures[future].successors[0].node].template];
+    return to * (cost.length + rows.values.length);
+  });
+  return sizes.reduce((sum, size) => sum + size, 0);
 }
 
 function widthOf(level: Visit[]): number {

@@ -4,9 +4,12 @@
  */
 import { randomUUID } from "node:crypto";
 
+/** The part of a record that is no cut: its state is the one that the latest sweep planned to leave. */
+export const PLAN = -2;
+
 export interface CutRecord {
   future: number;
-  /** Which share of the future's branches the cut bounds, or FEASIBILITY. */
+  /** Which share of the future's branches the cut bounds, or FEASIBILITY, or PLAN. */
   part: number;
   key: number;
   intercept: number;

@@ -10,6 +10,8 @@ const SAME_STATE = 1e-7;
 export class CutPool extends PlanePool {
   /** The cuts that came from the log; any after them belong to the running task. */
   loggedCount = 0;
+  /** The scaled state that a sweep over merged runs planned to leave here. */
+  plan: Float64Array | undefined;
   /** The cuts that selection has seen. */
   private rankedCount = 0;
   /** By cut: the state where it was made, the highest cut there, and that cut's value. */

@@ -1,7 +1,7 @@
 import { dot, largestMagnitude } from "../common/arrays.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";
 import { partSharesOf } from "./branches.js";
-import { type CutRecord, type CutView, packCuts, readCuts } from "./cut-log.js";
+import { type CutRecord, type CutView, packCuts, PLAN, readCuts } from "./cut-log.js";
 import { CutPool } from "./cut-pool.js";
 import type { Prepared } from "./prepare.js";
 
@@ -34,7 +34,8 @@ export class CutPools {
       const costUnit = this.costUnitOf(part);
       const scaledSlopes = units.map((unit, index) => (slopes[index] * unit) / costUnit);
       const scaledState = units.map((unit, index) => state[index] / unit);
-      this.of(future).addLogged(key, part, intercept / costUnit, scaledSlopes, scaledState);
+      if (part === PLAN) this.of(future).plan = scaledState;
+      else this.of(future).addLogged(key, part, intercept / costUnit, scaledSlopes, scaledState);
     }
     this.lengthRead = view.length;
   }
@@ -53,7 +54,7 @@ export class CutPools {
     const noise = 1e-14 * Math.max(1, largestMagnitude(slopes));
     slopes = slopes.map((slope) => (Math.abs(slope) <= noise ? 0 : slope));
     const intercept = value - dot(slopes, state);
-    this.of(future).add(key, part, intercept, slopes);
+    if (part !== PLAN) this.of(future).add(key, part, intercept, slopes);
     const units = this.prepared.stateUnits[future];
     const costUnit = this.costUnitOf(part);
     this.made.push({

@@ -13,6 +13,7 @@ export interface Decision {
   values: Float64Array;
   /** At most the stage's true optimum, future included; −∞ where nothing bounds the future yet. */
   bound: number;
+  rowDuals?: Float64Array;
 }
 
 /** How far from its bounds an unbounded state may be sent to look for cuts. It widens until the cuts turn it back. */
@@ -52,8 +53,18 @@ function solveWhole(stage: Stage): Decision | "unbounded" | undefined {
   return { values, bound: stage.knowsFuture ? bound : -Infinity };
 }
 
+/** The decision that leaves a planned state, if that can be done. Its duals are the free decision's, which knows the future. */
+export function followPlan(workspace: Workspace, stage: Stage, plan: Float64Array): Decision | undefined {
+  const rowDuals = decide(workspace, stage) && stage.resolver.rowDuals();
+  const fix = ({ lower, upper }: LinearProgram) =>
+    stage.template.outgoing.forEach((column, axis) => (lower[column] = upper[column] = plan[axis]));
+  const decision = rowDuals && stage.withBounds(fix, () => solveWhole(stage));
+  return typeof decision === "object" ? { ...decision, rowDuals } : undefined;
+}
+
 /** The row duals behind a decision; with integer columns, those of the program with them fixed. */
-export function rowDualsOf(stage: Stage, { values }: Decision): Float64Array {
+export function rowDualsOf(stage: Stage, { values, rowDuals }: Decision): Float64Array {
+  if (rowDuals) return rowDuals;
   if (values === stage.resolver.values) return stage.resolver.rowDuals();
   const fix = ({ integer, lower, upper }: LinearProgram) =>
     integer.forEach((isInteger, column) => {

@@ -2,7 +2,7 @@
 import { addScaled, dot } from "../common/arrays.js";
 import { InputError } from "../common/errors.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";
-import { type CutRecord, firstKey, iterationOfKey, packCuts, readCuts } from "./cut-log.js";
+import { type CutRecord, firstKey, iterationOfKey, packCuts, PLAN, readCuts } from "./cut-log.js";
 import { emptyPolicy, type Policy } from "./policy.js";
 import type { Prepared } from "./prepare.js";
 import type { Cut } from "./results.js";
@@ -13,7 +13,8 @@ function recordsOf(policy: Policy, node: number): CutRecord[] {
   let index = indexes.get(policy);
   if (index?.length !== policy.cuts.length) {
     index = { length: policy.cuts.length, byFuture: policy.shape.stateNames.map(() => []) };
-    for (const record of readCuts(policy.cuts.contents())) index.byFuture[record.future].push(record);
+    for (const record of readCuts(policy.cuts.contents()))
+      if (record.part !== PLAN) index.byFuture[record.future].push(record);
     indexes.set(policy, index);
   }
   return index.byFuture[policy.shape.futureOf[node]] ?? [];
@@ -81,7 +82,7 @@ export function futureCost(policy: Policy, node: number, state: ArrayLike<number
 
 /** A policy from cuts that were made elsewhere. It can be simulated, but proves no bound and cannot be trained on. */
 export function policyOfCuts(prepared: Prepared, given: { node: number; cuts: Cut[] }[]): Policy {
-  const settings = { seed: 1, partLimit: 1, paths: 0, groupsOutcomes: false, selectsCuts: false };
+  const settings = { seed: 1, partLimit: 1, paths: 0, groupsOutcomes: false, selectsCuts: false, mergesRuns: false };
   const policy = emptyPolicy(prepared, { ...settings, method: "sddp", integerCuts: "auto" });
   let key = firstKey(0);
   for (const { node, cuts } of given) {

@@ -1,7 +1,14 @@
 /** The iterations of SDDP and of nested Benders, behind one interface. */
 import { sweepTree } from "./benders.js";
 import type { Policy } from "./policy.js";
-import { cutChoiceAfter, groupCountAfter, iterationsSeenBy, mostOutcomes, THOROUGH_EVERY } from "./schedule.js";
+import {
+  cutChoiceAfter,
+  groupCountAfter,
+  iterationsSeenBy,
+  mergesRunsAfter,
+  mostOutcomes,
+  THOROUGH_EVERY,
+} from "./schedule.js";
 import { awaitedLater, type Session } from "./session.js";
 import type { TaskResult } from "./tasks.js";
 import type { Effort } from "./workspace.js";
@@ -27,7 +34,7 @@ export function bendersIterations(session: Session, policy: Policy, signal: Abor
       session,
       policy.cuts,
       policy.lanes,
-      { iteration: history.length + 1, cuts },
+      { iteration: history.length + 1, cuts, mergesRuns: mergesRunsAfter(session.prepared, history.at(-1), settings) },
       signal,
     );
     return { ...outcome, isExact: true, groupCount: Infinity };

@@ -36,6 +36,7 @@ export interface TrainingSettings {
   paths: number;
   groupsOutcomes: boolean;
   selectsCuts: boolean;
+  mergesRuns: boolean;
   integerCuts: CutFamily | "auto";
 }
 

@@ -56,3 +56,28 @@ export const CUT_CHOICE_COUNT = ESCALATION.length;
 function isSameBound(left: number, right: number): boolean {
   return Math.abs(left - right) <= 1e-6 * Math.abs(left);
 }
+
+/** (Solves + pivots) × the stage's size, which is the same on any machine; this much takes a core about half a minute. */
+const UNIT_OF_WORK = 1e10;
+const INTEGER_WORK_FACTOR = 300;
+
+/** In units of work. */
+export function workOf({ program, graph }: Prepared, { solves, pivots }: IterationRecord): number {
+  const { cost, rows, lazy } = program.templates[program.nodes[graph.lastToFirst[0]].template];
+  const entries = lazy.reduce((sum, isLazy, row) => sum + (isLazy ? 0 : rows.starts[row + 1] - rows.starts[row]), 0);
+  const size = (200 + cost.length + entries) * (graph.hasIntegers ? INTEGER_WORK_FACTOR : 1);
+  return ((solves + pivots) * size) / UNIT_OF_WORK;
+}
+
+const SWEEPS_BEFORE_MERGING = 100;
+const WORK_BEFORE_MERGING = 0.03;
+
+/** Sweeps stage by stage come first: they are cheap, and their cuts serve states off the plan. */
+export function mergesRunsAfter(
+  prepared: Prepared,
+  last: IterationRecord | undefined,
+  settings: TrainingSettings,
+): boolean {
+  if (!settings.mergesRuns || !last) return false;
+  return last.iteration >= SWEEPS_BEFORE_MERGING || workOf(prepared, last) > WORK_BEFORE_MERGING;
+}

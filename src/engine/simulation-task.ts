@@ -3,7 +3,7 @@ import { InfeasibleError } from "../common/errors.js";
 import { randomStream } from "../common/random.js";
 import type { PathStep } from "../program/program.js";
 import type { CutView } from "./cut-log.js";
-import { decide, type Decision, rowDualsOf } from "./decide.js";
+import { decide, type Decision, followPlan, rowDualsOf } from "./decide.js";
 import { type Prepared, scaledInitialState } from "./prepare.js";
 import type { StageResult } from "./results.js";
 import { samplePath, SMALLEST_SIMULATED_WEIGHT, type WeightedStep, weighPath } from "./sampling.js";
@@ -59,10 +59,12 @@ export function runSimulationTask(workspace: Workspace, task: SimulationTask): S
   let running = [...paths.keys()];
   for (let step = 0; (running = running.filter((path) => step < paths[path].length)).length > 0; step++) {
     for (const path of running.toSorted((left, right) => paths[left][step].node - paths[right][step].node)) {
-      const { node, values, weight } = paths[path][step];
+      const { node, outcome, values, weight } = paths[path][step];
       const stage = workspace.enter(node);
       stage.pose(values, 0, states[path]);
-      const decision = decide(workspace, stage);
+      // A plan holds for the program's own outcomes alone.
+      const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
+      const decision = (plan && followPlan(workspace, stage, plan)) ?? decide(workspace, stage);
       if (!decision) throw deadEnd(prepared, node, ` on simulated path ${task.from + path + 1}`);
       costs[path] += weight * stage.ownLoss(decision.values) * prepared.costUnit;
       states[path] = stage.outgoingState(decision.values);

@@ -4,7 +4,7 @@ import { forEachBranch } from "./branches.js";
 import { confidenceInterval } from "./estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
 import type { Prepared } from "./prepare.js";
-import { CUT_CHOICE_COUNT } from "./schedule.js";
+import { CUT_CHOICE_COUNT, mergesRunsAfter, workOf } from "./schedule.js";
 import type { Session } from "./session.js";
 import { simulateCuts } from "./simulate.js";
 import { givenRules, isSmallTree, type StoppingOptions } from "./training-options.js";
@@ -35,11 +35,8 @@ const FEWEST_ITERATIONS_TO_STALL = 20;
 const FEWEST_TEST_PATHS = 1000;
 const MOST_TEST_PATHS = 100_000;
 
-/** Work is (solves + pivots) × the stage's size; this much takes a core about half a minute. */
-const UNIT_OF_WORK = 1e10;
 /** By default, the gain that is worth another half as much work again rises by this share for each unit spent. */
 const GAIN_PER_UNIT_OF_WORK = 2e-3;
-const INTEGER_WORK_FACTOR = 300;
 
 export function relativeGap({ bound, upperBound }: Pick<IterationRecord, "bound" | "upperBound">): number {
   const gap = Math.abs(upperBound - bound);
@@ -116,11 +113,21 @@ export class Stopping {
   private checkSweeps(last: IterationRecord): Verdict | undefined {
     const { history, settings } = this.policy;
     // The cost is that of the policy before this sweep; against that policy's own bound, it vouches for what is saved.
-    const before = history.at(-2)?.bound ?? -this.sign * Infinity;
+    // A plan is saved as it was priced.
+    const previous = history.at(-2);
+    const isPlanned = mergesRunsAfter(this.prepared, previous, settings);
+    const before = isPlanned ? last.bound : (previous?.bound ?? -this.sign * Infinity);
     if (this.provenGap !== undefined && this.isWithin(this.provenGap, before, last.policyCost))
       return this.converged(last);
     const patience = this.prepared.graph.hasIntegers && settings.integerCuts === "auto" ? CUT_CHOICE_COUNT + 1 : 1;
-    const isSpent = (history.at(-1 - patience)?.cutLogLength ?? -1) === last.cutLogLength;
+    const isSpent = isPlanned
+      ? history
+          .slice(-3)
+          .every(
+            ({ bound, policyCost }) =>
+              this.isWithin(1e-13, bound, last.bound) && this.isWithin(1e-13, policyCost, last.policyCost),
+          )
+      : history.at(-1 - patience)?.cutLogLength === last.cutLogLength;
     if (!isSpent || !Number.isFinite(last.bound)) return undefined;
     if (this.isWithin(PROMISED_GAP, last.bound, last.upperBound)) return this.converged(last);
     return { status: "stalled", reason: "No further cut raises the bound." };
@@ -190,22 +197,15 @@ export class Stopping {
     // Merged outcomes level off below the optimum, which is a reason to refine them and not to stop.
     const isExact = earlier.groupCount === Infinity;
     if (stall !== undefined) return isExact ? stall : -1;
-    const work = this.workOf(last);
+    const work = workOf(this.prepared, last);
     const seeksProof = this.provenGap !== undefined && !this.prepared.graph.hasIntegers;
     if (this.isDefault && !seeksProof) {
-      const hasLookedAround = (isExact && last.iteration >= 100) || work > 5 * UNIT_OF_WORK;
-      return hasLookedAround ? DEFAULT_GAP + (GAIN_PER_UNIT_OF_WORK * work) / UNIT_OF_WORK : -1;
+      const hasLookedAround = (isExact && last.iteration >= 100) || work > 5;
+      return hasLookedAround ? DEFAULT_GAP + GAIN_PER_UNIT_OF_WORK * work : -1;
     }
     // A target that can never be met must not make a run that never ends.
     const isEndless = iterations === undefined && timeLimitSeconds === undefined;
     return isEndless && isExact && last.iteration >= 5000 ? 1e-12 : -1;
-  }
-
-  private workOf({ solves, pivots }: IterationRecord): number {
-    const { program, graph } = this.prepared;
-    const { cost, rows, lazy } = program.templates[program.nodes[graph.lastToFirst[0]].template];
-    const entries = lazy.reduce((sum, isLazy, row) => sum + (isLazy ? 0 : rows.starts[row + 1] - rows.starts[row]), 0);
-    return (solves + pivots) * (200 + cost.length + entries) * (graph.hasIntegers ? INTEGER_WORK_FACTOR : 1);
   }
 }
 

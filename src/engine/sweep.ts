@@ -7,13 +7,19 @@ import { type CutView, firstKey } from "./cut-log.js";
 import { decide, reachAt } from "./decide.js";
 import { START } from "./graph.js";
 import type { CutChoice } from "./integer-cuts.js";
+import { logRun, mergeRuns } from "./runs.js";
 import type { Stage } from "./stage.js";
-import type { PackedBases, Workspace } from "./workspace.js";
+import type { Effort, PackedBases, Workspace } from "./workspace.js";
 
 export interface SweepSettings {
   iteration: number;
   /** `none` only prices the policy. */
   cuts: CutChoice | "none";
+  mergesRuns: boolean;
+}
+
+export function workspaceFor(workspace: Workspace, { mergesRuns }: SweepSettings): Workspace {
+  return mergesRuns ? workspace.merged(mergeRuns) : workspace;
 }
 
 export interface Visit extends Branching {
@@ -32,7 +38,7 @@ export function visitOf(branching: Branching, stageLoss = 0, discount = 1): Visi
 }
 
 /** Solves the level's branches that have a future, and returns the level that they make. */
-export function expandLevel(workspace: Workspace, level: Visit[], { iteration }: SweepSettings): Visit[] {
+export function expandLevel(workspace: Workspace, level: Visit[], { iteration, mergesRuns }: SweepSettings): Visit[] {
   const { program, graph } = workspace.prepared;
   const goesOn = (node: number) => graph.futures[graph.futureOf[node]].branchCount > 0;
   const next: Visit[] = [];
@@ -42,6 +48,7 @@ export function expandLevel(workspace: Workspace, level: Visit[], { iteration }:
       if (!goesOn(stage.node)) return false;
       const decision = decide(workspace, stage, reachAt(iteration));
       if (!decision) return;
+      if (mergesRuns) logRun(workspace, stage, decision.values, decision.bound > -Infinity);
       const future = graph.futureOf[stage.node];
       const state = stage.outgoingState(decision.values);
       const branching = { future, state, from: 0, to: graph.futures[future].branchCount };
@@ -52,11 +59,12 @@ export function expandLevel(workspace: Workspace, level: Visit[], { iteration }:
   return next;
 }
 
-export function valueVisit(workspace: Workspace, visit: Visit, { cuts }: SweepSettings): Valuation[] {
+export function valueVisit(workspace: Workspace, visit: Visit, { cuts, mergesRuns }: SweepSettings): Valuation[] {
   const policyLossOf = (stage: Stage, position: number, isSolved: boolean) => {
     const child = visit.children[position - visit.from];
     if (child) return child.policyLoss === Infinity ? Infinity : child.stageLoss + child.discount * child.policyLoss;
     if (stage.lazy.columns.heights.length > 0) return Infinity;
+    if (isSolved && mergesRuns) logRun(workspace, stage, stage.resolver.values, true);
     if (isSolved && !stage.integerSolver) return stage.resolver.objective;
     const decision = decide(workspace, stage);
     return decision ? stage.ownLoss(decision.values) : Infinity;
@@ -90,9 +98,11 @@ export interface SweepResult {
   bases: PackedBases;
   /** By branching. */
   valuations: Valuation[][];
+  effort: Effort;
 }
 
-export function runSweepTask(workspace: Workspace, task: SweepTask): SweepResult {
+export function runSweepTask(base: Workspace, task: SweepTask): SweepResult {
+  const workspace = workspaceFor(base, task);
   workspace.begin(task.view, task.bases, firstKey(task.iteration, task.place));
   const top = task.branchings.map((branching) => visitOf(branching));
   const below: Visit[][] = [];
@@ -101,5 +111,10 @@ export function runSweepTask(workspace: Workspace, task: SweepTask): SweepResult
   }
   closeLevels(workspace, below, task);
   const valuations = top.map((visit) => valueVisit(workspace, visit, task));
-  return { cuts: workspace.cuts.packMade(), bases: workspace.packBases("node"), valuations };
+  return {
+    cuts: workspace.cuts.packMade(),
+    bases: workspace.packBases("node"),
+    valuations,
+    effort: workspace.effort(),
+  };
 }

@@ -39,9 +39,11 @@ export interface Task {
 export type TaskReply = { result: { effort: Effort } } | { error: { name: string; message: string } };
 
 export function runTask(workspace: Workspace, { kind, data }: Task): TaskReply {
+  // A task that works in another workspace reports its own effort.
+  const withEffort = (result: object) => ({ effort: workspace.effort(), ...result });
   try {
     const run = TASKS[kind] as (workspace: Workspace, data: unknown) => object;
-    return { result: { ...run(workspace, data), effort: workspace.effort() } };
+    return { result: withEffort(run(workspace, data)) };
   } catch (error) {
     if (!(error instanceof ForebayError)) throw error;
     return { error: { name: error.name, message: error.message } };

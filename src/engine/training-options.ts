@@ -5,6 +5,7 @@ import { describeCount, START } from "./graph.js";
 import { type CutFamily, incomingDomain } from "./integer-cuts.js";
 import type { IterationRecord, Method, Policy, TrainingSettings } from "./policy.js";
 import type { Prepared } from "./prepare.js";
+import { findRuns } from "./runs.js";
 
 export interface Progress extends IterationRecord {
   /** Since this call began. */
@@ -41,6 +42,8 @@ export interface TrainingOptions extends StoppingOptions {
   /** Whether early SDDP iterations merge like outcomes. */
   groupsOutcomes?: boolean;
   selectsCuts?: boolean;
+  /** Whether nested Benders, once it proves slow, solves each run of stages that does not branch as one program. */
+  mergesRuns?: boolean;
   integerCuts?: CutFamily;
   /** Whether to end with a proven upper bound, where the method does not give one anyway. */
   provesUpperBound?: boolean;
@@ -81,6 +84,7 @@ export function chooseSettings(prepared: Prepared, options: TrainingOptions): Tr
     groupsOutcomes:
       canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? groupsByDefault(prepared, options)),
     selectsCuts: isSampled && (options.selectsCuts ?? earlier?.selectsCuts ?? true),
+    mergesRuns: !isSampled && (options.mergesRuns ?? earlier?.mergesRuns ?? true) && findRuns(prepared).length > 0,
     integerCuts: options.integerCuts ?? earlier?.integerCuts ?? "auto",
   };
   checkSettings(prepared, settings, options);
@@ -101,6 +105,7 @@ const SETTING_NAMES: Record<keyof TrainingSettings, string> = {
   paths: "number of paths",
   groupsOutcomes: "choice of outcome groups",
   selectsCuts: "choice of cut selection",
+  mergesRuns: "choice of merged runs",
   integerCuts: "kind of integer cut",
 };
 

@@ -26,7 +26,7 @@ export function canProveUpperBound(prepared: Prepared): boolean {
 /** As a scaled loss; ∞ if none was found. More paths give a tighter bound. */
 export async function proveUpperBound(session: Session, policy: Policy, pathCount: number, signal?: AbortSignal) {
   if (!isSmallTree(session.prepared)) return boundByHulls(session, policy, pathCount, signal);
-  const pricing = { iteration: policy.history.length, cuts: "none" as const };
+  const pricing = { iteration: policy.history.length, cuts: "none" as const, mergesRuns: false };
   return (await sweepTree(session, policy.cuts, new Map(), pricing, signal)).policyLoss;
 }
 

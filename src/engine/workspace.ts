@@ -45,6 +45,7 @@ export class Workspace {
   private lastEntered: Stage | undefined;
   private started = { milliseconds: 0, pivots: 0, searchMilliseconds: 0 };
   private cutMilliseconds = 0;
+  private mergedTwin: Workspace | undefined;
 
   constructor(readonly prepared: Prepared) {
     this.cuts = new CutPools(prepared);
@@ -130,7 +131,13 @@ export class Workspace {
     };
   }
 
+  /** The workspace for the same program with its runs merged, which `merge` makes when first asked. */
+  merged(merge: (prepared: Prepared) => Prepared): Workspace {
+    return (this.mergedTwin ??= new Workspace(merge(this.prepared)));
+  }
+
   dispose(): void {
+    this.mergedTwin?.dispose();
     for (const stage of this.stages.values()) stage.dispose();
   }
 

@@ -120,10 +120,13 @@ export function trainingTables({ result, secondsByIteration }: Trained) {
   };
 }
 
-export function trainInput(path: string, options: TrainingJobOptions): Promise<TrainingSummary> {
-  return withTraining(path, options, (trained) => {
+export function trainInput(path: string, options: TrainingJobOptions) {
+  return withTraining(path, options, async (trained) => {
     for (const [name, table] of Object.entries(trainingTables(trained)))
       writeCsv(join(options.out, `${name}.csv`), table);
-    return summarizeTraining(trained);
+    if (!trained.input.standard?.sample || options.signal?.aborted) return summarizeTraining(trained);
+    const { boundTrueProblem } = await import("./sample-bounds.js");
+    const { solver, workers, signal } = options;
+    return { ...summarizeTraining(trained), trueProblem: await boundTrueProblem(trained, { solver, workers, signal }) };
   });
 }

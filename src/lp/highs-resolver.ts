@@ -12,14 +12,16 @@ const BASIC = 1;
 const AT_UPPER = 2;
 const AT_ZERO = 3;
 
-/** The program arrives scaled, and presolve would throw the basis away. */
+/** The program arrives scaled. */
 const RESOLVE_OPTIONS = {
   ...PRECISE_OPTIONS,
-  presolve: "off",
   simplex_scale_strategy: 0,
   simplex_dual_edge_weight_strategy: 1,
   simplex_iteration_limit: 1_000_000,
 };
+
+/** From scratch, a program this large repays presolve. HiGHS skips it once there is a basis. */
+const PRESOLVED_COLUMNS = 5000;
 
 /** Re-solves on a persistent HiGHS model, loading lazy rows as they are violated. Integrality is ignored. */
 export class HighsResolver implements Resolver {
@@ -131,6 +133,7 @@ export class HighsResolver implements Resolver {
     const binding = new Set(keys.map((key) => lazy.idOf(key)).filter((id) => id >= 0));
     const { lower } = this.addRows(this.model, [...lazy.permanent, ...binding]);
     if (startingBasis) this.setBasis(this.model, startingBasis, lower);
+    this.model.options.set("presolve", !startingBasis && program.cost.length > PRESOLVED_COLUMNS ? "on" : "off");
     this.isBuilt = true;
     this.hasStaleCosts = false;
     return this.model;

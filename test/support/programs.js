@@ -71,7 +71,7 @@ export function reservoir({ stages = 3, initial = 200, capacity = 200, demand = 
  * A small random chain, tree or lattice. Its data are small whole numbers, so ties and degenerate vertices abound.
  * With `hardRows` some rows have no priced slack, and it may be infeasible.
  */
-export function randomProgram(seed, { hardRows = false, risk, integers = false, onlyRightSides = false } = {}) {
+export function randomProgram(seed, { hardRows = false, risk, integers = false, onlyRightSides = false, stages } = {}) {
   const random = randomStream(seed, "program");
   const whole = (least, most) => least + Math.floor(random() * (most - least + 1));
   const list = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -79,7 +79,7 @@ export function randomProgram(seed, { hardRows = false, risk, integers = false, 
     const weights = list(count, (index) => whole(index === 0 ? 1 : 0, 4));
     return weights.map((weight) => weight / weights.reduce((sum, one) => sum + one));
   };
-  const stageCount = whole(2, integers ? 3 : 4);
+  const stageCount = stages ?? whole(2, integers ? 3 : 4);
   const widths = list(stageCount + 1, () => whole(1, 3));
   const sign = random() < 0.3 ? -1 : 1;
 

@@ -3,6 +3,7 @@ import { trainInput } from "../../jobs/train.js";
 import { jsonOption, outOption, resumeOption } from "../options.js";
 import { printResult, trainingLines } from "../print.js";
 import { withProgress } from "../progress.js";
+import { trueProblemLines } from "../sample-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
 export function register(forebay: Command): void {
@@ -16,6 +17,10 @@ export function register(forebay: Command): void {
     .addOption(jsonOption())
     .action(async (input: string, flags: TrainingFlags & { out: string; json?: boolean }) => {
       const summary = await withProgress((hooks) => trainInput(input, { ...trainingOptionsOf(flags), ...hooks }));
-      printResult(summary, flags.json, [...trainingLines(summary), ["Saved in", flags.out]]);
+      printResult(summary, flags.json, [
+        ...trainingLines(summary),
+        ...trueProblemLines("trueProblem" in summary ? summary.trueProblem : undefined),
+        ["Saved in", flags.out],
+      ]);
     });
 }
