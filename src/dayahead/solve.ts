@@ -21,6 +21,8 @@ export interface Answer {
   status: "optimal" | "converged" | "not converged" | "time limit";
   history: Round[];
   frontier?: FrontierPoint[];
+  /** Whether a point of the frontier beat the schedule that `history` led to, and took its place. */
+  isFromFrontier: boolean;
 }
 
 type Found = Search & { bound?: number };
@@ -102,7 +104,8 @@ function traceFrontier(problem: Problem, goal: Goal, { points, vary }: FrontierS
     pool.push(free, safe);
     goals = shares.map((share) => ({ ...goal, minProfit: low + share * (high - low) }));
   }
-  for (const each of vary === "min_profit" ? goals.slice(1) : goals)
+  // Both ends of the floors are solved already, and a head method would only circle at the very highest.
+  for (const each of vary === "min_profit" ? goals.slice(1, problem.isExact ? undefined : -1) : goals)
     pool.push(searchFrom(problem, each, bestOf(problem, each, pool) ?? own).schedule);
   return goals.map((each) => ({ goal: each, schedule: bestOf(problem, each, pool) ?? own }));
 }
@@ -124,5 +127,6 @@ export function solveSchedule(problem: Problem): Answer {
     status: problem.wasCutShort ? "time limit" : settled,
     history: found.history,
     frontier,
+    isFromFrontier: schedule !== found.schedule,
   };
 }

@@ -3,7 +3,7 @@ import type { Aim, Problem } from "./problem.js";
 import { bestOf, changeBetween, meetsFloor, objectiveOf, readSchedule, stakeOf, worstProfit } from "./schedule.js";
 import type { Round, Schedule, Search } from "./schedule.js";
 
-/** Rounds without a smaller change, after which the steps are halved. */
+/** Rounds without a smaller change, after which the steps are halved; after twice as many, it gives up. */
 const PATIENCE = 3;
 
 export function iterateHeads(problem: Problem, aim: Aim, start: Float64Array): Search {
@@ -18,8 +18,9 @@ export function iterateHeads(problem: Problem, aim: Aim, start: Float64Array): S
     const solution = problem.solveAt({ ...aim, minProfit }, point);
     if (!solution) break;
     const modelObjective = -solution.objective;
-    if (!schedule || !stillServes(problem, aim, schedule, point, modelObjective))
-      schedule = readSchedule(problem, solution.values);
+    const kept: Schedule | undefined =
+      schedule && stillServes(problem, aim, schedule, point, modelObjective) ? schedule : undefined;
+    schedule = kept ?? readSchedule(problem, solution.values);
     const { values } = schedule;
     const volumeChange = changeBetween(problem, point, values);
     history.push({ objective: objectiveOf(problem, schedule, aim), modelObjective, volumeChange });
@@ -30,9 +31,11 @@ export function iterateHeads(problem: Problem, aim: Aim, start: Float64Array): S
       margin += 2 * (aim.minProfit! - worstProfit(schedule)) + 1e-7 * stakeOf(schedule);
     }
     idle = volumeChange < leastChange ? 0 : idle + 1;
-    leastChange = Math.min(leastChange, volumeChange);
-    if (idle > 0 && idle % PATIENCE === 0) relaxation /= 2;
-    const step = history.length > 1 && history.at(-2)!.objective === history.at(-1)!.objective ? 1 : relaxation;
+    leastChange = volumeChange <= tolerance ? Infinity : Math.min(leastChange, volumeChange);
+    if (idle === 2 * PATIENCE) break;
+    if (idle === PATIENCE) relaxation /= 2;
+    // A schedule that was kept has nothing to swing between, so its own heads are taken whole.
+    const step = kept ? 1 : relaxation;
     point = point.map((value, column) => value + step * (values[column] - value));
   }
   return { schedule: best, history, isConverged: false };

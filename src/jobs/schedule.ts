@@ -96,10 +96,12 @@ function resultOf(problem: Problem, { schedule, bound, status, history }: Answer
   };
 }
 
-function methodCaveats({ isExact }: Problem, { status }: Answer): string[] {
+function methodCaveats({ isExact }: Problem, { status, isFromFrontier }: Answer): string[] {
   const caveats = isExact
     ? []
     : ["Profit is under the true output. A better schedule may exist, but none above the bound."];
+  if (isFromFrontier && !isExact)
+    caveats.push("This schedule was found on the frontier, and beats the last of the head iterations.");
   if (status === "not converged") caveats.push("The head method did not settle; this is the best schedule it found.");
   if (status === "time limit") caveats.push("The time limit cut the search short; this is the best schedule found.");
   return caveats;
