@@ -174,6 +174,7 @@ export function readInflowSettings(
       `${builtTree} or inflows.scenarios`,
       "inflows.scenarios",
     ),
+    softness: valueIf("inflows.softness", isBuilt, builtTree),
     reduceTo: valueIf("inflows.reduce_to", model === "tree", anyTree),
     nodes: valueIf("inflows.nodes", model === "lattice", "inflows.model lattice"),
     recent: hasRecent && series && calendar ? readRecent(reader, series, calendar) : undefined,

@@ -98,6 +98,10 @@ export const SETTINGS = {
     list: "always",
     about: "Branches into stage 1, 2, 3 and so on.",
   },
+  "inflows.softness": {
+    kind: orAuto(number({ minimum: 0, maximum: 2 })),
+    about: "How far a node also follows the series next to its own; 0 makes it their plain mean.",
+  },
   "inflows.reduce_to": { kind: whole(1, LIMITS.nodes), about: "Cuts the tree down to this many scenarios." },
   "inflows.file": { kind: text(), isPath: true, about: "A CSV file that holds the tree itself." },
   "inflows.nodes": { kind: whole(1, LIMITS.nodes), about: "The most nodes in a stage of the lattice." },
