@@ -84,6 +84,7 @@ function describeCost(run: Run, { simulation, currency }: RunSummary): string {
   const { mean, interval, description } = simulation;
   if (!interval) return `The mean ${objectiveOf(run)} over ${description} is ${amount(mean, currency)}.`;
   const margin = amount((interval[1] - interval[0]) / 2, undefined, 2);
+  if (margin === "0") return `The ${objectiveOf(run)} is ${amount(mean, currency)} on each of ${description}.`;
   return `The expected ${objectiveOf(run)} is ${amount(mean, currency)}, give or take ${margin} (95% confidence).`;
 }
 

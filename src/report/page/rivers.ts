@@ -10,7 +10,9 @@ import { rounded } from "./words.js";
 
 type Study = NonNullable<NonNullable<Run["summary"]>["study"]>;
 
-const LEAST_COLUMN_PIXELS = 66;
+const USUAL_COLUMN_PIXELS = 130;
+/** A river too long for the page at this spacing scrolls sideways. */
+const LEAST_COLUMN_PIXELS = 52;
 const ROW_PIXELS = 60;
 const MARGIN_PIXELS = 20;
 const CHARACTER_EMS = 0.68;
@@ -31,7 +33,7 @@ function waysOf({ reservoirs, plants, canals, pumps }: Study) {
 function sitesOf(study: Study, ways: ReturnType<typeof waysOf>, width: number) {
   const nextOf = (name: string) => ways.find(({ from, isPump }) => from === name && !isPump)?.to;
   const downstream = new Map(study.reservoirs.map(({ name }) => [name, nextOf(name)]));
-  const places = layOutRivers(downstream, Math.floor(width / (2 * LEAST_COLUMN_PIXELS)));
+  const places = layOutRivers(downstream, Math.floor(width / USUAL_COLUMN_PIXELS));
   const largest = d3.rollup(
     study.reservoirs,
     (all) => d3.max(all, ({ min, max }) => max[0] - min[0]) || 1,

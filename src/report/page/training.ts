@@ -9,7 +9,10 @@ import { rowsOf, type Row } from "./tables.js";
 import { numberedTimeline, timelineOf } from "./timeline.js";
 import { amount, counted, figure, percent, titleOf } from "./words.js";
 
-export const moneyAxis = (run: Run, label = titleOf(objectiveOf(run))) => ({ label, unit: run.currency ?? "currency" });
+export const moneyAxis = (run: Run, label = titleOf(objectiveOf(run))) => ({
+  label,
+  unit: run.currency ?? (run.summary?.study || run.schedule ? "currency" : "units of the input"),
+});
 
 const MOST_DOTS = 1500;
 
@@ -66,8 +69,7 @@ function convergence(run: Run): Chart | undefined {
   const hidden = dots.length - inView.length;
   return {
     title: `The bound over ${counted(rows.length, "iteration")}`,
-    note:
-      hidden > 0 ? `${figure(hidden)} of the ${figure(dots.length)} grey points lie outside this range.` : undefined,
+    note: hidden > 0 ? `Grey points outside this range: ${figure(hidden)} of ${figure(dots.length)}.` : undefined,
     keys: keys.filter((key) => !!key),
     x: numberedTimeline("Iteration").axis,
     y: moneyAxis(run),
