@@ -98,10 +98,11 @@ function alongPaths(run: Run, name: string): Chart | undefined {
 
 /** Steps of shade at round values near the quantiles, as values run from nothing to the cost of a deficit. */
 function shadeSteps(values: number[]): number[] {
-  const quantiles = d3.range(1, SHADES.length).map((step) => d3.quantile(values, step / SHADES.length) ?? 0);
-  return [...new Set(quantiles.map((value) => Number(Number(value.toFixed(2)).toPrecision(2))))].filter(
-    (step) => step !== 0,
-  );
+  const distinct = d3.sort(new Set(values.map((value) => Number(Number(value.toFixed(2)).toPrecision(2)))));
+  const quantiles = d3
+    .range(1, SHADES.length)
+    .map((step) => distinct[Math.floor((step * distinct.length) / SHADES.length)]);
+  return [...new Set(quantiles)].filter((step) => step > distinct[0]);
 }
 
 function byStorageAndSeason(run: Run, name: string): Chart | undefined {
@@ -123,7 +124,7 @@ function byStorageAndSeason(run: Run, name: string): Chart | undefined {
   }));
   const corners = { x1: "x1", x2: "x2", y1: "y1", y2: "y2" };
   const labels = [
-    steps.length > 0 ? `Under ${amount(steps[0])}` : "About 0",
+    steps.length > 0 ? `Under ${amount(steps[0])}` : `About ${rounded(points[0].value)}`,
     ...steps.map((step) => `From ${amount(step)}`),
   ];
   return {
