@@ -11,6 +11,9 @@ const FEWEST_IDLE_THREADS = 4;
 /** Iterations merge in order, so a slow one holds up the rest unless there are more of them than threads. */
 const PATHS_PER_THREAD = 2;
 
+/** A command may open hundreds of sessions, and its user need hear the same count only once. */
+const threadsToldTo = new WeakMap<object, number>();
+
 export class Watch {
   threads = 0;
   private runCount = 0;
@@ -37,7 +40,9 @@ export class Watch {
     if (threads === this.threads) return;
     this.threads = threads;
     this.paths = { count: 0, mostInFlight: 0 };
-    if (threads > 0) onNotice?.(`Worker threads at ${this.label}: ${threads}.`);
+    if (!onNotice || threadsToldTo.get(onNotice) === threads) return;
+    threadsToldTo.set(onNotice, threads);
+    onNotice(`Worker threads at ${this.label}: ${threads}.`);
   }
 
   /** Called as each SDDP iteration is sent. */

@@ -6,7 +6,7 @@ import { Piscina } from "piscina";
 import { z } from "zod";
 import { Downloads, type ThreadTask } from "./downloads.js";
 import { refusalsOf, Roster } from "./roster.js";
-import { BEAT_SECONDS, PREFIX, QUEUE_NAME, Server } from "./server.js";
+import { BEAT_SECONDS, inTime, PREFIX, QUEUE_NAME, Server } from "./server.js";
 import { FIELDS, Store, StoreGone, ticketSchema } from "./store.js";
 import { VERSION } from "./version.js";
 
@@ -39,6 +39,11 @@ export interface WorkerOptions {
 export async function serve(options: WorkerOptions): Promise<number> {
   const { cluster, workers: threads = availableParallelism(), onNotice, signal } = options;
   const server = await Server.connect(cluster);
+  const roster = new Roster(server.redis, "worker", threads);
+  await inTime(roster.attend()).catch((error: unknown) => {
+    server.redis.disconnect();
+    throw server.failure(error);
+  });
   const pool = new Piscina<ThreadTask, Uint8Array>({
     filename: THREAD_ENTRY.href,
     minThreads: threads,
@@ -47,7 +52,6 @@ export async function serve(options: WorkerOptions): Promise<number> {
   // A thread that dies between tasks is replaced, and has lost nothing.
   pool.on("error", () => {});
   const downloads = new Downloads(server.redis);
-  const roster = new Roster(server.redis, "worker", threads);
   let count = 0;
   const onJob = async ({ data }: { data: unknown }) => {
     if (await answer(data, server, downloads, pool)) options.onTask(++count);

@@ -161,7 +161,6 @@ describeNeeding("redis-server", isInstalled("redis-server"), "a cluster", () => 
     );
     const worker = addWorker({ command: join(copy, "dist/src/cli/main.js") });
     await worker.says(/Serving/);
-    await eventually(async () => expect(await redis.zcard(`${PREFIX}:roster`)).toBe(1));
     const notices = [];
     await expect(trainedPolicy({ cluster, clusterWait: 4, onNotice: (text) => notices.push(text) })).rejects.toThrow(
       /No worker of this version.*\nA worker on .* is refused: its version is 0\.0\.1\+/,

@@ -29,3 +29,10 @@ test("an interrupted run does not wait for a worker", () => {
   const { watch } = watching(0, { signal: AbortSignal.abort(new Error("Interrupted.")) });
   expect(() => watch.check(false)).toThrow("Interrupted.");
 });
+
+test("the count of threads is told once to a command, however many sessions it opens", () => {
+  const notices = [];
+  const options = { onNotice: (notice) => notices.push(notice) };
+  for (const threads of [4, 4, 6]) new Watch("here", options).see([{ role: "worker", version: VERSION, threads }]);
+  expect(notices).toEqual(["Worker threads at here: 4.", "Worker threads at here: 6."]);
+});

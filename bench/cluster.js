@@ -1,0 +1,135 @@
+/**
+ * Two one-thread workers against the local pool of two, and a projection to more cores:
+ * `node bench/cluster.js [CASE] [--iterations N] [--stages N] [--repeats N]`. It needs redis-server.
+ */
+import assert from "node:assert/strict";
+import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { mean, median, sum } from "simple-statistics";
+import { CutPools } from "../dist/src/engine/cut-pools.js";
+import { train } from "../dist/src/engine/train.js";
+import { loadInput } from "../dist/src/jobs/input.js";
+import { encode } from "../dist/src/parallel/cluster/codec.js";
+import { withSession } from "../dist/src/parallel/session.js";
+import { launchWorker, startRedis } from "../test/support/cluster.js";
+import { ASSUMED, linkSeconds, projectedSpeedUp } from "./cluster-projection.js";
+
+const MOST_RATIO = 1.25;
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    iterations: { type: "string", default: "12" },
+    stages: { type: "string" },
+    repeats: { type: "string", default: "1" },
+  },
+});
+const [path = fileURLToPath(new URL("../../shared/data/brazil-plants", import.meta.url))] = positionals;
+const iterations = Number(values.iterations);
+const now = () => performance.now() / 1000;
+
+/** Trains once, noting each task. Opening the session is timed apart from the rest. */
+async function timeTraining(program, options) {
+  const start = now();
+  const tasks = [];
+  const trained = await withSession(program, options, async (session) => {
+    const [openedAt, processor, { runner, prepared }] = [now(), process.cpuUsage(), session];
+    const run = runner.run.bind(runner);
+    runner.run = async (task) => {
+      const sentAt = now();
+      const reply = await run(task);
+      tasks.push({ task, result: reply.result, seconds: now() - sentAt });
+      return reply;
+    };
+    const { policy } = await train(session, { method: "sddp", iterations, paths: 2 });
+    const { user, system } = process.cpuUsage(processor);
+    return { policy, prepared, openedAt, processorSeconds: (user + system) / 1e6 };
+  });
+  return { ...trained, tasks, seconds: now() - trained.openedAt, openSeconds: trained.openedAt - start };
+}
+
+/** The workers are new each time, so they start as cold as the pool's threads do. */
+async function timeOnCluster(program) {
+  const server = await startRedis();
+  const workers = [launchWorker(server.url), launchWorker(server.url)];
+  try {
+    await Promise.all(workers.map((worker) => worker.says(/Serving/)));
+    return await timeTraining(program, { cluster: server.url });
+  } finally {
+    await Promise.all(workers.map((worker) => worker.stop()));
+    await server.remove();
+  }
+}
+
+function timeCutReading({ prepared, policy }) {
+  const start = now();
+  const pools = new CutPools(prepared);
+  pools.show(policy.cuts.view());
+  prepared.graph.futures.forEach((_, future) => pools.of(future).select());
+  return (now() - start) / iterations;
+}
+
+function measure(run, loadSeconds) {
+  const meanBytes = (partOf) => mean(run.tasks.map((sent) => encode(partOf(sent)).length));
+  return {
+    taskSeconds: run.tasks.map(({ result }) => result.effort.totalSeconds),
+    messageSeconds: median(run.tasks.map(({ seconds, result }) => seconds - result.effort.totalSeconds)),
+    startSeconds: loadSeconds + run.openSeconds,
+    mergeSeconds: run.processorSeconds / iterations,
+    cutReadSeconds: timeCutReading(run),
+    programBytes: encode(run.prepared).length,
+    taskBytes: meanBytes(({ task }) => ({ ...task.data, view: undefined })),
+    replyBytes: meanBytes(({ result }) => result),
+    cutBytes: meanBytes(({ result }) => result.cuts),
+  };
+}
+
+function printTable(title, header, rows) {
+  const lines = [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
+  console.log([title, "", ...lines, ""].join("\n"));
+}
+
+const loadStart = now();
+const { program } = await loadInput(path, { set: values.stages ? { stages: values.stages } : {} });
+const loadSeconds = now() - loadStart;
+const pairs = [];
+for (let repeat = 0; repeat < Number(values.repeats); repeat++) {
+  const pair = { local: await timeTraining(program, { workers: 2 }), cluster: await timeOnCluster(program) };
+  assert.deepEqual(pair.cluster.policy.cuts.contents(), pair.local.policy.cuts.contents());
+  pairs.push(pair);
+}
+const totalOf = ({ openSeconds, seconds }) => openSeconds + seconds;
+const ratio = median(pairs.map(({ local, cluster }) => totalOf(cluster) / totalOf(local)));
+const measured = measure(pairs.at(-1).cluster, loadSeconds);
+const { taskSeconds, mergeSeconds, cutReadSeconds } = measured;
+const [inMilliseconds, inKilobytes] = [(s) => `${(1000 * s).toFixed(1)} ms`, (b) => `${(b / 1000).toFixed(1)} kB`];
+
+printTable(
+  `Measured: ${basename(path)}, ${program.nodes.at(-1).stage} stages, ${iterations} iterations, the same cuts both ways`,
+  ["Quantity", "Value"],
+  [
+    ["Local pool of two", `${median(pairs.map(({ local }) => totalOf(local))).toFixed(2)} s`],
+    ["Two one-thread workers", `${median(pairs.map(({ cluster }) => totalOf(cluster))).toFixed(2)} s`],
+    [`Ratio (at most ${MOST_RATIO})`, ratio.toFixed(3)],
+    ["Task: mean, longest", [mean(taskSeconds), Math.max(...taskSeconds)].map(inMilliseconds).join(", ")],
+    ["Messages of a task, median", inMilliseconds(measured.messageSeconds)],
+    ["Program, once a machine", inKilobytes(measured.programBytes)],
+    ["Task, reply, new cuts", [measured.taskBytes, measured.replyBytes, measured.cutBytes].map(inKilobytes).join(", ")],
+    ["Serial start: reading, fitting, preparing", `${measured.startSeconds.toFixed(2)} s`],
+    ["Serial share of training", `${((100 * mergeSeconds * iterations) / sum(taskSeconds)).toPrecision(2)}%`],
+    ["A thread's reading of one iteration's cuts", inMilliseconds(cutReadSeconds)],
+  ],
+);
+printTable(
+  `PROJECTION, not a measurement: speed-up over one core for ${ASSUMED.iterations} iterations, ` +
+    `on machines of ${ASSUMED.coresPerMachine} cores with a ${(8 * ASSUMED.linkBytesPerSecond) / 1e9} Gb/s link to the server`,
+  ["Cores", "Default paths", "Paths = cores", "Paths = 2 × cores", "Limit: run", "Limit: link", "Limit: cut reading"],
+  [16, 64, 256].map((cores) => [
+    cores,
+    ...[0, cores, 2 * cores].map((paths) => projectedSpeedUp(measured, cores, paths).toFixed(1)),
+    ...[mergeSeconds, linkSeconds(measured, cores / ASSUMED.coresPerMachine), cutReadSeconds].map((seconds) =>
+      Math.round(mean(taskSeconds) / seconds),
+    ),
+  ]),
+);
+if (ratio > MOST_RATIO) process.exitCode = 1;
