@@ -5,6 +5,12 @@ export interface OutageUnit {
   outageRate?: number;
 }
 
+/** Loads in rising order, and how long each lasts. */
+export interface WeightedLoads {
+  mw: Float64Array;
+  hours: Float64Array;
+}
+
 /** A distribution with more levels than this is gathered into half as many equal bands, each at its own mean. */
 export const MOST_LEVELS = 32_768;
 /** Sums of the same sizes in another order differ by rounding. */
@@ -56,6 +62,18 @@ export class Capacity {
     if (level < 0) return 0;
     const { chances, shortfalls } = this.summed();
     return shortfalls[level] + chances[level] * (loadMw - this.levels[level]);
+  }
+
+  /** The sum of `shortfallMw` over the hours, in one pass. */
+  shortfallMwh({ mw, hours }: WeightedLoads): number {
+    const { levels } = this;
+    const { chances, shortfalls } = this.summed();
+    let [total, level] = [0, mw.length > 0 ? this.levelBelow(mw[0]) : -1];
+    for (let load = 0; load < mw.length; load++) {
+      while (level + 1 < levels.length && levels[level + 1] < mw[load]) level++;
+      if (level >= 0) total += hours[load] * (shortfalls[level] + chances[level] * (mw[load] - levels[level]));
+    }
+    return total;
   }
 
   /** The highest level that falls short of the load, or −1. */

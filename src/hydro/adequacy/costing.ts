@@ -5,7 +5,7 @@ import type { Period } from "../calendar.js";
 import type { Operation } from "../operation.js";
 import type { StageLayout } from "../stage/build.js";
 import type { LoadSlice } from "../system.js";
-import { Capacity } from "./capacity.js";
+import { Capacity, type WeightedLoads } from "./capacity.js";
 import { shavePeaks } from "./duration.js";
 import { hydroCapacities, islandsOf, loadSlices, meritOrder } from "./fleet.js";
 
@@ -110,14 +110,14 @@ export class StageLoads {
     return loads;
   }
 
-  /** Adds up `valueOf` each load of an island, weighted by hours and probability. */
-  expected(island: number, valueOf: (loadMw: number) => number): number {
-    let total = 0;
+  /** An island's loads on all paths, rising, each with its expected hours. */
+  pooled(island: number): WeightedLoads {
+    const hoursAt = new Map<number, number>();
     for (const { probability, loads } of this.visits.values()) {
-      const mw = loads[island];
-      for (let slice = 0; slice < mw.length; slice++) total += probability * this.hours[slice] * valueOf(mw[slice]);
+      loads[island].forEach((mw, slice) => hoursAt.set(mw, (hoursAt.get(mw) ?? 0) + probability * this.hours[slice]));
     }
-    return total;
+    const mw = Float64Array.from(hoursAt.keys()).sort();
+    return { mw, hours: mw.map((load) => hoursAt.get(load)!) };
   }
 }
 
@@ -142,7 +142,8 @@ export function costStages(stages: StageLoads[]): number {
 function loadInMeritOrder(stages: StageLoads[], island: number): Capacity {
   const [{ layout, islands }] = stages;
   let capacity = Capacity.NONE;
-  const unservedNow = () => stages.map((stage) => stage.expected(island, (mw) => capacity.shortfallMw(mw)));
+  const loads = stages.map((stage) => stage.pooled(island));
+  const unservedNow = () => loads.map((each) => capacity.shortfallMwh(each));
   let unserved = unservedNow();
   for (const unit of meritOrder(layout.system, islands[island])) {
     const before = unserved;

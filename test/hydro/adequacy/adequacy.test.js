@@ -96,15 +96,26 @@ test("areas help each other only where a link joins them", async () => {
   expectNear([linked.unservedMwh, linked.lossOfLoadHours], [500, 10]);
 });
 
-test("merging levels keeps the mean, and stays close to the enumeration", () => {
-  const units = fleetOf(18);
-  const capacity = Capacity.of(units);
+test("118 units of odd sizes, whose levels are merged, stay close to a convolution in tenths of a MW", () => {
+  const units = fleetOf(118).map((unit) => ({ ...unit, maxMw: Math.round(10 * unit.maxMw) / 10 }));
   const fullMw = sum(units.map(({ maxMw }) => maxMw));
+  const chanceOut = new Float64Array(Math.round(10 * fullMw) + 1);
+  chanceOut[0] = 1;
+  for (const { maxMw, outageRate } of units) {
+    const size = Math.round(10 * maxMw);
+    for (let out = chanceOut.length - 1; out >= 0; out--)
+      chanceOut[out] = (1 - outageRate) * chanceOut[out] + (out >= size ? outageRate * chanceOut[out - size] : 0);
+  }
+  const capacity = Capacity.of(units);
   expect(capacity.roundingMw).toBeGreaterThan(0);
-  expect(capacity.shortfallMw(fullMw)).toBeCloseTo(sum(units.map((unit) => unit.maxMw * unit.outageRate)), 8);
-  const exact = enumerate(units, 0.7 * fullMw);
-  expect(capacity.shortfallMw(0.7 * fullMw) / exact.shortMw).toBeCloseTo(1, 5);
-  expect(capacity.lossChance(0.7 * fullMw) / exact.chance).toBeCloseTo(1, 2);
+  for (const reserveMw of [1500.05, 2500.05]) {
+    const expected = (valueOf) =>
+      chanceOut.reduce((all, chance, out) => all + chance * valueOf(out / 10 - reserveMw), 0);
+    expect(Math.abs(capacity.shortfallMw(fullMw - reserveMw) / expected((mw) => Math.max(0, mw)) - 1)).toBeLessThan(
+      1e-3,
+    );
+    expect(Math.abs(capacity.lossChance(fullMw - reserveMw) / expected((mw) => Number(mw > 0)) - 1)).toBeLessThan(1e-2);
+  }
 });
 
 test.each([
