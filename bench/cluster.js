@@ -41,7 +41,7 @@ async function timeTraining(program, options) {
       tasks.push({ task, result: reply.result, seconds: now() - sentAt });
       return reply;
     };
-    const { policy } = await train(session, { method: "sddp", iterations, paths: 2 });
+    const { policy } = await train(session, { method: "sddp", iterations, paths: 2, provesUpperBound: false });
     const { user, system } = process.cpuUsage(processor);
     return { policy, prepared, openedAt, processorSeconds: (user + system) / 1e6 };
   });
@@ -116,7 +116,7 @@ printTable(
     ["Program, once a machine", inKilobytes(measured.programBytes)],
     ["Task, reply, new cuts", [measured.taskBytes, measured.replyBytes, measured.cutBytes].map(inKilobytes).join(", ")],
     ["Serial start: reading, fitting, preparing", `${measured.startSeconds.toFixed(2)} s`],
-    ["Serial share of training", `${((100 * mergeSeconds * iterations) / sum(taskSeconds)).toPrecision(2)}%`],
+    ["Serial share of training, at most", `${((100 * mergeSeconds * iterations) / sum(taskSeconds)).toPrecision(2)}%`],
     ["A thread's reading of one iteration's cuts", inMilliseconds(cutReadSeconds)],
   ],
 );
