@@ -73,9 +73,9 @@ summary { color: var(--water); cursor: pointer; font-size: 13.5px; margin: 6px 0
   header, main, footer { padding-inline: 0; }
   header { padding-top: 0; }
   nav, .picker, details:not([open]) { display: none; }
-  figure, tr, .cards, .block { break-inside: avoid; }
+  section, figure, tr, .cards, .block { break-inside: avoid; }
   h2, h3, .heading, .about { break-after: avoid; }
   .scroll { overflow: visible; }
-  .scroll svg { min-width: 0 !important; max-height: 1250px; }
+  .scroll svg { min-width: 0 !important; max-height: 1150px; }
 }
 `;
