@@ -123,6 +123,29 @@ describeInChromium("the report page", (open) => {
     expect(await page.locator("main").innerHTML()).not.toMatch(/NaN|undefined|Infinity/);
   });
 
+  test("draws fuel stocks, emissions and the duration curve", async () => {
+    // Outages leave the plan 36 MW of the unit: 3,600 MWh a month, which burn 7,200 t and emit 1,800 t.
+    const input = writeFiles(join(root, "fuel-case"), {
+      ...TINY_CASE,
+      "thermals.csv": `name,area,max_mw,cost,outage_rate\nSteam,${MARKUP_NAME} area,40,20,0.1\n`,
+      "fuels.csv": "name,unit,price,max_delivery,max_stock,initial_stock\nCoal,t,1,0,30000,30000\n",
+      "unit_fuels.csv": "thermal,fuel,fuel_per_mwh\nSteam,Coal,2\n",
+      "emissions.csv": "pollutant,thermal,rate\nCO2,Steam,0.5\n",
+    });
+    await run(input, "fuel", "--no-measures");
+    const page = await open(reportOf("fuel"));
+    expect((await tooltipAt(figureOf(page, "Stock of Coal"), 0.5)).slice(0, 2)).toEqual([
+      "End of Feb 2030",
+      "Mean: 15,600 t",
+    ]);
+    expect(await tooltipAt(figureOf(page, "Emissions of CO2"), 0.5)).toContain("Mean: 1,800 t");
+    expect(await tooltipAt(figureOf(page, "Load duration curve, Jan 2030"), 0.9)).toContain(
+      "Left for thermal units: 50 MW",
+    );
+    // The 50 MW that hydro leaves are more than the unit has, so load is lost in all 300 hours.
+    expect(await page.locator(".card", { hasText: "Loss of load" }).textContent()).toContain("300 hours");
+  });
+
   test("draws a day-ahead schedule with its frontier", async () => {
     // 10 MWh of water and a 10 MW plant: it runs in hour 2, whose mean price of 50 is the best, and earns 200 or 800.
     const input = writeFiles(join(root, "day-case"), {

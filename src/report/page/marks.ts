@@ -98,7 +98,7 @@ export function seriesChart(title: string, all: Series[], timeline: Timeline, y:
 export const meansOf = (rows: { stage: number; mean: number | null }[]) =>
   rows.map(({ stage, mean }) => ({ stage, value: mean }));
 
-const NAMED_ROW = { pixels: 22, mostCharacters: 16, characterPixels: 7.5 };
+const NAMED_ROW = { pixels: 22, mostCharacters: 22, characterPixels: 7.5 };
 
 /** The vertical axis and the size of a chart that has a row for each name. */
 export function namedRows(names: string[]): Pick<Chart, "y" | "options"> {
