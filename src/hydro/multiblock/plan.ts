@@ -7,6 +7,7 @@ import { largestResidual, RESIDUAL_TOLERANCE, type Residual } from "../nonlinear
 import { operationReader, type Operation } from "../operation.js";
 import type { StudyModel } from "../translate.js";
 import { buildMultiblock, type MultiblockProblem, type Placed } from "./problem.js";
+import { InteriorFirstSteps } from "./steps.js";
 
 export type PlanOptions = Pick<SuccessiveOptions, "tolerance" | "iterations" | "timeLimitSeconds" | "onIteration">;
 
@@ -65,6 +66,7 @@ function solveOrExplain(problem: MultiblockProblem, options: PlanOptions): Succe
       ...options,
       residualTolerance: RESIDUAL_TOLERANCE,
       firstRadius: 1,
+      solver: new InteriorFirstSteps(problem),
     });
   } catch (error) {
     if (!(error instanceof InfeasibleError)) throw error;
