@@ -82,6 +82,16 @@ test("fuel is stocked ahead of a price rise, and the policy keeps to that", asyn
   expectNear([thousands, comparison.multiblock / 1000], [1300 + 400, 1300 + 700], 2);
 });
 
+test("a contract whose price falls is taken in full", async () => {
+  // The two stages need 100 and 50 GWh on average: 6,000 + 500 on the contract, against 7,500 for oil.
+  const files = {
+    "thermals.csv": "name,area,max_mw,cost\nImport,A,200,0\nOil,A,200,50\n",
+    "reservoirs.csv": "name,unit,min,max,initial,first_inflow\nLake,GWh,0,0,0,0\n",
+    "contracts.csv": "thermal,up_to,price\nImport,100000,60\nImport,200000,10\n",
+  };
+  expect((await planOf(files, { discount: "1" })).thousands).toBeCloseTo(6500, 1);
+});
+
 test("the command runs a trained policy on the same inflows, which no other policy beats", async () => {
   const [folder, policy, out] = [smallCase(), scratchFolder(), scratchFolder()];
   await forebay("train", folder, "--out", policy, "--iterations", 10, "--workers", 1);
