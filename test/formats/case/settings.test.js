@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import Ajv from "ajv";
 import fc from "fast-check";
+import { format } from "prettier";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { readCase } from "../../../dist/src/formats/case/read-case.js";
@@ -87,7 +88,8 @@ describe("the JSON Schema", () => {
   const settingsOf = (folder) => parse(readFileSync(join(folder, "study.yaml"), "utf8"));
 
   it("is the published one (`npx vitest run -u` renews it)", async () => {
-    await expect(`${JSON.stringify(studySchema(), null, 2)}\n`).toMatchFileSnapshot("../../../docs/study.schema.json");
+    const text = await format(JSON.stringify(studySchema(), null, 2), { parser: "json", printWidth: 120 });
+    await expect(text).toMatchFileSnapshot("../../../docs/study.schema.json");
   });
 
   it("accepts what the reader accepts", () => {
