@@ -3,7 +3,7 @@ import { sweepTree } from "./benders.js";
 import type { Policy } from "./policy.js";
 import {
   cutChoiceAfter,
-  groupCountAfter,
+  groupCountAt,
   iterationsSeenBy,
   mergesRunsAfter,
   mostOutcomes,
@@ -51,9 +51,7 @@ export function sddpIterations(session: Session, policy: Policy, signal: AbortSi
   const started: { groupCount: number; result: Promise<TaskResult<"sddp">> }[] = [];
   const start = (iteration: number) => {
     const seen = iterationsSeenBy(iteration, settings);
-    // Never coarser than an iteration that is still running.
-    const proposed = settings.groupsOutcomes ? groupCountAfter(history, seen, outcomeCount) : Infinity;
-    const groupCount = Math.max(proposed, (started.at(-1) ?? history.at(-1))?.groupCount ?? 1);
+    const groupCount = settings.groupsOutcomes ? groupCountAt(iteration, outcomeCount) : Infinity;
     const task = {
       iteration,
       seed: settings.seed,

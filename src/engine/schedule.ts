@@ -8,9 +8,6 @@ const MOST_PATHS = 8;
 const ITERATIONS_PER_EXTRA_PATH = 100;
 /** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
 export const THOROUGH_EVERY = 10;
-const GROUP_GROWTH = 2;
-const FEWEST_AT_LEVEL = 6;
-const STALL = 0.02;
 
 /** How many iterations are done before this one starts. Early cuts teach the most, so few paths overlap at first. */
 export function iterationsSeenBy(iteration: number, { paths }: TrainingSettings): number {
@@ -22,19 +19,10 @@ export function mostOutcomes({ program }: Prepared): number {
   return program.noises.reduce((most, { probabilities }) => Math.max(most, probabilities.length), 1);
 }
 
-/** Coarse cuts are cheap but level off below the optimum, so the groups are refined whenever the bound slows. */
-export function groupCountAfter(history: readonly IterationRecord[], seen: number, outcomeCount: number): number {
-  if (seen === 0) return 1;
-  const { groupCount, bound } = history[seen - 1];
-  if (groupCount === Infinity) return groupCount;
-  let first = seen - 1;
-  while (first > 0 && history[first - 1].groupCount === groupCount) first--;
-  const done = seen - first;
-  if (done < FEWEST_AT_LEVEL) return groupCount;
-  const gain = Math.abs(bound - history[seen - 1 - Math.ceil(done / 2)].bound);
-  if (gain > (STALL / Math.sqrt(groupCount)) * Math.abs(bound)) return groupCount;
-  const finer = groupCount * GROUP_GROWTH;
-  return finer * Math.sqrt(GROUP_GROWTH) >= outcomeCount ? Infinity : finer;
+export function groupCountAt(iteration: number, outcomeCount: number): number {
+  const wanted = (Number(process.env.G0 ?? 0) + iteration / Number(process.env.GI ?? 12)) ** Number(process.env.GP ?? 1);
+  const count = Math.max(1, Math.round(Math.SQRT2 ** Math.round(2 * Math.log2(wanted))));
+  return count * Math.SQRT2 >= outcomeCount ? Infinity : count;
 }
 
 const ESCALATION: CutChoice[] = ["benders", "strengthened", "tightest"];

@@ -79,6 +79,22 @@ export class DualSimplex {
     this.moveBasics(scratch, 1);
   }
 
+  /** Moves the listed variables, where nonbasic, to their new bounds, and the basic ones with them. */
+  followBounds(changed: Int32Array, count: number, leniency: number): void {
+    const { scratch, factors, variables } = this;
+    const { value, isBasic } = variables;
+    factors.clear(scratch);
+    for (let index = 0; index < count; index++) {
+      const variable = changed[index];
+      if (isBasic[variable]) continue;
+      const before = value[variable];
+      variables.placeOnBound(variable, leniency);
+      this.addColumn(scratch, variable, value[variable] - before);
+    }
+    factors.solve(scratch);
+    this.moveBasics(scratch, 1);
+  }
+
   /** Brings a row just appended to the matrix into the factors, with its slack basic. */
   borderWith(row: number): void {
     const { scratch, factors, denseRow } = this;

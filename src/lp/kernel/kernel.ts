@@ -15,8 +15,11 @@ import { WorkingMatrix } from "./working-matrix.js";
 const PERTURBATIONS = [1e-8, 1e-10, 0];
 /** The most that the ratio test's tolerance may add up to in a reduced cost before the variable must change sides. */
 const LENIENCY = 1e-7;
+const KS = Number(process.env.KS??4);
 const GOLDEN_RATIO = 0.6180339887498949;
 const MOST_RECOVERIES = 4;
+/** Values that are only ever updated gather rounding error. */
+const MOST_SOLVES_BETWEEN_REFRESHES = 100;
 /** Past this many new rows, factorising again is cheaper than bordering. */
 const MOST_BORDERS = 12;
 
@@ -32,6 +35,11 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
   private readonly perturbedCost: Float64Array;
   private readonly updateLimit: number;
   private perturbation = 0;
+  /** The variables whose bounds changed since the last solve. */
+  private readonly changed: Int32Array;
+  private solvesSinceRefresh = 0;
+  /** Whether `reducedCosts` are those of the present basis. */
+  private hasTrueDuals = false;
   private hasStaleCosts = true;
   private hasStaleFactors = true;
   private hasStaleCoefficients = false;
@@ -45,6 +53,7 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
     this.simplex = new DualSimplex(this.matrix, this.updateLimit);
     this.values = this.simplex.variables.value;
     this.reducedCosts = new Float64Array(this.values.length);
+    this.changed = new Int32Array(this.values.length);
     this.perturbedCost = new Float64Array(program.cost.length);
     for (const row of lazy.permanent) this.matrix.append(row);
   }
@@ -83,15 +92,14 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
 
   solve(): "optimal" | "doubtful" {
     const { simplex, matrix, lazy } = this;
-    if (!this.prepare()) return "doubtful";
-    const pivotLimit = this.pivots + 1000 + 20 * (matrix.rowCapacity + lazy.pool.width);
+    const pivotLimit = this.prepare() ? this.pivots + 1000 + 20 * (matrix.rowCapacity + lazy.pool.width) : 0;
     let recoveries = 0;
     let hasRecomputed = false;
     while (this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES) {
       const slot = simplex.chooseLeaving();
       if (slot >= 0) {
         const result = simplex.pivot(slot);
-        hasRecomputed = false;
+        hasRecomputed = this.hasTrueDuals = false;
         if (result === "done") this.pivots++;
         else recoveries += result === "blocked" ? 2 : 1;
         if (result !== "done" || this.updateCount() >= this.updateLimit) this.refresh();
@@ -147,32 +155,50 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
 
   /** Takes in the program's current numbers; false if some bounds cross. */
   private prepare(): boolean {
-    const { program, matrix, simplex } = this;
-    const { lower, upper, reducedCost } = simplex.variables;
-    const { ids, columnCount, rowCount } = matrix;
-    lower.set(program.lower);
-    upper.set(program.upper);
-    for (let row = 0; row < rowCount; row++) {
-      if (this.lazy.isPlane(ids[row])) continue;
-      lower[columnCount + row] = program.rowLower[ids[row]];
-      upper[columnCount + row] = program.rowUpper[ids[row]];
-    }
-    for (let variable = 0; variable < columnCount + rowCount; variable++) {
-      if (lower[variable] > upper[variable]) return false;
-    }
+    const { matrix } = this;
+    const { ids, rowCount } = matrix;
+    const needsCosts = this.hasStaleCosts || this.perturbation > 0;
+    const startsAfresh = needsCosts || this.hasStaleFactors || this.solvesSinceRefresh++ > MOST_SOLVES_BETWEEN_REFRESHES;
+    if (!this.takeBounds(!startsAfresh)) return false;
+    if (!startsAfresh) return true;
     if (this.hasStaleCoefficients) {
       matrix.truncate(0);
       for (let row = 0; row < rowCount; row++) matrix.append(ids[row]);
       this.hasStaleCoefficients = false;
     }
-    const needsCosts = this.hasStaleCosts || this.perturbation > 0;
     if (needsCosts) this.perturbCosts(0);
-    if (this.hasStaleFactors) {
-      this.refresh();
-      return true;
+    if (this.hasStaleFactors) this.refresh();
+    else this.recompute(LENIENCY);
+    return true;
+  }
+
+  /** Copies the bounds that have changed. With `movesValues`, the variables follow them, which is all that most solves need. */
+  private takeBounds(movesValues: boolean): boolean {
+    const { program, simplex, lazy } = this;
+    const { lower, upper } = simplex.variables;
+    const { ids, columnCount, rowCount } = this.matrix;
+    const { lower: columnLower, upper: columnUpper, rowLower, rowUpper } = program;
+    const { changed } = this;
+    let count = 0;
+    for (let column = 0; column < columnCount; column++) {
+      if (lower[column] === columnLower[column] && upper[column] === columnUpper[column]) continue;
+      lower[column] = columnLower[column];
+      upper[column] = columnUpper[column];
+      changed[count++] = column;
     }
-    if (needsCosts) simplex.computeReducedCosts(this.perturbedCost, reducedCost);
-    simplex.computeValues(LENIENCY);
+    for (let row = 0, slack = columnCount; row < rowCount; row++, slack++) {
+      const id = ids[row];
+      if (lazy.isPlane(id) || (lower[slack] === rowLower[id] && upper[slack] === rowUpper[id])) continue;
+      lower[slack] = rowLower[id];
+      upper[slack] = rowUpper[id];
+      changed[count++] = slack;
+    }
+    const checked = movesValues ? count : columnCount + rowCount;
+    for (let index = 0; index < checked; index++) {
+      const variable = movesValues ? changed[index] : index;
+      if (lower[variable] > upper[variable]) return false;
+    }
+    if (movesValues) simplex.followBounds(changed, count, LENIENCY);
     return true;
   }
 
@@ -186,6 +212,10 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
       const share = 0.5 + spread - Math.floor(spread);
       this.perturbedCost[column] = cost[column] + sign * size * share * (1 + Math.abs(cost[column]));
     }
+    // On a tie, keep what a state holds: water that looks worthless now is better stored than spilled.
+    for (const column of this.lazy.columns.point) {
+      if (upper[column] < Infinity) this.perturbedCost[column] = cost[column] - KS * Math.abs(this.perturbedCost[column] - cost[column]);
+    }
     for (const column of this.lazy.columns.heights) this.perturbedCost[column] = cost[column];
     this.perturbation = level;
     this.hasStaleCosts = false;
@@ -196,9 +226,16 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
     const { simplex } = this;
     if (dropsSlackRows) this.dropSlackRows();
     simplex.factorizer.factorize();
+    this.recompute(leniency);
+    this.hasStaleFactors = false;
+  }
+
+  private recompute(leniency: number): void {
+    const { simplex } = this;
     simplex.computeReducedCosts(this.perturbedCost, simplex.variables.reducedCost);
     simplex.computeValues(leniency);
-    this.hasStaleFactors = false;
+    this.solvesSinceRefresh = 0;
+    this.hasTrueDuals = false;
   }
 
   /** Unloads the lazy rows that neither bind nor are violated. */
@@ -234,6 +271,7 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
 
   private addViolatedRows(count: number): boolean {
     const { matrix, lazy } = this;
+    this.hasTrueDuals = false;
     let planeCount = 0;
     for (let index = 0; index < count; index++) if (lazy.isPlane(lazy.violated[index])) planeCount++;
     const canBorder =
@@ -254,9 +292,11 @@ export class Kernel implements Resolver<"optimal" | "doubtful"> {
   private certify(): boolean {
     const { program, matrix, simplex, values } = this;
     if (!rowsHold(matrix, values)) return false;
-    simplex.computeReducedCosts(program.cost, this.reducedCosts);
+    if (!this.hasTrueDuals) simplex.computeReducedCosts(program.cost, this.reducedCosts);
+    this.hasTrueDuals = true;
+    const { cost } = program;
     let objective = 0;
-    for (let column = 0; column < matrix.columnCount; column++) objective += program.cost[column] * values[column];
+    for (let column = 0; column < cost.length; column++) objective += cost[column] * values[column];
     const gap = dualityGap(simplex.variables, this.reducedCosts, matrix.columnCount + matrix.rowCount);
     this.objective = objective + program.constant;
     this.bound = this.objective - gap;
