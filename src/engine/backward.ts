@@ -11,6 +11,7 @@ import type { Workspace } from "./workspace.js";
 
 /** A cut that lifts the model by less than this share is rounding error. */
 const SMALLEST_GAIN = 1e-11;
+const SAME_STATE = 1e-7;
 
 /** Some of a future's branches, at a scaled state: those from `from` up to `to`, in solving order. */
 export interface Branching {
@@ -167,7 +168,7 @@ export function cutFuture(workspace: Workspace, future: number, state: Float64Ar
     addScaled(tangents[part].slopes, slopes, weights[index] / share);
   });
 
-  const heights = workspace.timeCuts(() => pool.heightsAt(state));
+  const heights = workspace.timeCuts(() => pool.heightsAt(state, tangents.length));
   const floor = workspace.prepared.floors[future];
   let count = 0;
   tangents.forEach((tangent, part) => {
@@ -177,5 +178,5 @@ export function cutFuture(workspace: Workspace, future: number, state: Float64Ar
     count++;
   });
   // Multi-cuts are exported as their sums at the states in the log, so a new state is logged even if it taught nothing.
-  if (count === 0 && tangents.length > 1 && tangents[0].value > -Infinity && !pool.hasState(state)) add(0, tangents[0]);
+  if (count === 0 && tangents.length > 1 && tangents[0].value > -Infinity && !pool.hasOrigin(state, SAME_STATE)) add(0, tangents[0]);
 }

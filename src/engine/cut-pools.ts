@@ -20,7 +20,7 @@ export class CutPools {
     for (const { future } of this.made) this.of(future).truncate(this.of(future).loggedCount);
     this.made = [];
     if (view.id !== this.logId || view.length < this.lengthRead) {
-      this.pools = [];
+      this.dispose();
       this.logId = view.id;
       this.lengthRead = 0;
       this.partLimit = view.partLimit;
@@ -35,7 +35,8 @@ export class CutPools {
       const scaledSlopes = units.map((unit, index) => (slopes[index] * unit) / costUnit);
       const scaledState = units.map((unit, index) => state[index] / unit);
       if (part === PLAN) this.of(future).plan = scaledState;
-      else this.of(future).addLogged(key, part, intercept / costUnit, scaledSlopes, scaledState);
+      else this.of(future).add(key, part, intercept / costUnit, scaledSlopes, scaledState);
+      this.of(future).loggedCount = this.of(future).count;
     }
     this.lengthRead = view.length;
   }
@@ -54,7 +55,7 @@ export class CutPools {
     const noise = 1e-14 * Math.max(1, largestMagnitude(slopes));
     slopes = slopes.map((slope) => (Math.abs(slope) <= noise ? 0 : slope));
     const intercept = value - dot(slopes, state);
-    if (part !== PLAN) this.of(future).add(key, part, intercept, slopes);
+    if (part !== PLAN) this.of(future).add(key, part, intercept, slopes, state);
     const units = this.prepared.stateUnits[future];
     const costUnit = this.costUnitOf(part);
     this.made.push({
@@ -70,6 +71,11 @@ export class CutPools {
   /** The task's own cuts, ready for the log. */
   packMade(): Float64Array {
     return packCuts(this.made);
+  }
+
+  dispose(): void {
+    for (const pool of this.pools) pool?.dispose();
+    this.pools = [];
   }
 
   private costUnitOf(part: number): number {

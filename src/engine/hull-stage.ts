@@ -1,9 +1,8 @@
 /** A stage whose cost-to-go is the lower convex hull of known values, which is never below the true, convex one. */
 import { createResolver } from "../lp/create-resolver.js";
 import { minimize } from "../lp/highs.js";
-import { LazyRows } from "../lp/lazy-rows.js";
+import { LazyRows, NO_PLANES } from "../lp/lazy-rows.js";
 import { type LinearProgram, LinearProgramBuilder, type Term } from "../lp/linear-program.js";
-import { PlanePool } from "../lp/plane-pool.js";
 import type { Resolver } from "../lp/resolver.js";
 import { applyScale } from "../lp/scaling.js";
 import { findEntry } from "../lp/sparse.js";
@@ -56,13 +55,8 @@ export class HullStage {
       );
       this.slots.push({ column, entries });
     }
-    const none = new Int32Array(0);
-    this.resolver = createResolver(
-      this.program,
-      new LazyRows(this.program, { point: none, heights: none }),
-      prepared.solver,
-    );
-    this.resolver.load(new PlanePool(0), undefined);
+    this.resolver = createResolver(new LazyRows(this.program), prepared.solver);
+    this.resolver.load(NO_PLANES, undefined);
     this.writer = new OutcomeWriter(this.program, prepared.program.noises[noise].targets, prepared.scales[template]);
   }
 

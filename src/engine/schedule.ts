@@ -5,7 +5,7 @@ import type { Prepared } from "./prepare.js";
 
 const FEWEST_PATHS = 2;
 const MOST_PATHS = 8;
-const ITERATIONS_PER_EXTRA_PATH = 100;
+const ITERATIONS_PER_EXTRA_PATH = 500;
 /** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
 export const THOROUGH_EVERY = 10;
 
@@ -19,8 +19,10 @@ export function mostOutcomes({ program }: Prepared): number {
   return program.noises.reduce((most, { probabilities }) => Math.max(most, probabilities.length), 1);
 }
 
+const G0 = Number(process.env.G0 ?? 1);
+const GI = Number(process.env.GI ?? 20);
 export function groupCountAt(iteration: number, outcomeCount: number): number {
-  const wanted = (Number(process.env.G0 ?? 0) + iteration / Number(process.env.GI ?? 12)) ** Number(process.env.GP ?? 1);
+  const wanted = G0 + iteration / GI;
   const count = Math.max(1, Math.round(Math.SQRT2 ** Math.round(2 * Math.log2(wanted))));
   return count * Math.SQRT2 >= outcomeCount ? Infinity : count;
 }

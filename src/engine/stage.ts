@@ -36,7 +36,7 @@ export class Stage {
     this.linearProgram = withColumns(applyScale(this.template, prepared.scales[templateIndex]), partCount);
     const heights = Int32Array.from({ length: partCount }, (_, part) => cost.length + part);
     this.lazy = new LazyRows(this.linearProgram, { point: partCount > 0 ? outgoing : new Int32Array(0), heights });
-    this.resolver = createResolver(this.linearProgram, this.lazy, prepared.solver);
+    this.resolver = createResolver(this.lazy, prepared.solver);
     for (const column of this.template.incoming) this.linearProgram.integer[column] = 0;
     if (this.linearProgram.integer.includes(1)) this.integerSolver = new IntegerSolver(this.lazy);
   }
@@ -134,7 +134,7 @@ export class Stage {
     const floor = this.prepared.floors[this.prepared.graph.futureOf[this.node]];
     this.knowsFuture = true;
     for (let part = 0; part < heights.length; part++) {
-      const isKnown = floor > -Infinity || this.pool!.hasCutFor(part);
+      const isKnown = floor > -Infinity || this.pool!.parts.includes(part);
       lower[heights[part]] = isKnown ? floor * this.pool!.partShares[part] : 0;
       upper[heights[part]] = isKnown ? Infinity : 0;
       this.knowsFuture &&= isKnown;

@@ -78,8 +78,8 @@ export class Workspace {
       this.entered.add(stage);
     }
     this.lastEntered = stage;
-    stage.lazy.isThorough = isThorough;
-    if (!isThorough) this.timeCuts(() => pool.select());
+    stage.lazy.setThorough(isThorough);
+    if (!isThorough) this.timeCuts(() => pool.select(pool.loggedCount));
     return stage;
   }
 
@@ -138,6 +138,7 @@ export class Workspace {
 
   dispose(): void {
     this.mergedTwin?.dispose();
+    this.cuts.dispose();
     for (const stage of this.stages.values()) stage.dispose();
   }
 

@@ -1,8 +1,7 @@
 import { HighsResolver } from "./highs-resolver.js";
 import type { SolveStatus } from "./highs.js";
-import { Kernel } from "./kernel/kernel.js";
+import { KernelResolver } from "./kernel-resolver.js";
 import type { LazyRows } from "./lazy-rows.js";
-import type { LinearProgram } from "./linear-program.js";
 import type { PlanePool } from "./plane-pool.js";
 import type { Basis, Resolver } from "./resolver.js";
 
@@ -11,22 +10,23 @@ export type SolverChoice = "auto" | "highs";
 /** The kernel's passes over dense vectors lose to HiGHS's sparse ones beyond about this many permanent rows. */
 const MOST_KERNEL_ROWS = 2000;
 
-export function createResolver(program: LinearProgram, lazy: LazyRows, choice: SolverChoice): Resolver {
+/** The resolver owns the lazy rows, and disposes of them. */
+export function createResolver(lazy: LazyRows, choice: SolverChoice): Resolver {
   const usesKernel = choice === "auto" && lazy.permanent.length <= MOST_KERNEL_ROWS;
-  return usesKernel ? new CheckedKernel(program, lazy) : new HighsResolver(program, lazy);
+  return usesKernel ? new CheckedKernel(lazy) : new HighsResolver(lazy);
 }
 
 /** The kernel, with HiGHS as the judge of whatever it finds doubtful. */
 export class CheckedKernel implements Resolver {
   /** Solves that went to HiGHS. */
   referrals = 0;
-  private readonly kernel: Kernel;
+  private readonly kernel: KernelResolver;
   private readonly judge: HighsResolver;
-  private answering: Kernel | HighsResolver;
+  private answering: KernelResolver | HighsResolver;
 
-  constructor(program: LinearProgram, lazy: LazyRows) {
-    this.answering = this.kernel = new Kernel(program, lazy);
-    this.judge = new HighsResolver(program, lazy);
+  constructor(lazy: LazyRows) {
+    this.answering = this.kernel = new KernelResolver(lazy);
+    this.judge = new HighsResolver(lazy);
   }
 
   get objective(): number {
@@ -81,6 +81,7 @@ export class CheckedKernel implements Resolver {
   }
 
   dispose(): void {
+    this.kernel.dispose();
     this.judge.dispose();
   }
 }

@@ -33,7 +33,6 @@ export class HighsResolver implements Resolver {
   private model: Model | undefined;
   /** The id of each row in the model. */
   private ids: number[] = [];
-  private loaded = new Set<number>();
   private loadedDuals: Float64Array = new Float64Array(0);
   private startingBasis: Basis | undefined;
   private isBuilt = false;
@@ -42,10 +41,11 @@ export class HighsResolver implements Resolver {
   private held = { lower: new Float64Array(0), upper: new Float64Array(0) };
   private heldRows = { lower: new Float64Array(0), upper: new Float64Array(0) };
 
-  constructor(
-    private readonly program: LinearProgram,
-    private readonly lazy: LazyRows,
-  ) {}
+  private readonly program: LinearProgram;
+
+  constructor(private readonly lazy: LazyRows) {
+    this.program = lazy.program;
+  }
 
   get bound(): number {
     return this.objective;
@@ -80,9 +80,9 @@ export class HighsResolver implements Resolver {
       if (status === "unbounded" && this.loadEverything(model)) continue;
       if (status !== "optimal") return status;
       const solution = model.getSolution();
-      const count = lazy.findViolated(solution.colValue, (id) => this.loaded.has(id));
-      if (count > 0) {
-        this.addRows(model, lazy.violated.subarray(0, count));
+      const violated = lazy.findViolated(solution.colValue, this.ids);
+      if (violated.length > 0) {
+        this.addRows(model, violated);
         continue;
       }
       this.objective = model.getObjectiveValue() + this.program.constant;
@@ -116,6 +116,7 @@ export class HighsResolver implements Resolver {
   }
 
   dispose(): void {
+    this.lazy.dispose();
     this.model?.dispose();
     this.model = undefined;
     this.isBuilt = false;
@@ -128,7 +129,6 @@ export class HighsResolver implements Resolver {
     this.held = { lower: program.lower.slice(), upper: program.upper.slice() };
     this.heldRows = { lower: program.rowLower.slice(), upper: program.rowUpper.slice() };
     this.ids = [];
-    this.loaded.clear();
     const keys = startingBasis ? [...startingBasis.subarray(1 + startingBasis[0])] : [];
     const binding = new Set(keys.map((key) => lazy.idOf(key)).filter((id) => id >= 0));
     const { lower } = this.addRows(this.model, [...lazy.permanent, ...binding]);
@@ -171,14 +171,14 @@ export class HighsResolver implements Resolver {
       const id = ids[index];
       if (!this.lazy.isPlane(id)) [this.heldRows.lower[id], this.heldRows.upper[id]] = [lower[index], upper[index]];
       this.ids.push(id);
-      this.loaded.add(id);
     }
     return { lower };
   }
 
   /** A row left out may be all that bounds the program; false if none was left out. */
   private loadEverything(model: Model): boolean {
-    const missing = indicesUpTo(this.lazy.idCount).filter((id) => !this.loaded.has(id));
+    const loaded = new Set(this.ids);
+    const missing = indicesUpTo(this.lazy.idCount).filter((id) => !loaded.has(id));
     this.addRows(model, missing);
     return missing.length > 0;
   }

@@ -19,16 +19,16 @@ export function passRows(model: Model, lazy: LazyRows, ids: ArrayLike<number>) {
   const indices: number[] = [];
   const values: number[] = [];
   for (let index = 0; index < ids.length; index++) {
-    lazy.read(ids[index]);
-    for (let entry = 0; entry < lazy.row.length; entry++) {
-      indices.push(lazy.row.indices[entry]);
-      values.push(lazy.row.values[entry]);
+    const row = lazy.read(ids[index]);
+    for (let entry = 0; entry < row.indices.length; entry++) {
+      indices.push(row.indices[entry]);
+      values.push(row.values[entry]);
     }
     starts[index + 1] = indices.length;
-    lower[index] = lazy.row.lower;
-    upper[index] = lazy.row.upper;
+    lower[index] = row.lower;
+    upper[index] = row.upper;
   }
-  const size = { numRows: ids.length, numCols: lazy.row.indices.length };
+  const size = { numRows: ids.length, numCols: lazy.program.cost.length };
   const entries = { starts, indices: Int32Array.from(indices), values: Float64Array.from(values) };
   if (ids.length > 0) model.addRows({ lower, upper, matrix: { format: "csr", ...size, ...entries } });
   return { lower, upper };

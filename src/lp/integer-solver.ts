@@ -51,9 +51,9 @@ export class IntegerSolver {
         load(everything.filter((id) => !loaded.has(id)));
         continue;
       }
-      const count = solution.status === "optimal" ? lazy.findViolated(solution.values, (id) => loaded.has(id)) : 0;
-      if (count === 0) return solution;
-      load([...lazy.violated.subarray(0, count)]);
+      const violated = solution.status === "optimal" ? lazy.findViolated(solution.values, [...loaded]) : [];
+      if (violated.length === 0) return solution;
+      load(violated);
     }
   }
 

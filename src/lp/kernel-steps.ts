@@ -66,7 +66,7 @@ export class KernelSteps implements StepSolver {
   ) {
     this.linearization = new Linearization(problem);
     this.scaled = copyProgram(this.linearization.program);
-    this.resolver = createResolver(this.scaled, new LazyRows(this.scaled, shape.columns), choice);
+    this.resolver = createResolver(new LazyRows(this.scaled, shape.columns), choice);
     this.resolver.load(shape.pool, basis);
   }
 

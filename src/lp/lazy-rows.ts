@@ -2,8 +2,9 @@
  * The rows that a solver leaves out until they are violated: a program's own lazy rows, and the planes of a pool.
  * A row's id is its index in the program, or the program's row count plus its index in the pool.
  */
+import { kernelModule, KernelObject, numbersAt, parcelFor } from "./kernel-module.js";
 import type { LinearProgram } from "./linear-program.js";
-import { FEASIBILITY, PlanePool } from "./plane-pool.js";
+import { PlanePool } from "./plane-pool.js";
 
 /** Where a pool's planes sit in a program. */
 export interface PlaneColumns {
@@ -12,183 +13,104 @@ export interface PlaneColumns {
   heights: Int32Array;
 }
 
-export const PRIMAL_TOLERANCE = 1e-9;
-const RELATIVE_PLANE_TOLERANCE = 1e-11;
-const SHORT_LIST_SIZE = 32;
+const NO_COLUMNS: PlaneColumns = { point: new Int32Array(0), heights: new Int32Array(0) };
+export const NO_PLANES = new PlanePool(0);
 
-export class LazyRows {
+type Copied = Record<"cost" | "lower" | "upper" | "rowLower" | "rowUpper" | "coefficients", Float64Array>;
+
+/** Makes the kernel's copy of a program, and views of the numbers in it that can change. */
+function copyToKernel(program: LinearProgram, { point, heights }: PlaneColumns): { address: number; copied: Copied } {
+  const { starts, indices, values } = program.rows;
+  const address = kernelModule.newProgram(program.cost.length, program.rowLower.length, values.length, point.length, heights.length);
+  const arrays = [program.cost, program.lower, program.upper, program.rowLower, program.rowUpper, program.lazy, starts, indices, values, point, heights];
+  const addresses = parcelFor(arrays.length);
+  kernelModule.listArrays(address);
+  const memory = new Uint8Array(kernelModule.memory.buffer);
+  arrays.forEach((array, index) => memory.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), addresses[index]));
+  const [cost, lower, upper, rowLower, rowUpper, coefficients] = [0, 1, 2, 3, 4, arrays.indexOf(values)].map((index) =>
+    numbersAt(addresses[index], arrays[index].length),
+  );
+  return { address, copied: { cost, lower, upper, rowLower, rowUpper, coefficients } };
+}
+
+export class LazyRows extends KernelObject {
   /** The rows that are never left out. */
   readonly permanent: Int32Array;
-  readonly ownLazy: Int32Array;
-  pool: PlanePool;
-  /** Whether to search the whole pool, or only its selected planes. */
-  isThorough = true;
-  /** Spent searching whole pools. */
-  searchMilliseconds = 0;
-  /** The result of `findViolated`. */
-  readonly violated: Int32Array;
-  /** The result of `read`. */
-  readonly row: { length: number; indices: Int32Array; values: Float64Array; lower: number; upper: number };
-
-  private readonly ownRowCount: number;
-  private readonly point: Float64Array;
-  /** Planes that were lately violated: most searches end here, short of the whole pool. */
-  private readonly shortList = new Int32Array(SHORT_LIST_SIZE);
-  private shortListAdditions = 0;
-  /** By part + 1, so that feasibility planes come first. */
-  private readonly highest: Float64Array;
-  private readonly highestPlane: Int32Array;
+  /** The kernel's copy of the program's numbers, which whoever solves brings up to date. */
+  readonly copied: Copied;
+  pool = NO_PLANES;
 
   constructor(
-    private readonly program: LinearProgram,
-    readonly columns: PlaneColumns,
+    readonly program: LinearProgram,
+    readonly columns = NO_COLUMNS,
   ) {
-    const rows = Int32Array.from(program.lazy.keys());
-    this.permanent = rows.filter((row) => !program.lazy[row]);
-    this.ownLazy = rows.filter((row) => program.lazy[row]);
-    this.ownRowCount = rows.length;
-    this.pool = new PlanePool(columns.point.length);
-    this.point = new Float64Array(columns.point.length);
-    this.highest = new Float64Array(columns.heights.length + 1);
-    this.highestPlane = new Int32Array(columns.heights.length + 1);
-    this.violated = new Int32Array(this.ownLazy.length + this.highest.length);
-    const size = program.cost.length;
-    this.row = { length: 0, indices: new Int32Array(size), values: new Float64Array(size), lower: 0, upper: 0 };
+    let copied: Copied | undefined;
+    super(() => {
+      const copy = copyToKernel(program, columns);
+      copied = copy.copied;
+      return kernelModule.newLazyRows(copy.address);
+    });
+    this.copied = copied!;
+    this.permanent = Int32Array.from(program.lazy.keys()).filter((row) => !program.lazy[row]);
+  }
+
+  get idCount(): number {
+    return this.program.rowLower.length + this.pool.count;
+  }
+
+  /** Spent searching whole pools. */
+  get searchMilliseconds(): number {
+    return kernelModule.searchMilliseconds(this.address);
   }
 
   attach(pool: PlanePool): void {
     this.pool = pool;
-    this.shortListAdditions = 0;
+    kernelModule.attachPool(this.address, pool.address);
   }
 
-  get idCount(): number {
-    return this.ownRowCount + this.pool.count;
+  /** Whether to search the whole pool, as at first, or only its selected planes. */
+  setThorough(isThorough: boolean): void {
+    kernelModule.setThorough(this.address, Number(isThorough));
   }
 
   isPlane(id: number): boolean {
-    return id >= this.ownRowCount;
+    return id >= this.program.rowLower.length;
   }
 
   /** A name for the row that stays true as the pool changes. */
   keyOf(id: number): number {
-    return this.isPlane(id) ? this.pool.keys[id - this.ownRowCount] : -1 - id;
+    return kernelModule.keyOf(this.address, id);
   }
 
   /** The lazy row with that key, or -1. */
   idOf(key: number): number {
-    if (key < 0) return this.program.lazy[-1 - key] ? -1 - key : -1;
-    const plane = this.pool.find(key);
-    return plane < 0 ? -1 : this.ownRowCount + plane;
+    return kernelModule.idOf(this.address, key);
   }
 
-  /** Copies a row into `row`. */
-  read(id: number): void {
-    if (this.isPlane(id)) return this.readPlane(id - this.ownRowCount);
-    const { row, program } = this;
-    const { starts, indices, values } = program.rows;
-    row.length = starts[id + 1] - starts[id];
-    for (let entry = 0; entry < row.length; entry++) {
-      row.indices[entry] = indices[starts[id] + entry];
-      row.values[entry] = values[starts[id] + entry];
+  /** Its lists are good until the next call into the kernel. */
+  read(id: number): { lower: number; upper: number; indices: ArrayLike<number>; values: ArrayLike<number> } {
+    const { rowLower, rowUpper, rows } = this.program;
+    if (!this.isPlane(id)) {
+      const [indices, values] = [rows.indices, rows.values].map((list) => list.subarray(rows.starts[id], rows.starts[id + 1]));
+      return { lower: rowLower[id], upper: rowUpper[id], indices, values };
     }
-    row.lower = program.rowLower[id];
-    row.upper = program.rowUpper[id];
+    const parcel = parcelFor(4 + 2 * this.pool.width);
+    const length = kernelModule.readRow(this.address, id);
+    const [indices, values] = [2, 2 + length].map((start) => parcel.subarray(start, start + length));
+    return { lower: parcel[0], upper: parcel[1], indices, values };
   }
 
-  private readPlane(plane: number): void {
-    const { row, columns } = this;
-    const { numbers, width, parts } = this.pool;
-    const start = plane * (width + 1) + 1;
-    let steepest = 1;
-    for (let axis = 0; axis < width; axis++) steepest = Math.max(steepest, Math.abs(numbers[start + axis]));
-    // Halfway between a steep slope and the height's 1, so that neither looks like rounding noise.
-    const scale = 1 / Math.sqrt(steepest);
-    let length = 0;
-    for (let axis = 0; axis < width; axis++) {
-      if (numbers[start + axis] === 0) continue;
-      row.indices[length] = columns.point[axis];
-      row.values[length++] = -scale * numbers[start + axis];
+  /** The ids of some rows that are not loaded and that `values` breaks: none only if it breaks none. */
+  findViolated(values: Float64Array, loaded: readonly number[]): number[] {
+    const { program, copied } = this;
+    if (this.permanent.length < program.rowLower.length) {
+      copied.rowLower.set(program.rowLower);
+      copied.rowUpper.set(program.rowUpper);
+      copied.coefficients.set(program.rows.values);
     }
-    if (parts[plane] !== FEASIBILITY) {
-      row.indices[length] = columns.heights[parts[plane]];
-      row.values[length++] = scale;
-    }
-    row.length = length;
-    row.lower = scale * numbers[start - 1];
-    row.upper = Infinity;
-  }
-
-  /** Lists in `violated` some rows that `values` breaks, and returns their count: 0 only if it breaks none. */
-  findViolated(values: Float64Array, isLoaded: (id: number) => boolean): number {
-    let count = this.findViolatedOwnRows(values, isLoaded);
-    const { pool, point, shortList } = this;
-    if (pool.count === 0) return count;
-    for (let axis = 0; axis < point.length; axis++) point[axis] = values[this.columns.point[axis]];
-    if (this.shortListAdditions > 0) {
-      this.findHighest(shortList, Math.min(this.shortListAdditions, SHORT_LIST_SIZE));
-      count = this.listHighest(values, isLoaded, count);
-      if (count > 0) return count;
-    }
-    const firstPlane = count;
-    const start = performance.now();
-    if (this.isThorough) this.findHighest(undefined, pool.count);
-    else this.findHighest(pool.selected, pool.selectedCount);
-    this.searchMilliseconds += performance.now() - start;
-    count = this.listHighest(values, isLoaded, count);
-    for (let index = firstPlane; index < count; index++) {
-      shortList[this.shortListAdditions++ % SHORT_LIST_SIZE] = this.violated[index] - this.ownRowCount;
-    }
-    return count;
-  }
-
-  /** Neighbouring rows that start with the same column are rivals, like a pool's planes: only the worst is listed. */
-  private findViolatedOwnRows(columnValues: Float64Array, isLoaded: (id: number) => boolean): number {
-    const { ownLazy, violated } = this;
-    const { rowLower, rowUpper } = this.program;
-    const { starts, indices, values } = this.program.rows;
-    let count = 0;
-    let family = -1;
-    let worst = 0;
-    for (let index = 0; index < ownLazy.length; index++) {
-      const row = ownLazy[index];
-      let activity = 0;
-      for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
-        activity += values[entry] * columnValues[indices[entry]];
-      }
-      const violation = Math.max(rowLower[row] - activity, activity - rowUpper[row]);
-      if (violation <= PRIMAL_TOLERANCE || isLoaded(row)) continue;
-      if (count === 0 || indices[starts[row]] !== family) count++;
-      else if (violation <= worst) continue;
-      family = indices[starts[row]];
-      worst = violation;
-      violated[count - 1] = row;
-    }
-    return count;
-  }
-
-  /** Finds the highest plane of each part at `point`, among the listed ones or else the first `count`. */
-  private findHighest(list: Int32Array | undefined, count: number): void {
-    const { pool, point, highest, highestPlane } = this;
-    const { parts } = pool;
-    for (let part = 0; part < highest.length; part++) highest[part] = -Infinity;
-    for (let index = 0; index < count; index++) {
-      const plane = list ? list[index] : index;
-      const value = pool.valueAt(plane, point);
-      const part = parts[plane] + 1;
-      if (value > highest[part]) {
-        highest[part] = value;
-        highestPlane[part] = plane;
-      }
-    }
-  }
-
-  private listHighest(values: Float64Array, isLoaded: (id: number) => boolean, count: number): number {
-    for (let part = 0; part < this.highest.length; part++) {
-      const height = part === 0 ? 0 : values[this.columns.heights[part - 1]];
-      if (this.highest[part] - height <= PRIMAL_TOLERANCE + RELATIVE_PLANE_TOLERANCE * Math.abs(height)) continue;
-      const id = this.ownRowCount + this.highestPlane[part];
-      if (!isLoaded(id)) this.violated[count++] = id;
-    }
-    return count;
+    const parcel = parcelFor(values.length + loaded.length + program.rowLower.length);
+    parcel.set(values);
+    parcel.set(loaded, values.length);
+    return [...parcel.subarray(0, kernelModule.findViolated(this.address, loaded.length))];
   }
 }

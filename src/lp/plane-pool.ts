@@ -1,57 +1,50 @@
-import { withRoom } from "../common/arrays.js";
+import { kernelModule, KernelObject, parcelFor } from "./kernel-module.js";
 
 /** The part of a plane that limits the point itself: 0 ≥ intercept + slopes·point. */
 export const FEASIBILITY = -1;
 
-/** Dense planes `height[part] ≥ intercept + slopes·point`, in one flat array, in rising order of key. */
-export class PlanePool {
-  count = 0;
-  /** Each plane's intercept, then its slopes. */
-  numbers = new Float64Array(0);
-  parts = new Int32Array(0);
-  /** Names that outlive a plane's place in the pool, so that a stored basis can refer to it. */
-  keys = new Float64Array(0);
-  /** The planes that a quick search looks at. */
-  selected = new Int32Array(0);
-  selectedCount = 0;
+/** Dense planes `height[part] ≥ intercept + slopes·point`, in the kernel's memory. */
+export class PlanePool extends KernelObject {
+  /** By plane. */
+  readonly parts: number[] = [];
 
-  constructor(readonly width: number) {}
+  constructor(readonly width: number) {
+    super(() => kernelModule.newPool(width));
+  }
 
-  add(key: number, part: number, intercept: number, slopes: ArrayLike<number>): void {
-    const plane = this.count++;
-    this.numbers = withRoom(this.numbers, this.count * (this.width + 1));
-    this.parts = withRoom(this.parts, this.count);
-    this.keys = withRoom(this.keys, this.count);
-    this.selected = withRoom(this.selected, this.count);
-    this.numbers[plane * (this.width + 1)] = intercept;
-    this.numbers.set(slopes, plane * (this.width + 1) + 1);
-    this.parts[plane] = part;
-    this.keys[plane] = key;
-    this.selected[this.selectedCount++] = plane;
+  get count(): number {
+    return this.parts.length;
+  }
+
+  /** Keys must rise. They outlive a plane's place in the pool, so that a stored basis can refer to it. */
+  add(key: number, part: number, intercept: number, slopes: ArrayLike<number>, origin: ArrayLike<number> = []): void {
+    const parcel = parcelFor(2 * this.width).fill(0, this.width, 2 * this.width);
+    parcel.set(slopes);
+    parcel.set(origin, this.width);
+    kernelModule.addPlane(this.address, key, part, intercept);
+    this.parts.push(part);
   }
 
   truncate(count: number): void {
-    this.count = count;
-    while (this.selectedCount > 0 && this.selected[this.selectedCount - 1] >= count) this.selectedCount--;
+    this.parts.length = count;
+    kernelModule.truncatePool(this.address, count);
   }
 
-  valueAt(plane: number, point: Float64Array, pointStart = 0): number {
-    const { numbers, width } = this;
-    const start = plane * (width + 1) + 1;
-    let value = numbers[start - 1];
-    for (let axis = 0; axis < width; axis++) value += numbers[start + axis] * point[pointStart + axis];
-    return value;
+  /** Narrows a quick search, among the first `count` planes, to those that are the highest at some plane's origin. */
+  select(count: number): void {
+    kernelModule.selectPlanes(this.address, count);
   }
 
-  /** The plane with that key, or -1. */
-  find(key: number): number {
-    let low = 0;
-    let high = this.count;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.keys[middle] < key) low = middle + 1;
-      else high = middle;
-    }
-    return low < this.count && this.keys[low] === key ? low : -1;
+  /** The highest plane of each part at a point; −∞ where there is none. */
+  heightsAt(point: Float64Array, partCount: number): Float64Array {
+    const parcel = parcelFor(this.width + partCount);
+    parcel.set(point);
+    kernelModule.findHeights(this.address, partCount);
+    return parcel.slice(0, partCount);
+  }
+
+  hasOrigin(point: Float64Array, tolerance: number): boolean {
+    parcelFor(this.width).set(point);
+    return kernelModule.hasOrigin(this.address, tolerance) === 1;
   }
 }

@@ -28,7 +28,7 @@ export interface Resolver<Status = SolveStatus> {
   readonly objective: number;
   /** The value of the dual solution: a lower bound even where the solve was not exact. */
   readonly bound: number;
-  /** By column; may run on past the last one. Overwritten by the next solve, like `reducedCosts`. */
+  /** By column. Overwritten by the next solve, like `reducedCosts`. */
   readonly values: Float64Array;
   readonly reducedCosts: Float64Array;
   /** By row of the program. */

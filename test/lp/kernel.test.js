@@ -34,20 +34,14 @@ function randomCase(seed, rowCount) {
   const point = Int32Array.from({ length: Math.min(6, feasible.length) }, (_, column) => column);
   const height = builder.addColumn("height", { lower: -20, cost: 1 });
   const pool = new PlanePool(point.length);
-  for (let key = 0; key < 40; key++)
-    pool.add(
-      key,
-      0,
-      draw(-5, 5),
-      Array.from(point, () => draw(-2, 2)),
-    );
-  return { program: builder.build(), pool, columns: { point, heights: Int32Array.of(height) }, draw };
+  const planes = Array.from({ length: 40 }, () => [draw(-5, 5), ...Array.from(point, () => draw(-2, 2))]);
+  planes.forEach(([intercept, ...slopes], key) => pool.add(key, 0, intercept, slopes));
+  return { planes, program: builder.build(), pool, columns: { point, heights: Int32Array.of(height) }, draw };
 }
 
-function withEveryPlane({ program, pool, columns }) {
+function withEveryPlane({ program, planes, columns }) {
   const builder = LinearProgramBuilder.from(program);
-  for (let plane = 0; plane < pool.count; plane++) {
-    const [intercept, ...slopes] = pool.numbers.subarray(plane * (pool.width + 1), (plane + 1) * (pool.width + 1));
+  for (const [intercept, ...slopes] of planes) {
     builder.addRow("plane", [[columns.heights[0], 1], ...slopes.map((slope, axis) => [axis, -slope])], {
       lower: intercept,
     });
@@ -56,14 +50,14 @@ function withEveryPlane({ program, pool, columns }) {
 }
 
 test.each([
-  ["kernel", (program, lazy) => new CheckedKernel(program, lazy)],
-  ["HiGHS re-solver", (program, lazy) => new HighsResolver(program, lazy)],
+  ["kernel", (lazy) => new CheckedKernel(lazy)],
+  ["HiGHS re-solver", (lazy) => new HighsResolver(lazy)],
 ])("the %s agrees with a solve from scratch as bounds, costs and coefficients change", (_, create) => {
   let [optima, wrongReferrals] = [0, 0];
   const check = (seed, rowCount) => {
     const problem = randomCase(seed, rowCount);
     const { program, pool, columns, draw } = problem;
-    const resolver = create(program, new LazyRows(program, columns));
+    const resolver = create(new LazyRows(program, columns));
     resolver.load(pool, undefined);
     for (let round = 0; round < 6; round++) {
       const referrals = resolver.referrals;
@@ -96,7 +90,7 @@ test("the kernel repairs any list of variables given as a basis", () => {
   const problem = randomCase(11, 15);
   const { program, pool, columns } = problem;
   const expected = minimize(withEveryPlane(problem)).objective;
-  const kernel = new CheckedKernel(program, new LazyRows(program, columns));
+  const kernel = new CheckedKernel(new LazyRows(program, columns));
   const everything = [...program.cost.keys()];
   for (const basis of [[0], [2, 0, 0], [everything.length, ...everything], [1, 9999, 3, 3, 777, -3, -9999]]) {
     kernel.load(pool, Float64Array.from(basis));

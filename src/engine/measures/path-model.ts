@@ -63,8 +63,8 @@ export class PathModel {
     for (const [key, place] of sums) this.base[place] = key < 0 ? stated.constant : stated.cost[key];
     this.writer = new OutcomeWriter(this.program, targets, this.scale);
 
-    this.lazy = new LazyRows(this.program, { point: new Int32Array(0), heights: new Int32Array(0) });
-    this.resolver = createResolver(this.program, this.lazy, prepared.solver);
+    this.lazy = new LazyRows(this.program);
+    this.resolver = createResolver(this.lazy, prepared.solver);
     this.resolver.load(this.lazy.pool, basis);
     if (this.program.integer.includes(1)) this.integerSolver = new IntegerSolver(this.lazy);
   }

@@ -1,16 +1,22 @@
 /** The steps of a bounded dual simplex method on the working matrix. It allocates nothing once warm. */
-import { PRIMAL_TOLERANCE } from "../lazy-rows.js";
-import { BasisFactors, NEGLIGIBLE, RETIRED } from "./basis-factors.js";
-import { Factorizer } from "./factorizer.js";
-import { RatioTest } from "./ratio-test.js";
-import { Variables } from "./variables.js";
-import type { WorkingMatrix } from "./working-matrix.js";
+import { copyInto, Indices, numbers, Numbers } from "./arrays";
+import { BasisFactors, NEGLIGIBLE, RETIRED } from "./basis-factors";
+import { Factorizer } from "./factorizer";
+import { PRIMAL_TOLERANCE } from "./lazy-rows";
+import { RatioTest } from "./ratio-test";
+import { Variables } from "./variables";
+import { WorkingMatrix } from "./working-matrix";
 
 const SMALLEST_EDGE_WEIGHT = 1e-4;
 /** The pivot is computed twice, by row and by column; a larger disagreement means that the factors have decayed. */
 const PIVOT_AGREEMENT = 1e-7;
 
-export type PivotResult = "done" | "blocked" | "unstable";
+export enum PivotResult {
+  Done,
+  /** No variable can enter. */
+  Blocked,
+  Unstable,
+}
 
 export class DualSimplex {
   readonly variables: Variables;
@@ -18,71 +24,82 @@ export class DualSimplex {
   readonly factorizer: Factorizer;
   private readonly ratioTest: RatioTest;
   /** By slot. */
-  private readonly inverseRow: Float64Array;
-  private readonly enteringColumn: Float64Array;
-  private readonly scratch: Float64Array;
+  private readonly inverseRow: Numbers;
+  private readonly enteringColumn: Numbers;
+  private readonly scratch: Numbers;
   /** By column; all zero between pivots. */
-  private readonly denseRow: Float64Array;
+  private readonly denseRow: Numbers;
 
   constructor(
     private readonly matrix: WorkingMatrix,
-    updateLimit: number,
+    updateLimit: i32,
   ) {
     const slotCapacity = matrix.rowCapacity + updateLimit + 1;
-    this.variables = new Variables(matrix.columnCount + matrix.rowCapacity);
-    this.factors = new BasisFactors(slotCapacity);
-    this.factorizer = new Factorizer(matrix, this.factors, this.variables.isBasic);
-    this.ratioTest = new RatioTest(this.variables);
-    this.inverseRow = new Float64Array(slotCapacity);
-    this.enteringColumn = new Float64Array(slotCapacity);
-    this.scratch = new Float64Array(slotCapacity);
-    this.denseRow = new Float64Array(matrix.columnCount);
+    const variables = new Variables(matrix.columnCount + matrix.rowCapacity);
+    const factors = new BasisFactors(slotCapacity);
+    this.variables = variables;
+    this.factors = factors;
+    this.factorizer = new Factorizer(matrix, factors, variables.isBasic);
+    this.ratioTest = new RatioTest(variables);
+    this.inverseRow = numbers(slotCapacity);
+    this.enteringColumn = numbers(slotCapacity);
+    this.scratch = numbers(slotCapacity);
+    this.denseRow = numbers(matrix.columnCount);
   }
 
   /** Writes every variable's reduced cost under the given column costs; a slack's is its row's dual. */
-  computeReducedCosts(cost: Float64Array, reducedCost: Float64Array): void {
-    const { scratch: duals, factors } = this;
-    const { columnCount, rowCount, rowStarts, rowColumns, rowValues } = this.matrix;
+  computeReducedCosts(cost: Numbers, reducedCost: Numbers): void {
+    const duals = this.scratch;
+    const factors = this.factors;
+    const columnCount = this.matrix.columnCount;
+    const rowCount = this.matrix.rowCount;
     for (let slot = 0; slot < factors.slotCount; slot++) {
       const variable = factors.variableOfSlot[slot];
       duals[slot] = variable !== RETIRED && variable < columnCount ? cost[variable] : 0;
     }
     factors.solveTransposed(duals);
-    reducedCost.set(cost);
+    copyInto(reducedCost, cost, columnCount);
     for (let row = 0; row < rowCount; row++) {
-      const dual = this.variables.isBasic[columnCount + row] ? 0 : duals[factors.slotOfRow[row]];
+      const dual: f64 = this.variables.isBasic[columnCount + row] ? 0 : duals[factors.slotOfRow[row]];
       reducedCost[columnCount + row] = dual;
       if (dual === 0) continue;
-      const end = rowStarts[row + 1];
-      for (let entry = rowStarts[row]; entry < end; entry++) reducedCost[rowColumns[entry]] -= dual * rowValues[entry];
+      this.matrix.addRowTo(reducedCost, row, -dual);
     }
   }
 
   /** Puts the nonbasic variables on their bounds, and solves for the basic ones. */
-  computeValues(leniency: number): void {
-    const { scratch, factors, variables } = this;
-    const { columnCount, rowCount, rowStarts, rowColumns, rowValues } = this.matrix;
-    const { value, isBasic, direction } = variables;
+  computeValues(leniency: f64): void {
+    const scratch = this.scratch;
+    const factors = this.factors;
+    const variables = this.variables;
+    const columnCount = this.matrix.columnCount;
+    const rowCount = this.matrix.rowCount;
+    const value = variables.value;
+    const isBasic = variables.isBasic;
+    const direction = variables.direction;
     variables.hasLostDigits = false;
     for (let variable = 0; variable < columnCount + rowCount; variable++) {
-      if (isBasic[variable]) value[variable] = direction[variable] = 0;
+      if (isBasic[variable]) {
+ value[variable] = 0;
+ direction[variable] = 0;
+}
       else variables.placeOnBound(variable, leniency);
     }
     factors.clear(scratch);
     for (let row = 0; row < rowCount; row++) {
-      let activity = -value[columnCount + row];
-      const end = rowStarts[row + 1];
-      for (let entry = rowStarts[row]; entry < end; entry++) activity += rowValues[entry] * value[rowColumns[entry]];
-      scratch[factors.slotOfRow[row]] = activity;
+      scratch[factors.slotOfRow[row]] = this.matrix.activityOf(row, value) - value[columnCount + row];
     }
     factors.solve(scratch);
     this.moveBasics(scratch, 1);
   }
 
   /** Moves the listed variables, where nonbasic, to their new bounds, and the basic ones with them. */
-  followBounds(changed: Int32Array, count: number, leniency: number): void {
-    const { scratch, factors, variables } = this;
-    const { value, isBasic } = variables;
+  followBounds(changed: Indices, count: i32, leniency: f64): void {
+    const scratch = this.scratch;
+    const factors = this.factors;
+    const variables = this.variables;
+    const value = variables.value;
+    const isBasic = variables.isBasic;
     factors.clear(scratch);
     for (let index = 0; index < count; index++) {
       const variable = changed[index];
@@ -96,15 +113,15 @@ export class DualSimplex {
   }
 
   /** Brings a row just appended to the matrix into the factors, with its slack basic. */
-  borderWith(row: number): void {
-    const { scratch, factors, denseRow } = this;
-    const { columnCount, rowStarts, rowColumns, rowValues } = this.matrix;
-    const { value } = this.variables;
-    let activity = 0;
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      denseRow[rowColumns[entry]] = rowValues[entry];
-      activity += rowValues[entry] * value[rowColumns[entry]];
-    }
+  borderWith(row: i32): void {
+    const scratch = this.scratch;
+    const factors = this.factors;
+    const denseRow = this.denseRow;
+    const columnCount = this.matrix.columnCount;
+    const rowStarts = this.matrix.rowStarts;
+    const rowColumns = this.matrix.rowColumns;
+    const value = this.variables.value;
+    this.matrix.addRowTo(denseRow, row, 1);
     let firstSlot = factors.slotCount;
     for (let slot = factors.slotCount - 1; slot >= 0; slot--) {
       const variable = factors.variableOfSlot[slot];
@@ -113,15 +130,19 @@ export class DualSimplex {
     }
     for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) denseRow[rowColumns[entry]] = 0;
     factors.addRow(row, columnCount + row, scratch, firstSlot);
-    value[columnCount + row] = activity;
+    value[columnCount + row] = this.matrix.activityOf(row, value);
   }
 
   /** The slot of the basic variable that is most steeply out of bounds, or -1. */
-  chooseLeaving(): number {
-    const { variableOfSlot, slotCount } = this.factors;
-    const { value, lower, upper, edgeWeight } = this.variables;
+  chooseLeaving(): i32 {
+    const variableOfSlot = this.factors.variableOfSlot;
+    const slotCount = this.factors.slotCount;
+    const value = this.variables.value;
+    const lower = this.variables.lower;
+    const upper = this.variables.upper;
+    const edgeWeight = this.variables.edgeWeight;
     let best = -1;
-    let bestScore = 0;
+    let bestScore: f64 = 0;
     for (let slot = 0; slot < slotCount; slot++) {
       const variable = variableOfSlot[slot];
       if (variable === RETIRED) continue;
@@ -135,9 +156,15 @@ export class DualSimplex {
   }
 
   /** Moves the variable in `slot` out of the basis, to the bound that it breaks. */
-  pivot(slot: number): PivotResult {
-    const { factors, ratioTest, enteringColumn } = this;
-    const { value, lower, upper, isBasic, direction } = this.variables;
+  pivot(slot: i32): PivotResult {
+    const factors = this.factors;
+    const ratioTest = this.ratioTest;
+    const enteringColumn = this.enteringColumn;
+    const value = this.variables.value;
+    const lower = this.variables.lower;
+    const upper = this.variables.upper;
+    const isBasic = this.variables.isBasic;
+    const direction = this.variables.direction;
     const leaving = factors.variableOfSlot[slot];
     const isAbove = value[leaving] > upper[leaving];
     const target = isAbove ? upper[leaving] : lower[leaving];
@@ -145,20 +172,20 @@ export class DualSimplex {
     factors.solveLeaving(slot, this.inverseRow);
     const leavingWeight = this.computePivotRow();
     const place = ratioTest.choose(value[leaving] - target);
-    if (place < 0) return "blocked";
+    if (place < 0) return PivotResult.Blocked;
     const entering = ratioTest.rowVariables[place];
 
     factors.clear(enteringColumn);
     this.addColumn(enteringColumn, entering, 1);
     factors.solveEntering(enteringColumn);
     const pivot = enteringColumn[slot];
-    if (!(Math.abs(pivot - ratioTest.rowValues[place]) <= PIVOT_AGREEMENT * Math.abs(pivot))) return "unstable";
+    if (!(abs(pivot - ratioTest.rowValues[place]) <= PIVOT_AGREEMENT * abs(pivot))) return PivotResult.Unstable;
 
     this.moveDuals(place, leaving);
     if (ratioTest.flipCount > 0) this.flipBounds();
     const step = (value[leaving] - target) / pivot;
     this.moveBasicsAndWeights(step, pivot, leavingWeight);
-    this.variables.edgeWeight[entering] = Math.max(SMALLEST_EDGE_WEIGHT, leavingWeight / (pivot * pivot));
+    this.variables.edgeWeight[entering] = max(SMALLEST_EDGE_WEIGHT, leavingWeight / (pivot * pivot));
     value[entering] += step;
     value[leaving] = target;
     isBasic[entering] = 1;
@@ -166,48 +193,55 @@ export class DualSimplex {
     direction[entering] = 0;
     direction[leaving] = lower[leaving] === upper[leaving] ? 0 : isAbove ? -1 : 1;
     factors.replace(slot, entering, pivot);
-    return "done";
+    return PivotResult.Done;
   }
 
   /** Fills the ratio test's row, copies the inverse's row to `scratch`, and returns that row's squared length. */
-  private computePivotRow(): number {
-    const { inverseRow, denseRow, scratch, ratioTest } = this;
-    const { columnCount, rowCount, rowStarts, rowColumns, rowValues: entries } = this.matrix;
-    const { rowVariables, rowValues } = ratioTest;
-    const { slotOfRow } = this.factors;
-    const { isBasic } = this.variables;
+  private computePivotRow(): f64 {
+    const inverseRow = this.inverseRow;
+    const denseRow = this.denseRow;
+    const scratch = this.scratch;
+    const ratioTest = this.ratioTest;
+    const columnCount = this.matrix.columnCount;
+    const rowCount = this.matrix.rowCount;
+    const rowVariables = ratioTest.rowVariables;
+    const rowValues = ratioTest.rowValues;
+    const slotOfRow = this.factors.slotOfRow;
+    const isBasic = this.variables.isBasic;
     let length = 0;
-    let weight = 0;
+    let weight: f64 = 0;
     this.factors.clear(scratch);
     for (let row = 0; row < rowCount; row++) {
       const multiplier = inverseRow[slotOfRow[row]];
-      if (Math.abs(multiplier) <= NEGLIGIBLE) continue;
+      if (abs(multiplier) <= NEGLIGIBLE) continue;
       scratch[slotOfRow[row]] = multiplier;
       weight += multiplier * multiplier;
-      const end = rowStarts[row + 1];
-      for (let entry = rowStarts[row]; entry < end; entry++) denseRow[rowColumns[entry]] += multiplier * entries[entry];
+      this.matrix.addRowTo(denseRow, row, multiplier);
       if (isBasic[columnCount + row]) continue;
       rowVariables[length] = columnCount + row;
       rowValues[length++] = -multiplier;
     }
     for (let column = 0; column < columnCount; column++) {
       const entry = denseRow[column];
-      if (entry === 0) continue;
       denseRow[column] = 0;
-      if (isBasic[column]) continue;
+      // Written whether or not it is kept, which is cheaper than a branch.
       rowVariables[length] = column;
-      rowValues[length++] = entry;
+      rowValues[length] = entry;
+      length += <i32>(entry !== 0) & (1 - <i32>isBasic[column]);
     }
     ratioTest.rowLength = length;
     return weight;
   }
 
-  private moveDuals(place: number, leaving: number): void {
-    const { rowVariables, rowValues, rowLength } = this.ratioTest;
-    const { reducedCost, direction } = this.variables;
+  private moveDuals(place: i32, leaving: i32): void {
+    const rowVariables = this.ratioTest.rowVariables;
+    const rowValues = this.ratioTest.rowValues;
+    const rowLength = this.ratioTest.rowLength;
+    const reducedCost = this.variables.reducedCost;
+    const direction = this.variables.direction;
     const entering = rowVariables[place];
     // A reduced cost that the tolerance let cross zero would send the step backwards.
-    const step = direction[entering] * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
+    const step: f64 = <f64>direction[entering] * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
     if (step !== 0) {
       for (let index = 0; index < rowLength; index++) reducedCost[rowVariables[index]] -= step * rowValues[index];
     }
@@ -216,9 +250,14 @@ export class DualSimplex {
   }
 
   private flipBounds(): void {
-    const { inverseRow: change, factors } = this;
-    const { flips, flipCount } = this.ratioTest;
-    const { value, lower, upper, direction } = this.variables;
+    const change = this.inverseRow;
+    const factors = this.factors;
+    const flips = this.ratioTest.flips;
+    const flipCount = this.ratioTest.flipCount;
+    const value = this.variables.value;
+    const lower = this.variables.lower;
+    const upper = this.variables.upper;
+    const direction = this.variables.direction;
     factors.clear(change);
     for (let index = 0; index < flipCount; index++) {
       const variable = flips[index];
@@ -231,18 +270,22 @@ export class DualSimplex {
     this.moveBasics(change, 1);
   }
 
-  private moveBasics(change: Float64Array, step: number): void {
-    const { variableOfSlot, slotCount } = this.factors;
-    const { value } = this.variables;
+  private moveBasics(change: Numbers, step: f64): void {
+    const variableOfSlot = this.factors.variableOfSlot;
+    const slotCount = this.factors.slotCount;
+    const value = this.variables.value;
     for (let slot = 0; slot < slotCount; slot++) {
       if (change[slot] !== 0) value[variableOfSlot[slot]] -= step * change[slot];
     }
   }
 
-  private moveBasicsAndWeights(step: number, pivot: number, leavingWeight: number): void {
-    const { enteringColumn, scratch: overlap } = this;
-    const { variableOfSlot, slotCount } = this.factors;
-    const { value, edgeWeight } = this.variables;
+  private moveBasicsAndWeights(step: f64, pivot: f64, leavingWeight: f64): void {
+    const enteringColumn = this.enteringColumn;
+    const overlap = this.scratch;
+    const variableOfSlot = this.factors.variableOfSlot;
+    const slotCount = this.factors.slotCount;
+    const value = this.variables.value;
+    const edgeWeight = this.variables.edgeWeight;
     this.factors.solve(overlap);
     const inversePivot = 1 / pivot;
     for (let slot = 0; slot < slotCount; slot++) {
@@ -255,9 +298,13 @@ export class DualSimplex {
     }
   }
 
-  private addColumn(vector: Float64Array, variable: number, factor: number): void {
-    const { columnCount, columnStarts, columnEnds, columnRows, columnValues } = this.matrix;
-    const { slotOfRow } = this.factors;
+  private addColumn(vector: Numbers, variable: i32, factor: f64): void {
+    const columnCount = this.matrix.columnCount;
+    const columnStarts = this.matrix.columnStarts;
+    const columnEnds = this.matrix.columnEnds;
+    const columnRows = this.matrix.columnRows;
+    const columnValues = this.matrix.columnValues;
+    const slotOfRow = this.factors.slotOfRow;
     if (variable >= columnCount) {
       vector[slotOfRow[variable - columnCount]] -= factor;
       return;

@@ -3,8 +3,9 @@
  * is left is eliminated column by column. Any set of variables is accepted: a dependent one is dropped from the
  * basis, and a row left without a pivot gets its slack.
  */
-import { type BasisFactors, NEGLIGIBLE } from "./basis-factors.js";
-import type { WorkingMatrix } from "./working-matrix.js";
+import { clear, Flags, indices, Indices, numbers, Numbers } from "./arrays";
+import { BasisFactors, NEGLIGIBLE } from "./basis-factors";
+import { WorkingMatrix } from "./working-matrix";
 
 const SMALLEST_PIVOT = 1e-10;
 /** A pivot may be this much smaller than the largest in its column, in return for less fill. */
@@ -13,32 +14,34 @@ const OPEN = -1;
 
 export class Factorizer {
   /** Entries in rows without a pivot, for each column that still waits for one; otherwise 0. */
-  private readonly columnCounts: Int32Array;
+  private readonly columnCounts: Indices;
   /** Entries in waiting columns. */
-  private readonly rowCounts: Int32Array;
-  private readonly queue: Int32Array;
-  private readonly rowOfSlot: Int32Array;
-  private readonly nucleusRows: Int32Array;
-  private readonly dense: Float64Array;
-  private nextSlot = 0;
+  private readonly rowCounts: Indices;
+  private readonly queue: Indices;
+  private readonly rowOfSlot: Indices;
+  private readonly nucleusRows: Indices;
+  private readonly dense: Numbers;
+  private nextSlot: i32 = 0;
 
   constructor(
     private readonly matrix: WorkingMatrix,
     private readonly factors: BasisFactors,
     /** By variable: the columns, then each row's slack. */
-    private readonly isBasic: Uint8Array,
+    private readonly isBasic: Flags,
   ) {
-    this.columnCounts = new Int32Array(matrix.columnCount);
-    this.rowCounts = new Int32Array(matrix.rowCapacity);
-    this.queue = new Int32Array(matrix.columnCount + matrix.rowCapacity);
-    this.rowOfSlot = new Int32Array(matrix.rowCapacity);
-    this.nucleusRows = new Int32Array(matrix.rowCapacity);
-    this.dense = new Float64Array(matrix.rowCapacity);
+    this.columnCounts = indices(matrix.columnCount);
+    this.rowCounts = indices(matrix.rowCapacity);
+    this.queue = indices(matrix.columnCount + matrix.rowCapacity);
+    this.rowOfSlot = indices(matrix.rowCapacity);
+    this.nucleusRows = indices(matrix.rowCapacity);
+    this.dense = numbers(matrix.rowCapacity);
   }
 
   factorize(): void {
-    const { factors, isBasic } = this;
-    const { rowCount, columnCount } = this.matrix;
+    const factors = this.factors;
+    const isBasic = this.isBasic;
+    const rowCount = this.matrix.rowCount;
+    const columnCount = this.matrix.columnCount;
     factors.upper.size = factors.lower.size = factors.eliminations.size = 0;
     factors.slotCount = factors.factoredCount = rowCount;
     this.nextSlot = 0;
@@ -57,7 +60,7 @@ export class Factorizer {
     factors.lower.renumber(factors.slotOfRow);
   }
 
-  private assign(slot: number, row: number, variable: number, pivot: number): void {
+  private assign(slot: i32, row: i32, variable: i32, pivot: f64): void {
     this.factors.slotOfRow[row] = slot;
     this.factors.variableOfSlot[slot] = variable;
     this.factors.inverseDiagonal[slot] = 1 / pivot;
@@ -65,7 +68,7 @@ export class Factorizer {
     this.isBasic[variable] = 1;
   }
 
-  private pivotOnSlack(row: number): void {
+  private pivotOnSlack(row: i32): void {
     const slot = this.nextSlot++;
     this.factors.upper.open(slot, 0);
     this.factors.upper.close(slot);
@@ -73,10 +76,15 @@ export class Factorizer {
   }
 
   /** Makes every basic column wait for a pivot, and queues the singletons; returns the queue's length. */
-  private countEntries(): number {
-    const { columnCounts, rowCounts, isBasic } = this;
-    const { columnStarts, columnEnds, columnRows, columnCount } = this.matrix;
-    const { slotOfRow } = this.factors;
+  private countEntries(): i32 {
+    const columnCounts = this.columnCounts;
+    const rowCounts = this.rowCounts;
+    const isBasic = this.isBasic;
+    const columnStarts = this.matrix.columnStarts;
+    const columnEnds = this.matrix.columnEnds;
+    const columnRows = this.matrix.columnRows;
+    const columnCount = this.matrix.columnCount;
+    const slotOfRow = this.factors.slotOfRow;
     let queued = 0;
     for (let column = 0; column < columnCount; column++) {
       if (!isBasic[column]) continue;
@@ -94,9 +102,14 @@ export class Factorizer {
   }
 
   /** A singleton changes no other column: its entries in rows with pivots go to U, and the rest to L. */
-  private pivotOnSingleton(row: number, column: number, pivot: number): void {
-    const { columnStarts, columnEnds, columnRows, columnValues } = this.matrix;
-    const { upper, lower, slotOfRow } = this.factors;
+  private pivotOnSingleton(row: i32, column: i32, pivot: f64): void {
+    const columnStarts = this.matrix.columnStarts;
+    const columnEnds = this.matrix.columnEnds;
+    const columnRows = this.matrix.columnRows;
+    const columnValues = this.matrix.columnValues;
+    const upper = this.factors.upper;
+    const lower = this.factors.lower;
+    const slotOfRow = this.factors.slotOfRow;
     const slot = this.nextSlot++;
     upper.open(slot, columnEnds[column] - columnStarts[column]);
     lower.open(slot, columnEnds[column] - columnStarts[column]);
@@ -111,16 +124,21 @@ export class Factorizer {
     this.columnCounts[column] = 0;
   }
 
-  private takeColumnSingletons(queued: number): void {
-    const { columnCounts, queue } = this;
-    const { columnStarts, columnRows, columnValues, rowStarts, rowColumns } = this.matrix;
-    const { slotOfRow } = this.factors;
+  private takeColumnSingletons(queued: i32): void {
+    const columnCounts = this.columnCounts;
+    const queue = this.queue;
+    const columnStarts = this.matrix.columnStarts;
+    const columnRows = this.matrix.columnRows;
+    const columnValues = this.matrix.columnValues;
+    const rowStarts = this.matrix.rowStarts;
+    const rowColumns = this.matrix.rowColumns;
+    const slotOfRow = this.factors.slotOfRow;
     while (queued > 0) {
       const column = queue[--queued];
       if (columnCounts[column] !== 1) continue;
       let entry = columnStarts[column];
       while (slotOfRow[columnRows[entry]] !== OPEN) entry++;
-      if (Math.abs(columnValues[entry]) < SMALLEST_PIVOT) continue;
+      if (abs(columnValues[entry]) < SMALLEST_PIVOT) continue;
       const row = columnRows[entry];
       this.pivotOnSingleton(row, column, columnValues[entry]);
       for (entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
@@ -131,9 +149,17 @@ export class Factorizer {
   }
 
   private takeRowSingletons(): void {
-    const { columnCounts, rowCounts, queue } = this;
-    const { columnStarts, columnEnds, columnRows, rowStarts, rowColumns, rowValues, rowCount } = this.matrix;
-    const { slotOfRow } = this.factors;
+    const columnCounts = this.columnCounts;
+    const rowCounts = this.rowCounts;
+    const queue = this.queue;
+    const columnStarts = this.matrix.columnStarts;
+    const columnEnds = this.matrix.columnEnds;
+    const columnRows = this.matrix.columnRows;
+    const rowStarts = this.matrix.rowStarts;
+    const rowColumns = this.matrix.rowColumns;
+    const rowValues = this.matrix.rowValues;
+    const rowCount = this.matrix.rowCount;
+    const slotOfRow = this.factors.slotOfRow;
     let queued = 0;
     for (let row = 0; row < rowCount; row++) if (slotOfRow[row] === OPEN && rowCounts[row] === 1) queue[queued++] = row;
     while (queued > 0) {
@@ -141,7 +167,7 @@ export class Factorizer {
       if (rowCounts[row] !== 1) continue;
       let entry = rowStarts[row];
       while (columnCounts[rowColumns[entry]] === 0) entry++;
-      if (Math.abs(rowValues[entry]) < SMALLEST_PIVOT) continue;
+      if (abs(rowValues[entry]) < SMALLEST_PIVOT) continue;
       const column = rowColumns[entry];
       this.pivotOnSingleton(row, column, rowValues[entry]);
       for (entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
@@ -152,8 +178,11 @@ export class Factorizer {
   }
 
   private eliminateNucleus(): void {
-    const { columnCounts, queue, nucleusRows } = this;
-    const { columnCount, rowCount } = this.matrix;
+    const columnCounts = this.columnCounts;
+    const queue = this.queue;
+    const nucleusRows = this.nucleusRows;
+    const columnCount = this.matrix.columnCount;
+    const rowCount = this.matrix.rowCount;
     const firstSlot = this.nextSlot;
     let openRows = 0;
     for (let row = 0; row < rowCount; row++) if (this.factors.slotOfRow[row] === OPEN) nucleusRows[openRows++] = row;
@@ -174,10 +203,18 @@ export class Factorizer {
   }
 
   /** Pivots a column on one of the first `openRows` of `nucleusRows`, if it is independent of those before it. */
-  private eliminateColumn(column: number, nucleusStart: number, openRows: number): boolean {
-    const { dense, nucleusRows, rowOfSlot } = this;
-    const { columnStarts, columnEnds, columnRows, columnValues, rowCount } = this.matrix;
-    const { upper, lower, slotOfRow } = this.factors;
+  private eliminateColumn(column: i32, nucleusStart: i32, openRows: i32): bool {
+    const dense = this.dense;
+    const nucleusRows = this.nucleusRows;
+    const rowOfSlot = this.rowOfSlot;
+    const columnStarts = this.matrix.columnStarts;
+    const columnEnds = this.matrix.columnEnds;
+    const columnRows = this.matrix.columnRows;
+    const columnValues = this.matrix.columnValues;
+    const rowCount = this.matrix.rowCount;
+    const upper = this.factors.upper;
+    const lower = this.factors.lower;
+    const slotOfRow = this.factors.slotOfRow;
     const slot = this.nextSlot;
     upper.open(slot, rowCount);
     for (let entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
@@ -193,7 +230,7 @@ export class Factorizer {
       const value = dense[rowOfSlot[earlier]];
       if (value === 0) continue;
       dense[rowOfSlot[earlier]] = 0;
-      if (Math.abs(value) <= NEGLIGIBLE) continue;
+      if (abs(value) <= NEGLIGIBLE) continue;
       upper.push(rowOfSlot[earlier], value);
       lower.addTo(dense, earlier, -value);
     }
@@ -201,7 +238,7 @@ export class Factorizer {
 
     const place = this.choosePivot(openRows);
     if (place < 0) {
-      dense.fill(0);
+      clear(dense, rowCount);
       return false;
     }
     const pivotRow = nucleusRows[place];
@@ -211,7 +248,7 @@ export class Factorizer {
     lower.open(slot, openRows);
     for (let index = 0; index < openRows - 1; index++) {
       const row = nucleusRows[index];
-      if (Math.abs(dense[row]) > NEGLIGIBLE) lower.push(row, dense[row] / pivot);
+      if (abs(dense[row]) > NEGLIGIBLE) lower.push(row, dense[row] / pivot);
       dense[row] = 0;
     }
     lower.close(slot);
@@ -220,17 +257,19 @@ export class Factorizer {
   }
 
   /** The place in `nucleusRows` of the sparsest row with a safe pivot, or -1. */
-  private choosePivot(openRows: number): number {
-    const { dense, nucleusRows, rowCounts } = this;
-    let largest = 0;
-    for (let index = 0; index < openRows; index++) largest = Math.max(largest, Math.abs(dense[nucleusRows[index]]));
+  private choosePivot(openRows: i32): i32 {
+    const dense = this.dense;
+    const nucleusRows = this.nucleusRows;
+    const rowCounts = this.rowCounts;
+    let largest: f64 = 0;
+    for (let index = 0; index < openRows; index++) largest = max(largest, abs(dense[nucleusRows[index]]));
     if (largest < SMALLEST_PIVOT) return -1;
     let best = -1;
-    let bestScore = Infinity;
+    let bestScore: f64 = Infinity;
     for (let index = 0; index < openRows; index++) {
-      const size = Math.abs(dense[nucleusRows[index]]);
+      const size = abs(dense[nucleusRows[index]]);
       if (size < PIVOT_THRESHOLD * largest) continue;
-      const score = rowCounts[nucleusRows[index]] + largest / size;
+      const score = <f64>rowCounts[nucleusRows[index]] + largest / size;
       if (score < bestScore) {
         best = index;
         bestScore = score;

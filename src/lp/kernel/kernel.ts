@@ -1,307 +1,280 @@
 /**
  * The re-solve kernel: a dual simplex whose basis holds only the permanent rows and the lazy ones that bind.
- * It answers "optimal" only with a certificate checked against the true costs, and "doubtful" for everything else.
+ * It claims an optimum only with a certificate checked against the true costs, and leaves everything else in doubt.
  */
-import type { LazyRows } from "../lazy-rows.js";
-import type { LinearProgram } from "../linear-program.js";
-import type { PlanePool } from "../plane-pool.js";
-import { type Basis, packBasis, type Resolver } from "../resolver.js";
-import { dualityGap, isSmallGap, rowsHold } from "./certificate.js";
-import { DualSimplex } from "./dual-simplex.js";
-import { DUAL_TOLERANCE } from "./variables.js";
-import { WorkingMatrix } from "./working-matrix.js";
+import { clear, Dense, indices, Indices, numbers, Numbers } from "./arrays";
+import { dualityGap, isSmallGap, rowsHold } from "./certificate";
+import { DualSimplex, PivotResult } from "./dual-simplex";
+import { LazyRows } from "./lazy-rows";
+import { perturbCosts, PERTURBATION_LEVELS } from "./perturbation";
+import { DUAL_TOLERANCE, Variables } from "./variables";
+import { WorkingMatrix } from "./working-matrix";
 
-/** Relative sizes of the cost perturbation that breaks ties: the next is tried when one has changed the optimum. */
-const PERTURBATIONS = [1e-8, 1e-10, 0];
 /** The most that the ratio test's tolerance may add up to in a reduced cost before the variable must change sides. */
-const LENIENCY = 1e-7;
-const KS = Number(process.env.KS??4);
-const GOLDEN_RATIO = 0.6180339887498949;
-const MOST_RECOVERIES = 4;
+const LENIENCY: f64 = 1e-7;
+const MOST_RECOVERIES: i32 = 4;
 /** Values that are only ever updated gather rounding error. */
-const MOST_SOLVES_BETWEEN_REFRESHES = 100;
+const MOST_SOLVES_BETWEEN_REFRESHES: i32 = 100;
 /** Past this many new rows, factorising again is cheaper than bordering. */
-const MOST_BORDERS = 12;
+const MOST_BORDERS: i32 = 12;
 
-export class Kernel implements Resolver<"optimal" | "doubtful"> {
-  objective = 0;
-  bound = 0;
-  pivots = 0;
-  readonly values: Float64Array;
-  readonly reducedCosts: Float64Array;
+export class Kernel {
+  /** Without the program's constant. */
+  objective: f64 = 0;
+  bound: f64 = 0;
+  /** Of the last solve. */
+  pivots: i32 = 0;
+  /** Under the true costs. */
+  readonly reducedCosts: Numbers;
+  readonly variables: Variables;
+  hasStaleCosts: bool = true;
+  hasStaleCoefficients: bool = false;
 
   private readonly matrix: WorkingMatrix;
   private readonly simplex: DualSimplex;
-  private readonly perturbedCost: Float64Array;
-  private readonly updateLimit: number;
-  private perturbation = 0;
+  private readonly updateLimit: i32;
+  private readonly perturbedCost: Numbers;
+  private perturbation: i32 = 0;
   /** The variables whose bounds changed since the last solve. */
-  private readonly changed: Int32Array;
-  private solvesSinceRefresh = 0;
+  private readonly changed: Indices;
+  private solvesSinceRefresh: i32 = 0;
   /** Whether `reducedCosts` are those of the present basis. */
-  private hasTrueDuals = false;
-  private hasStaleCosts = true;
-  private hasStaleFactors = true;
-  private hasStaleCoefficients = false;
+  private hasTrueDuals: bool = false;
+  private hasStaleFactors: bool = true;
 
-  constructor(
-    private readonly program: LinearProgram,
-    private readonly lazy: LazyRows,
-  ) {
-    this.matrix = new WorkingMatrix(program, lazy);
-    this.updateLimit = Math.min(80, 16 + (lazy.permanent.length >> 2));
-    this.simplex = new DualSimplex(this.matrix, this.updateLimit);
-    this.values = this.simplex.variables.value;
-    this.reducedCosts = new Float64Array(this.values.length);
-    this.changed = new Int32Array(this.values.length);
-    this.perturbedCost = new Float64Array(program.cost.length);
-    for (const row of lazy.permanent) this.matrix.append(row);
+  constructor(private readonly lazy: LazyRows) {
+    const matrix = new WorkingMatrix(lazy);
+    const updateLimit = min(80, 16 + (matrix.permanentCount >> 2));
+    const simplex = new DualSimplex(matrix, updateLimit);
+    this.matrix = matrix;
+    this.updateLimit = updateLimit;
+    this.simplex = simplex;
+    this.variables = simplex.variables;
+    this.reducedCosts = numbers(matrix.columnCount + matrix.rowCapacity);
+    this.changed = indices(matrix.columnCount + matrix.rowCapacity);
+    this.perturbedCost = numbers(matrix.columnCount);
   }
 
-  load(pool: PlanePool, basis: Basis | undefined): void {
-    this.lazy.attach(pool);
-    this.adopt(basis);
-  }
-
-  /** Starts again from a basis, on the same pool. */
-  adopt(basis: Basis | undefined): void {
-    const { matrix, lazy } = this;
-    const { isBasic, direction, edgeWeight } = this.simplex.variables;
+  /** Starts again from the first `length` numbers of a packed basis, or from none. */
+  adopt(basis: Numbers, length: i32): void {
+    const matrix = this.matrix;
+    const variables = this.variables;
+    const capacity = variables.value.length;
     matrix.truncate(matrix.permanentCount);
-    isBasic.fill(0);
-    direction.fill(0);
-    edgeWeight.fill(1);
+    clear(variables.isBasic, capacity);
+    clear(variables.direction, capacity);
+    variables.edgeWeight.fill(1);
     this.hasStaleCosts = this.hasStaleFactors = true;
-    if (!basis) return;
-    for (let index = 1; index <= basis[0]; index++) {
-      if (basis[index] < matrix.columnCount + matrix.permanentCount) isBasic[basis[index]] = 1;
+    for (let index = 1; index < length; index++) {
+      if (index <= basis[0]) {
+        if (basis[index] < matrix.columnCount + matrix.permanentCount) variables.isBasic[<i32>basis[index]] = 1;
+        continue;
+      }
+      const id = this.lazy.idOf(basis[index]);
+      if (id >= 0 && !matrix.holds(id) && (!this.lazy.isPlane(id) || matrix.hasRoomForPlanes(1))) this.appendRow(id, 0);
     }
-    for (let index = 1 + basis[0]; index < basis.length; index++) {
-      const id = lazy.idOf(basis[index]);
-      if (id >= 0 && !matrix.isLoaded(id) && (!lazy.isPlane(id) || matrix.hasRoomForPlanes(1))) this.appendRow(id, 0);
+  }
+
+  /** Packs the basis into `basis`, which has room for every variable and one more, and returns its length. */
+  writeBasis(basis: Numbers): i32 {
+    const matrix = this.matrix;
+    const isBasic = this.variables.isBasic;
+    let length = 1;
+    for (let variable = 0, end = matrix.columnCount + matrix.permanentCount; variable < end; variable++) {
+      if (isBasic[variable]) basis[length++] = variable;
+    }
+    basis[0] = length - 1;
+    for (let row = matrix.permanentCount; row < matrix.rowCount; row++) {
+      if (!isBasic[matrix.columnCount + row]) basis[length++] = this.lazy.keyOf(matrix.ids[row]);
+    }
+    return length;
+  }
+
+  /** By row of the program. */
+  writeRowDuals(duals: Numbers): void {
+    const matrix = this.matrix;
+    clear(duals, this.lazy.ownRowCount);
+    for (let row = 0; row < matrix.rowCount; row++) {
+      if (!this.lazy.isPlane(matrix.ids[row])) duals[matrix.ids[row]] = this.reducedCosts[matrix.columnCount + row];
     }
   }
 
-  costsChanged(): void {
-    this.hasStaleCosts = true;
-  }
-
-  coefficientsChanged(): void {
-    this.hasStaleCoefficients = this.hasStaleFactors = true;
-  }
-
-  solve(): "optimal" | "doubtful" {
-    const { simplex, matrix, lazy } = this;
-    const pivotLimit = this.prepare() ? this.pivots + 1000 + 20 * (matrix.rowCapacity + lazy.pool.width) : 0;
+  /** Whether it found a certified optimum. */
+  solve(): bool {
+    const simplex = this.simplex;
+    const pivotLimit = this.prepare() ? 1000 + 20 * (this.matrix.rowCapacity + this.lazy.pool.width) : 0;
     let recoveries = 0;
     let hasRecomputed = false;
-    while (this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES) {
+    for (this.pivots = 0; this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES; ) {
       const slot = simplex.chooseLeaving();
       if (slot >= 0) {
         const result = simplex.pivot(slot);
         hasRecomputed = this.hasTrueDuals = false;
-        if (result === "done") this.pivots++;
-        else recoveries += result === "blocked" ? 2 : 1;
-        if (result !== "done" || this.updateCount() >= this.updateLimit) this.refresh();
-        continue;
-      }
-      if (simplex.variables.hasLostDigits && !hasRecomputed) {
+        if (result === PivotResult.Done) this.pivots++;
+        else recoveries += result === PivotResult.Blocked ? 2 : 1;
+        if (result !== PivotResult.Done || this.updateCount() >= this.updateLimit) this.refresh(LENIENCY);
+      } else if (this.variables.hasLostDigits && !hasRecomputed) {
         hasRecomputed = true;
         simplex.computeValues(LENIENCY);
-        continue;
-      }
-      const violatedCount = lazy.findViolated(this.values, matrix.isLoaded);
-      if (violatedCount > 0) {
-        if (!this.addViolatedRows(violatedCount)) break;
-      } else if (this.certify()) {
-        return "optimal";
       } else {
-        recoveries++;
-        this.refresh(true, DUAL_TOLERANCE);
+        const violatedCount = this.lazy.findViolated(this.variables.value, this.matrix.isLoaded);
+        if (violatedCount > 0) {
+          if (!this.addViolatedRows(violatedCount)) break;
+        } else if (this.certify()) {
+          return true;
+        } else {
+          recoveries++;
+          this.refresh(DUAL_TOLERANCE);
+        }
       }
     }
     this.hasStaleFactors = true;
-    return "doubtful";
+    return false;
   }
 
-  rowDuals(): Float64Array {
-    const { ids, rowCount, columnCount } = this.matrix;
-    const duals = new Float64Array(this.program.rowLower.length);
-    for (let row = 0; row < rowCount; row++) {
-      if (!this.lazy.isPlane(ids[row])) duals[ids[row]] = this.reducedCosts[columnCount + row];
-    }
-    return duals;
-  }
-
-  basis(): Basis {
-    const { ids, rowCount, columnCount, permanentCount } = this.matrix;
-    const { isBasic } = this.simplex.variables;
-    const basic: number[] = [];
-    const rowKeys: number[] = [];
-    for (let variable = 0; variable < columnCount + permanentCount; variable++) {
-      if (isBasic[variable]) basic.push(variable);
-    }
-    for (let row = permanentCount; row < rowCount; row++) {
-      if (!isBasic[columnCount + row]) rowKeys.push(this.lazy.keyOf(ids[row]));
-    }
-    return packBasis(basic, rowKeys);
-  }
-
-  dispose(): void {}
-
-  private updateCount(): number {
+  private updateCount(): i32 {
     return this.simplex.factors.slotCount - this.simplex.factors.factoredCount;
   }
 
   /** Takes in the program's current numbers; false if some bounds cross. */
-  private prepare(): boolean {
-    const { matrix } = this;
-    const { ids, rowCount } = matrix;
+  private prepare(): bool {
+    const matrix = this.matrix;
+    if (this.hasStaleCoefficients) {
+      const rowCount = matrix.rowCount;
+      matrix.truncate(0);
+      for (let row = 0; row < rowCount; row++) matrix.append(matrix.ids[row]);
+      this.hasStaleCoefficients = false;
+      this.hasStaleFactors = true;
+    }
+    const changedCount = this.takeBounds();
     const needsCosts = this.hasStaleCosts || this.perturbation > 0;
     const startsAfresh = needsCosts || this.hasStaleFactors || this.solvesSinceRefresh++ > MOST_SOLVES_BETWEEN_REFRESHES;
-    if (!this.takeBounds(!startsAfresh)) return false;
-    if (!startsAfresh) return true;
-    if (this.hasStaleCoefficients) {
-      matrix.truncate(0);
-      for (let row = 0; row < rowCount; row++) matrix.append(ids[row]);
-      this.hasStaleCoefficients = false;
+    for (let index = 0, end = startsAfresh ? matrix.columnCount + matrix.rowCount : changedCount; index < end; index++) {
+      const variable = startsAfresh ? index : this.changed[index];
+      if (this.variables.lower[variable] > this.variables.upper[variable]) return false;
     }
-    if (needsCosts) this.perturbCosts(0);
-    if (this.hasStaleFactors) this.refresh();
-    else this.recompute(LENIENCY);
+    if (needsCosts) this.perturb(0);
+    if (this.hasStaleFactors) this.refresh(LENIENCY);
+    else if (startsAfresh) this.recompute(LENIENCY);
+    else this.simplex.followBounds(this.changed, changedCount, LENIENCY);
     return true;
   }
 
-  /** Copies the bounds that have changed. With `movesValues`, the variables follow them, which is all that most solves need. */
-  private takeBounds(movesValues: boolean): boolean {
-    const { program, simplex, lazy } = this;
-    const { lower, upper } = simplex.variables;
-    const { ids, columnCount, rowCount } = this.matrix;
-    const { lower: columnLower, upper: columnUpper, rowLower, rowUpper } = program;
-    const { changed } = this;
+  /** Copies the bounds that have changed, lists their variables, and returns how many. */
+  private takeBounds(): i32 {
+    const program = this.lazy.program;
+    const columnCount = this.matrix.columnCount;
+    const lower = this.variables.lower;
+    const upper = this.variables.upper;
+    const columnLower = program.lower;
+    const columnUpper = program.upper;
     let count = 0;
     for (let column = 0; column < columnCount; column++) {
       if (lower[column] === columnLower[column] && upper[column] === columnUpper[column]) continue;
       lower[column] = columnLower[column];
       upper[column] = columnUpper[column];
-      changed[count++] = column;
+      this.changed[count++] = column;
     }
-    for (let row = 0, slack = columnCount; row < rowCount; row++, slack++) {
-      const id = ids[row];
-      if (lazy.isPlane(id) || (lower[slack] === rowLower[id] && upper[slack] === rowUpper[id])) continue;
-      lower[slack] = rowLower[id];
-      upper[slack] = rowUpper[id];
-      changed[count++] = slack;
+    for (let row = 0, slack = columnCount; row < this.matrix.rowCount; row++, slack++) {
+      const id = this.matrix.ids[row];
+      if (this.lazy.isPlane(id)) continue;
+      if (lower[slack] === program.rowLower[id] && upper[slack] === program.rowUpper[id]) continue;
+      lower[slack] = program.rowLower[id];
+      upper[slack] = program.rowUpper[id];
+      this.changed[count++] = slack;
     }
-    const checked = movesValues ? count : columnCount + rowCount;
-    for (let index = 0; index < checked; index++) {
-      const variable = movesValues ? changed[index] : index;
-      if (lower[variable] > upper[variable]) return false;
-    }
-    if (movesValues) simplex.followBounds(changed, count, LENIENCY);
-    return true;
+    return count;
   }
 
-  private perturbCosts(level: number): void {
-    const { cost, lower, upper } = this.program;
-    const size = PERTURBATIONS[level];
-    for (let column = 0; column < cost.length; column++) {
-      // Towards a finite bound, so that a bounded program stays bounded.
-      const sign = lower[column] > -Infinity ? 1 : upper[column] < Infinity ? -1 : 0;
-      const spread = column * GOLDEN_RATIO;
-      const share = 0.5 + spread - Math.floor(spread);
-      this.perturbedCost[column] = cost[column] + sign * size * share * (1 + Math.abs(cost[column]));
-    }
-    // On a tie, keep what a state holds: water that looks worthless now is better stored than spilled.
-    for (const column of this.lazy.columns.point) {
-      if (upper[column] < Infinity) this.perturbedCost[column] = cost[column] - KS * Math.abs(this.perturbedCost[column] - cost[column]);
-    }
-    for (const column of this.lazy.columns.heights) this.perturbedCost[column] = cost[column];
+  private perturb(level: i32): void {
+    perturbCosts(this.lazy.program, level, this.perturbedCost);
     this.perturbation = level;
     this.hasStaleCosts = false;
   }
 
-  /** Factorises again, and recomputes everything that follows from the basis. */
-  private refresh(dropsSlackRows = true, leniency = LENIENCY): void {
-    const { simplex } = this;
-    if (dropsSlackRows) this.dropSlackRows();
-    simplex.factorizer.factorize();
-    this.recompute(leniency);
-    this.hasStaleFactors = false;
+  private refresh(leniency: f64): void {
+    this.dropSlackRows();
+    this.refactorize(leniency);
   }
 
-  private recompute(leniency: number): void {
-    const { simplex } = this;
-    simplex.computeReducedCosts(this.perturbedCost, simplex.variables.reducedCost);
-    simplex.computeValues(leniency);
+  private refactorize(leniency: f64): void {
+    this.simplex.factorizer.factorize();
+    this.hasStaleFactors = false;
+    this.recompute(leniency);
+  }
+
+  /** Recomputes everything that follows from the factors. */
+  private recompute(leniency: f64): void {
+    this.simplex.computeReducedCosts(this.perturbedCost, this.variables.reducedCost);
+    this.simplex.computeValues(leniency);
     this.solvesSinceRefresh = 0;
     this.hasTrueDuals = false;
   }
 
   /** Unloads the lazy rows that neither bind nor are violated. */
   private dropSlackRows(): void {
-    const { matrix } = this;
-    const { ids, columnCount, rowCount } = matrix;
-    const { isBasic, direction, edgeWeight, value, lower, upper } = this.simplex.variables;
+    const matrix = this.matrix;
+    const variables = this.variables;
     let hasDropped = false;
-    for (let row = matrix.permanentCount; row < rowCount; row++) {
-      const slack = columnCount + row;
-      if (isBasic[slack] && (this.hasStaleFactors || (value[slack] >= lower[slack] && value[slack] <= upper[slack]))) {
+    for (let row = matrix.permanentCount, rowCount = matrix.rowCount; row < rowCount; row++) {
+      const slack = matrix.columnCount + row;
+      const value = variables.value[slack];
+      const isMet = this.hasStaleFactors || (value >= variables.lower[slack] && value <= variables.upper[slack]);
+      if (variables.isBasic[slack] && isMet) {
         if (!hasDropped) matrix.truncate(row);
         hasDropped = true;
       } else if (hasDropped) {
-        const movedSlack = this.appendRow(ids[row], isBasic[slack]);
-        direction[movedSlack] = direction[slack];
-        edgeWeight[movedSlack] = edgeWeight[slack];
+        const movedSlack = this.appendRow(matrix.ids[row], variables.isBasic[slack]);
+        variables.direction[movedSlack] = variables.direction[slack];
+        variables.edgeWeight[movedSlack] = variables.edgeWeight[slack];
       }
     }
   }
 
   /** Loads a lazy row and returns its slack. */
-  private appendRow(id: number, isSlackBasic: number): number {
-    const { lower, upper, isBasic, direction, edgeWeight, reducedCost } = this.simplex.variables;
+  private appendRow(id: i32, isSlackBasic: i8): i32 {
+    const variables = this.variables;
     const slack = this.matrix.columnCount + this.matrix.append(id);
-    lower[slack] = this.lazy.row.lower;
-    upper[slack] = this.lazy.row.upper;
-    isBasic[slack] = isSlackBasic;
-    direction[slack] = reducedCost[slack] = 0;
-    edgeWeight[slack] = 1;
+    variables.lower[slack] = this.lazy.rowLower;
+    variables.upper[slack] = this.lazy.rowUpper;
+    variables.isBasic[slack] = isSlackBasic;
+    variables.direction[slack] = 0;
+    variables.reducedCost[slack] = 0;
+    variables.edgeWeight[slack] = 1;
     return slack;
   }
 
-  private addViolatedRows(count: number): boolean {
-    const { matrix, lazy } = this;
+  private addViolatedRows(count: i32): bool {
+    const matrix = this.matrix;
+    const violated = this.lazy.violated;
     this.hasTrueDuals = false;
     let planeCount = 0;
-    for (let index = 0; index < count; index++) if (lazy.isPlane(lazy.violated[index])) planeCount++;
-    const canBorder =
-      count <= MOST_BORDERS && this.updateCount() + count < this.updateLimit && matrix.hasRoomForPlanes(planeCount);
+    for (let index = 0; index < count; index++) if (this.lazy.isPlane(violated[index])) planeCount++;
+    const canBorder = count <= MOST_BORDERS && this.updateCount() + count < this.updateLimit && matrix.hasRoomForPlanes(planeCount);
     if (!canBorder) {
       this.hasStaleFactors = true;
       this.dropSlackRows();
       if (!matrix.hasRoomForPlanes(planeCount)) return false;
     }
     for (let index = 0; index < count; index++) {
-      this.appendRow(lazy.violated[index], 1);
+      this.appendRow(violated[index], 1);
       if (canBorder) this.simplex.borderWith(matrix.rowCount - 1);
     }
-    if (!canBorder) this.refresh(false);
+    if (!canBorder) this.refactorize(LENIENCY);
     return true;
   }
 
-  private certify(): boolean {
-    const { program, matrix, simplex, values } = this;
-    if (!rowsHold(matrix, values)) return false;
-    if (!this.hasTrueDuals) simplex.computeReducedCosts(program.cost, this.reducedCosts);
+  private certify(): bool {
+    const matrix = this.matrix;
+    const cost = this.lazy.program.cost;
+    if (!rowsHold(matrix, this.variables.value)) return false;
+    if (!this.hasTrueDuals) this.simplex.computeReducedCosts(cost, this.reducedCosts);
     this.hasTrueDuals = true;
-    const { cost } = program;
-    let objective = 0;
-    for (let column = 0; column < cost.length; column++) objective += cost[column] * values[column];
-    const gap = dualityGap(simplex.variables, this.reducedCosts, matrix.columnCount + matrix.rowCount);
-    this.objective = objective + program.constant;
+    const gap = dualityGap(this.variables, this.reducedCosts, matrix.columnCount + matrix.rowCount);
+    this.objective = Dense.dot(cost, 0, this.variables.value, 0, matrix.columnCount);
     this.bound = this.objective - gap;
-    if (isSmallGap(gap, objective)) return true;
-    if (this.perturbation + 1 < PERTURBATIONS.length) this.perturbCosts(this.perturbation + 1);
+    if (isSmallGap(gap, this.objective)) return true;
+    if (this.perturbation + 1 < PERTURBATION_LEVELS) this.perturb(this.perturbation + 1);
     return false;
   }
 }

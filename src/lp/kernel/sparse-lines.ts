@@ -1,52 +1,52 @@
-import { withRoom } from "../../common/arrays.js";
+import { indices, Indices, numbers, Numbers, withRoom } from "./arrays";
 
 /** Sparse vectors stored end to end, written one at a time and found by number. */
 export class SparseLines {
-  readonly starts: Int32Array;
-  readonly ends: Int32Array;
-  indices = new Int32Array(256);
-  values = new Float64Array(256);
-  size = 0;
+  readonly starts: Indices;
+  readonly ends: Indices;
+  size: i32 = 0;
+  private places: Indices = indices(0);
+  private values: Numbers = numbers(0);
 
-  constructor(lineCapacity: number) {
-    this.starts = new Int32Array(lineCapacity);
-    this.ends = new Int32Array(lineCapacity);
+  constructor(lineCapacity: i32) {
+    this.starts = indices(lineCapacity);
+    this.ends = indices(lineCapacity);
   }
 
   /** Begins a line of at most `longest` entries. */
-  open(line: number, longest: number): void {
-    if (this.size + longest > this.indices.length) {
-      this.indices = withRoom(this.indices, this.size + longest);
+  open(line: i32, longest: i32): void {
+    if (this.size + longest > this.places.length) {
+      this.places = withRoom(this.places, this.size + longest);
       this.values = withRoom(this.values, this.size + longest);
     }
     this.starts[line] = this.size;
   }
 
-  push(index: number, value: number): void {
-    this.indices[this.size] = index;
+  @inline push(place: i32, value: f64): void {
+    this.places[this.size] = place;
     this.values[this.size++] = value;
   }
 
-  close(line: number): void {
+  close(line: i32): void {
     this.ends[line] = this.size;
   }
 
-  dot(line: number, vector: Float64Array): number {
-    const { indices, values } = this;
-    const end = this.ends[line];
-    let total = 0;
-    for (let entry = this.starts[line]; entry < end; entry++) total += values[entry] * vector[indices[entry]];
+  @inline dot(line: i32, vector: Numbers): f64 {
+    const places = this.places;
+    const values = this.values;
+    let total: f64 = 0;
+    for (let entry = this.starts[line], end = this.ends[line]; entry < end; entry++) total += values[entry] * vector[places[entry]];
     return total;
   }
 
-  addTo(vector: Float64Array, line: number, factor: number): void {
-    const { indices, values } = this;
-    const end = this.ends[line];
-    for (let entry = this.starts[line]; entry < end; entry++) vector[indices[entry]] += factor * values[entry];
+  @inline addTo(vector: Numbers, line: i32, factor: f64): void {
+    const places = this.places;
+    const values = this.values;
+    for (let entry = this.starts[line], end = this.ends[line]; entry < end; entry++) vector[places[entry]] += factor * values[entry];
   }
 
-  renumber(newIndex: Int32Array): void {
-    const { indices, size } = this;
-    for (let entry = 0; entry < size; entry++) indices[entry] = newIndex[indices[entry]];
+  renumber(newPlace: Indices): void {
+    const places = this.places;
+    for (let entry = 0, size = this.size; entry < size; entry++) places[entry] = newPlace[places[entry]];
   }
 }

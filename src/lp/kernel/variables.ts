@@ -1,33 +1,35 @@
+import { flags, Flags, numbers, Numbers } from "./arrays";
+
 export const DUAL_TOLERANCE = 1e-10;
 /** Stands in for an infinite bound, so that any basis can be made dual feasible by moving variables to bounds. */
-export const ARTIFICIAL_BOUND = 1e6;
+const ARTIFICIAL_BOUND: f64 = 1e6;
 /** The direction of a nonbasic variable that has no bounds and no reason to move. */
-export const EITHER_WAY = 2;
+export const EITHER_WAY: i8 = 2;
 
 /** The kernel's variables: the program's columns, then one slack for each loaded row, equal to that row's activity. */
 export class Variables {
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-  readonly value: Float64Array;
+  readonly lower: Numbers;
+  readonly upper: Numbers;
+  readonly value: Numbers;
   /** Under the perturbed costs. */
-  readonly reducedCost: Float64Array;
-  readonly isBasic: Uint8Array;
+  readonly reducedCost: Numbers;
+  readonly isBasic: Flags;
   /** The way a nonbasic variable can move: 1, −1 or EITHER_WAY; 0 if it is basic or fixed. */
-  readonly direction: Int8Array;
+  readonly direction: Flags;
   /** Dual steepest edge: the squared length of a basic variable's row of the inverse. */
-  readonly edgeWeight: Float64Array;
+  readonly edgeWeight: Numbers;
 
   /** Whether the values have passed through an artificial bound since they were last computed afresh. */
-  hasLostDigits = false;
+  hasLostDigits: bool = false;
 
-  constructor(capacity: number) {
-    this.lower = new Float64Array(capacity);
-    this.upper = new Float64Array(capacity);
-    this.value = new Float64Array(capacity);
-    this.reducedCost = new Float64Array(capacity);
-    this.isBasic = new Uint8Array(capacity);
-    this.direction = new Int8Array(capacity);
-    this.edgeWeight = new Float64Array(capacity);
+  constructor(capacity: i32) {
+    this.lower = numbers(capacity);
+    this.upper = numbers(capacity);
+    this.value = numbers(capacity);
+    this.reducedCost = numbers(capacity);
+    this.isBasic = flags(capacity);
+    this.direction = flags(capacity);
+    this.edgeWeight = numbers(capacity);
   }
 
   /**
@@ -35,11 +37,11 @@ export class Variables {
    * keeps its side, as if its cost were that much different; otherwise the ratio test's tolerance could be undone
    * here, again and again.
    */
-  placeOnBound(variable: number, leniency: number): void {
+  @inline placeOnBound(variable: i32, leniency: f64): void {
     const lower = this.lower[variable];
     const upper = this.upper[variable];
     const reducedCost = this.reducedCost[variable];
-    let direction: number;
+    let direction: i8;
     if (lower === upper) direction = 0;
     else if (reducedCost > leniency) direction = 1;
     else if (reducedCost < -leniency) direction = -1;
@@ -50,15 +52,15 @@ export class Variables {
     else this.value[variable] = lower > -Infinity ? lower : this.artificialBound(upper, -1);
   }
 
-  private sideOnTie(variable: number): number {
+  private sideOnTie(variable: i32): i8 {
     const hasUpper = this.upper[variable] < Infinity;
     if (this.lower[variable] === -Infinity) return hasUpper ? -1 : EITHER_WAY;
-    const preference = this.direction[variable] || this.reducedCost[variable];
+    const preference = this.direction[variable] === 0 ? this.reducedCost[variable] : <f64>this.direction[variable];
     return preference < 0 && hasUpper ? -1 : 1;
   }
 
-  private artificialBound(otherBound: number, sign: number): number {
+  private artificialBound(otherBound: f64, sign: f64): f64 {
     this.hasLostDigits = true;
-    return sign * (Math.max(sign * otherBound, 0) + ARTIFICIAL_BOUND);
+    return sign * (max(sign * otherBound, 0) + ARTIFICIAL_BOUND);
   }
 }

@@ -1,93 +1,114 @@
-import { withRoom } from "../../common/arrays.js";
-import type { LazyRows } from "../lazy-rows.js";
-import type { LinearProgram } from "../linear-program.js";
+import { flags, Flags, indices, Indices, numbers, Numbers, withRoom } from "./arrays";
+import { LazyRows } from "./lazy-rows";
 
 /** The rows now loaded in the kernel, by row and by column: the permanent ones first, then lazy ones as they come. */
 export class WorkingMatrix {
-  readonly columnCount: number;
-  readonly permanentCount: number;
-  readonly rowCapacity: number;
-  rowCount = 0;
+  readonly columnCount: i32;
+  readonly rowCapacity: i32;
+  permanentCount: i32 = 0;
+  rowCount: i32 = 0;
   /** Each loaded row's id among the lazy rows. */
-  readonly ids: Int32Array;
-  readonly rowStarts: Int32Array;
-  readonly rowColumns: Int32Array;
-  readonly rowValues: Float64Array;
+  readonly ids: Indices;
+  /** By id. */
+  isLoaded: Flags;
+  readonly rowStarts: Indices;
+  readonly rowColumns: Indices;
+  readonly rowValues: Numbers;
   /** Each column has room for every row that could be loaded at once. */
-  readonly columnStarts: Int32Array;
-  readonly columnEnds: Int32Array;
-  readonly columnRows: Int32Array;
-  readonly columnValues: Float64Array;
+  readonly columnStarts: Indices;
+  readonly columnEnds: Indices;
+  readonly columnRows: Indices;
+  readonly columnValues: Numbers;
 
-  private readonly planeCapacity: number;
-  private planeCount = 0;
-  private loadedIds: Uint8Array;
+  private readonly planeCapacity: i32;
+  private planeCount: i32 = 0;
 
-  constructor(
-    program: LinearProgram,
-    private readonly lazy: LazyRows,
-  ) {
-    const { point, heights } = lazy.columns;
-    this.columnCount = program.cost.length;
-    this.permanentCount = lazy.permanent.length;
+  constructor(private readonly lazy: LazyRows) {
+    const program = lazy.program;
+    const columnCount = program.cost.length;
+    const partCount = program.heights.length;
     // No more planes can bind than they have columns; the rest is room for newcomers.
-    this.planeCapacity = heights.length === 0 ? 0 : point.length + 3 * heights.length + 24;
-    this.rowCapacity = program.rowLower.length + this.planeCapacity;
-    this.ids = new Int32Array(this.rowCapacity);
-    this.loadedIds = new Uint8Array(program.rowLower.length);
+    const planeCapacity = partCount === 0 ? 0 : program.point.length + 3 * partCount + 24;
+    const starts = indices(columnCount + 1);
+    for (let entry = 0; entry < program.rowColumns.length; entry++) starts[program.rowColumns[entry] + 1]++;
+    for (let axis = 0; axis < program.point.length; axis++) starts[program.point[axis] + 1] += planeCapacity;
+    for (let part = 0; part < partCount; part++) starts[program.heights[part] + 1] += planeCapacity;
+    for (let column = 0; column < columnCount; column++) starts[column + 1] += starts[column];
 
-    this.columnStarts = new Int32Array(this.columnCount + 1);
-    for (const column of program.rows.indices) this.columnStarts[column + 1]++;
-    for (const column of [...point, ...heights]) this.columnStarts[column + 1] += this.planeCapacity;
-    for (let column = 0; column < this.columnCount; column++) {
-      this.columnStarts[column + 1] += this.columnStarts[column];
-    }
-    const entryCapacity = this.columnStarts[this.columnCount];
-    this.columnEnds = this.columnStarts.slice(0, this.columnCount);
-    this.columnRows = new Int32Array(entryCapacity);
-    this.columnValues = new Float64Array(entryCapacity);
-    this.rowStarts = new Int32Array(this.rowCapacity + 1);
-    this.rowColumns = new Int32Array(entryCapacity);
-    this.rowValues = new Float64Array(entryCapacity);
+    const rowCapacity = lazy.ownRowCount + planeCapacity;
+    this.columnCount = columnCount;
+    this.planeCapacity = planeCapacity;
+    this.rowCapacity = rowCapacity;
+    this.ids = indices(rowCapacity);
+    this.isLoaded = flags(lazy.ownRowCount);
+    this.columnStarts = starts;
+    this.columnEnds = starts.slice<Indices>(0, columnCount);
+    this.columnRows = indices(starts[columnCount]);
+    this.columnValues = numbers(starts[columnCount]);
+    this.rowStarts = indices(rowCapacity + 1);
+    this.rowColumns = indices(starts[columnCount]);
+    this.rowValues = numbers(starts[columnCount]);
+    for (let row = 0; row < lazy.ownRowCount; row++) if (!program.isLazy[row]) this.append(row);
+    this.permanentCount = this.rowCount;
   }
 
-  readonly isLoaded = (id: number): boolean => id < this.loadedIds.length && this.loadedIds[id] === 1;
-
-  hasRoomForPlanes(count: number): boolean {
+  hasRoomForPlanes(count: i32): bool {
     return this.planeCount + count <= this.planeCapacity;
   }
 
-  /** Loads a row, which `lazy.row` then holds, and returns its place. */
-  append(id: number): number {
-    const { rowColumns, rowValues, columnEnds, columnRows, columnValues } = this;
-    this.lazy.read(id);
-    const { length, indices, values } = this.lazy.row;
+  holds(id: i32): bool {
+    return id < this.isLoaded.length && this.isLoaded[id] === 1;
+  }
+
+  /** Loads a row, whose bounds the lazy rows then hold, and returns its place. */
+  append(id: i32): i32 {
+    const lazy = this.lazy;
+    lazy.read(id);
     const row = this.rowCount++;
-    let end = this.rowStarts[row];
-    for (let entry = 0; entry < length; entry++) {
-      if (values[entry] === 0) continue;
-      const column = indices[entry];
-      rowColumns[end] = column;
-      rowValues[end++] = values[entry];
-      columnRows[columnEnds[column]] = row;
-      columnValues[columnEnds[column]++] = values[entry];
+    const start = this.rowStarts[row];
+    for (let entry = 0; entry < lazy.rowLength; entry++) {
+      const column = lazy.rowColumns[entry];
+      const place = this.columnEnds[column]++;
+      this.rowColumns[start + entry] = column;
+      this.rowValues[start + entry] = this.columnValues[place] = lazy.rowValues[entry];
+      this.columnRows[place] = row;
     }
-    this.rowStarts[row + 1] = end;
+    this.rowStarts[row + 1] = start + lazy.rowLength;
     this.ids[row] = id;
-    this.loadedIds = withRoom(this.loadedIds, id + 1);
-    this.loadedIds[id] = 1;
-    if (this.lazy.isPlane(id)) this.planeCount++;
+    this.isLoaded = withRoom(this.isLoaded, id + 1);
+    this.isLoaded[id] = 1;
+    if (lazy.isPlane(id)) this.planeCount++;
     return row;
   }
 
   /** Unloads the rows from `rowCount` on. Their ids stay readable until others are appended. */
-  truncate(rowCount: number): void {
-    const { rowStarts, rowColumns, columnEnds } = this;
-    for (let entry = rowStarts[rowCount]; entry < rowStarts[this.rowCount]; entry++) columnEnds[rowColumns[entry]]--;
+  truncate(rowCount: i32): void {
+    for (let entry = this.rowStarts[rowCount], end = this.rowStarts[this.rowCount]; entry < end; entry++) {
+      this.columnEnds[this.rowColumns[entry]]--;
+    }
     for (let row = rowCount; row < this.rowCount; row++) {
-      this.loadedIds[this.ids[row]] = 0;
+      this.isLoaded[this.ids[row]] = 0;
       if (this.lazy.isPlane(this.ids[row])) this.planeCount--;
     }
     this.rowCount = rowCount;
+  }
+
+  @inline activityOf(row: i32, values: Numbers): f64 {
+    const columns = this.rowColumns;
+    const coefficients = this.rowValues;
+    let activity: f64 = 0;
+    for (let entry = this.rowStarts[row], end = this.rowStarts[row + 1]; entry < end; entry++) {
+      activity += coefficients[entry] * values[columns[entry]];
+    }
+    return activity;
+  }
+
+  /** byColumn += factor × the row. */
+  @inline addRowTo(byColumn: Numbers, row: i32, factor: f64): void {
+    const columns = this.rowColumns;
+    const coefficients = this.rowValues;
+    for (let entry = this.rowStarts[row], end = this.rowStarts[row + 1]; entry < end; entry++) {
+      byColumn[columns[entry]] += factor * coefficients[entry];
+    }
   }
 }

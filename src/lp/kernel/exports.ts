@@ -1,0 +1,147 @@
+/** What the host may call; ../kernel-module.ts declares the same. Objects and arrays cross as their addresses. */
+import { clear, flags, Flags, indices, Indices, numbers, Numbers, withRoom } from "./arrays";
+import { Kernel } from "./kernel";
+import { LazyRows } from "./lazy-rows";
+import { PlanePool } from "./plane-pool";
+import { Program } from "./program";
+
+/** Carries lists of numbers in and out of calls. */
+let parcel: Numbers = numbers(0);
+let spareNumbers: Numbers = numbers(0);
+let spareIndices: Indices = indices(0);
+let spareFlags: Flags = flags(0);
+
+export function parcelWithRoom(length: i32): Numbers {
+  return (parcel = withRoom(parcel, length));
+}
+
+export function newPool(width: i32): PlanePool {
+  return new PlanePool(width);
+}
+
+export function addPlane(pool: PlanePool, key: f64, part: i32, intercept: f64): void {
+  pool.add(key, part, intercept, parcel);
+}
+
+export function truncatePool(pool: PlanePool, count: i32): void {
+  pool.truncate(count);
+}
+
+export function selectPlanes(pool: PlanePool, count: i32): void {
+  pool.select(count);
+}
+
+export function hasOrigin(pool: PlanePool, tolerance: f64): bool {
+  return pool.hasOrigin(parcel, tolerance);
+}
+
+/** Replaces the point in the parcel by the height of each part there. */
+export function findHeights(pool: PlanePool, partCount: i32): void {
+  spareNumbers = withRoom(spareNumbers, partCount + 1);
+  spareIndices = withRoom(spareIndices, partCount + 1);
+  pool.findHighest(null, pool.count, parcel, spareNumbers, spareIndices, partCount + 1);
+  for (let part = 0; part < partCount; part++) parcel[part] = spareNumbers[part + 1];
+}
+
+export function newProgram(columnCount: i32, rowCount: i32, entryCount: i32, width: i32, partCount: i32): Program {
+  return new Program(columnCount, rowCount, entryCount, width, partCount);
+}
+
+/** Puts the addresses of the program's arrays in the parcel, in the order of their declaration. */
+export function listArrays(program: Program): void {
+  const addresses: StaticArray<usize> = [
+    changetype<usize>(program.cost),
+    changetype<usize>(program.lower),
+    changetype<usize>(program.upper),
+    changetype<usize>(program.rowLower),
+    changetype<usize>(program.rowUpper),
+    changetype<usize>(program.isLazy),
+    changetype<usize>(program.rowStarts),
+    changetype<usize>(program.rowColumns),
+    changetype<usize>(program.rowValues),
+    changetype<usize>(program.point),
+    changetype<usize>(program.heights),
+  ];
+  for (let index = 0; index < addresses.length; index++) parcel[index] = <f64>addresses[index];
+}
+
+export function newLazyRows(program: Program): LazyRows {
+  return new LazyRows(program);
+}
+
+export function attachPool(lazy: LazyRows, pool: PlanePool): void {
+  lazy.attach(pool);
+}
+
+export function setThorough(lazy: LazyRows, isThorough: bool): void {
+  lazy.isThorough = isThorough;
+}
+
+export function searchMilliseconds(lazy: LazyRows): f64 {
+  return lazy.searchMilliseconds;
+}
+
+export function keyOf(lazy: LazyRows, id: i32): f64 {
+  return lazy.keyOf(id);
+}
+
+export function idOf(lazy: LazyRows, key: f64): i32 {
+  return lazy.idOf(key);
+}
+
+/** Puts a row in the parcel: its bounds, its columns, then its coefficients. Returns the count of its entries. */
+export function readRow(lazy: LazyRows, id: i32): i32 {
+  lazy.read(id);
+  parcel[0] = lazy.rowLower;
+  parcel[1] = lazy.rowUpper;
+  for (let entry = 0; entry < lazy.rowLength; entry++) {
+    parcel[2 + entry] = lazy.rowColumns[entry];
+    parcel[2 + lazy.rowLength + entry] = lazy.rowValues[entry];
+  }
+  return lazy.rowLength;
+}
+
+/** The parcel holds the columns' values, then the ids of the loaded rows; the violated rows' ids replace them. */
+export function findViolated(lazy: LazyRows, loadedCount: i32): i32 {
+  spareFlags = withRoom(spareFlags, lazy.ownRowCount + lazy.pool.count);
+  clear(spareFlags, lazy.ownRowCount + lazy.pool.count);
+  for (let index = 0; index < loadedCount; index++) spareFlags[<i32>parcel[lazy.program.cost.length + index]] = 1;
+  const count = lazy.findViolated(parcel, spareFlags);
+  for (let index = 0; index < count; index++) parcel[index] = lazy.violated[index];
+  return count;
+}
+
+export function newKernel(lazy: LazyRows): Kernel {
+  return new Kernel(lazy);
+}
+
+export function valuesOf(kernel: Kernel): Numbers {
+  return kernel.variables.value;
+}
+
+export function reducedCostsOf(kernel: Kernel): Numbers {
+  return kernel.reducedCosts;
+}
+
+export function adoptBasis(kernel: Kernel, length: i32): void {
+  kernel.adopt(parcel, length);
+}
+
+export function writeBasis(kernel: Kernel): i32 {
+  return kernel.writeBasis(parcel);
+}
+
+export function writeRowDuals(kernel: Kernel): void {
+  kernel.writeRowDuals(parcel);
+}
+
+/** Puts the objective, the bound and the pivots in the parcel. */
+export function solve(kernel: Kernel, hasNewCosts: bool, hasNewCoefficients: bool): bool {
+  if (hasNewCosts) kernel.hasStaleCosts = true;
+  if (hasNewCoefficients) kernel.hasStaleCoefficients = true;
+  const isOptimal = kernel.solve();
+  parcel[0] = kernel.objective;
+  parcel[1] = kernel.bound;
+  parcel[2] = kernel.pivots;
+  return isOptimal;
+}
