@@ -51,11 +51,12 @@ export function addTrainingFlags(command: Command): Command {
     .addOption(new Option("--integer-cuts <kind>", "default: each in turn, as needed").choices(CUT_FAMILIES))
     .option(
       "--paths <n>",
-      "SDDP paths in flight, the most workers in use (default: 2, rising to 8)",
+      "SDDP paths in flight, the most workers in use (default: 2, rising to 16)",
       wholeNumber(1, 4096),
     )
     .option("--groups", "merge like outcomes at first (the default, unless --iterations is the only rule)")
     .option("--no-groups", "solve every outcome from the first iteration")
+    .option("--no-merge-runs", "keep nested Benders from solving a run of stages that does not branch as one program")
     .option("--no-cut-selection", "let every solve look at every cut");
 }
 
@@ -71,16 +72,18 @@ export interface TrainingFlags
   upperBound?: boolean;
   groups?: boolean;
   cutSelection: boolean;
+  mergeRuns: boolean;
 }
 
 /** Any other flags of the command pass through. */
 export function trainingOptionsOf<Flags extends TrainingFlags>(flags: Flags) {
-  const { timeLimit, upperBound, groups, cutSelection, ...others } = flags;
+  const { timeLimit, upperBound, groups, cutSelection, mergeRuns, ...others } = flags;
   return {
     ...others,
     timeLimitSeconds: timeLimit,
     provesUpperBound: upperBound,
     groupsOutcomes: groups,
+    mergesRuns: mergeRuns ? undefined : false,
     selectsCuts: cutSelection ? undefined : false,
   };
 }

@@ -178,5 +178,6 @@ export function cutFuture(workspace: Workspace, future: number, state: Float64Ar
     count++;
   });
   // Multi-cuts are exported as their sums at the states in the log, so a new state is logged even if it taught nothing.
-  if (count === 0 && tangents.length > 1 && tangents[0].value > -Infinity && !pool.hasOrigin(state, SAME_STATE)) add(0, tangents[0]);
+  if (count === 0 && tangents.length > 1 && tangents[0].value > -Infinity && !pool.hasOrigin(state, SAME_STATE))
+    add(0, tangents[0]);
 }

@@ -37,7 +37,7 @@ export function feasibilityCutsOf(policy: Policy, node: number): Cut[] {
 
 /**
  * The cuts on the cost after a node, the derived floor among them. Multi-cuts are added up into one cut at each state
- * where some were made.
+ * where some were made, and just beside it.
  */
 export function cutsOf(policy: Policy, node: number): Cut[] {
   const records = recordsOf(policy, node).filter(({ part }) => part !== FEASIBILITY);
@@ -46,12 +46,27 @@ export function cutsOf(policy: Policy, node: number): Cut[] {
   const cuts: Cut[] =
     typeof floor === "number" ? [{ intercept: floor, slopes: zeros, state: zeros, iteration: 0 }] : [];
   if (policy.cuts.partLimit === 1) return cuts.concat(records.map(toCut));
+  const seen = new Set<string>();
   records.forEach((record, index) => {
     if (records[index - 1]?.state.every((value, axis) => value === record.state[axis])) return;
-    const { value, slopes } = futureCost(policy, node, record.state);
-    if (Number.isFinite(value)) cuts.push({ ...toCut(record), intercept: value - dot(slopes, record.state), slopes });
+    for (const state of statesAround(record.state)) {
+      const { value, slopes } = futureCost(policy, node, state);
+      if (!Number.isFinite(value) || seen.has(slopes.join())) continue;
+      seen.add(slopes.join());
+      cuts.push({ ...toCut(record), intercept: value - dot(slopes, state), slopes, state });
+    }
   });
   return cuts;
+}
+
+const MOST_AXES_TO_STEP_ALONG = 16;
+
+/** An optimum lies on a kink, and a sum taken only there would show one side of it. */
+function statesAround(state: Float64Array): Float64Array[] {
+  if (state.length > MOST_AXES_TO_STEP_ALONG) return [state];
+  const stepped = (axis: number, sign: number) =>
+    state.with(axis, state[axis] + sign * 1e-6 * (1 + Math.abs(state[axis])));
+  return [state, ...[...state.keys()].flatMap((axis) => [stepped(axis, 1), stepped(axis, -1)])];
 }
 
 /**

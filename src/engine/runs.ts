@@ -113,49 +113,46 @@ function mergeRun({ program, scales, costUnit }: Prepared, run: number[]) {
   return { template, scale, steps };
 }
 
-/** Logs the plan of a run that was just solved and, if its objective is a bound, a cut after each stage but the last. */
-export function logRun(workspace: Workspace, stage: Stage, values: Float64Array, isBound: boolean): void {
-  const { steps, original } = workspace.prepared as MergedPrepared;
-  const run = steps.get(stage.node);
-  if (!run) return;
-  const { program, graph, scales } = original;
-  const duals = stage.resolver.rowDuals();
-  const stateAfter = ({ outgoing }: RunStep) => Float64Array.from(outgoing, (column) => values[column]);
-  // The stages after a step, with their own rows' duals, are a solved program of their own.
-  let later = stage.futureLoss(values) - (stage.resolver.objective - stage.resolver.bound);
-  for (let index = run.length - 1; index >= 0; index--) {
-    const step = run[index];
-    const future = graph.futureOf[step.node];
-    const state = stateAfter(step);
-    if (graph.futures[future].branchCount > 0)
-      workspace.cuts.add(
-        future,
-        PLAN,
-        workspace.nextKey++,
-        0,
-        state.map(() => 0),
-        state,
-      );
-    if (index === 0 || !isBound || step.weight === 0) continue;
+function stateAfter({ outgoing }: RunStep, values: Float64Array): Float64Array {
+  return Float64Array.from(outgoing, (column) => values[column]);
+}
 
-    const { template, noise } = program.nodes[step.node];
+/** Logs the plan of a run that was just solved and, if its objective is a bound, its cuts. */
+export function logRun(workspace: Workspace, stage: Stage, isBound: boolean): void {
+  const merged = workspace.prepared as MergedPrepared;
+  const { graph } = merged.original;
+  for (const step of merged.steps.get(stage.node) ?? []) {
+    const future = graph.futureOf[step.node];
+    const state = stateAfter(step, stage.resolver.values);
+    if (graph.futures[future].branchCount === 0) continue;
+    workspace.cuts.add(future, PLAN, workspace.nextKey++, 0, new Float64Array(state.length), state);
+  }
+  for (const { future, value, slopes, state } of isBound ? cutsOfRun(merged, stage) : []) {
+    workspace.cuts.add(future, 0, workspace.nextKey++, value, slopes, state);
+  }
+}
+
+/** A cut after each stage of a solved run but the last: the later stages, with their rows' duals, are a solved program too. */
+export function* cutsOfRun({ steps, original }: MergedPrepared, stage: Stage) {
+  const { program, graph, scales } = original;
+  const run = steps.get(stage.node) ?? [];
+  const { values, objective, bound } = stage.resolver;
+  const duals = stage.resolver.rowDuals();
+  let later = stage.futureLoss(values) - (objective - bound);
+  for (let index = run.length - 1; index > 0; index--) {
+    const { node, weight, columnOf, firstRow } = run[index];
+    if (weight === 0) continue;
+    const { template, noise } = program.nodes[node];
     const posed = copyProgram(program.templates[template]);
     applyOutcome(posed, program.noises[noise].targets, outcomeValues(program.noises[noise], 0));
     const { cost, constant, rows, rowLower, incoming } = applyScale(posed, scales[template]);
-    later += step.weight * cost.reduce((sum, price, column) => sum + price * values[step.columnOf[column]], constant);
+    later += weight * cost.reduce((sum, price, column) => sum + price * values[columnOf[column]], constant);
     for (let row = 0; row < rowLower.length; row++) {
-      const dual = duals[step.firstRow + row] / step.weight;
+      const dual = duals[firstRow + row] / weight;
       if (dual !== 0) for (const [column, coefficient] of termsOf(rows, row)) cost[column] -= dual * coefficient;
     }
-    const slopes = Float64Array.from(incoming, (column) => cost[column]);
     const before = run[index - 1];
-    workspace.cuts.add(
-      graph.futureOf[before.node],
-      0,
-      workspace.nextKey++,
-      later / step.weight,
-      slopes,
-      stateAfter(before),
-    );
+    const slopes = Float64Array.from(incoming, (column) => cost[column]);
+    yield { future: graph.futureOf[before.node], value: later / weight, slopes, state: stateAfter(before, values) };
   }
 }

@@ -4,14 +4,16 @@ import type { IterationRecord, TrainingSettings } from "./policy.js";
 import type { Prepared } from "./prepare.js";
 
 const FEWEST_PATHS = 2;
-const MOST_PATHS = 8;
-const ITERATIONS_PER_EXTRA_PATH = 500;
+const MOST_PATHS = 16;
+const ITERATIONS_PER_EXTRA_PATH = 250;
 /** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
 export const THOROUGH_EVERY = 10;
 
 /** How many iterations are done before this one starts. Early cuts teach the most, so few paths overlap at first. */
 export function iterationsSeenBy(iteration: number, { paths }: TrainingSettings): number {
-  const overlap = paths || Math.min(MOST_PATHS, FEWEST_PATHS + Math.floor(iteration / ITERATIONS_PER_EXTRA_PATH));
+  const overlap = paths
+    ? Math.min(paths, FEWEST_PATHS + Math.floor(iteration / 2))
+    : Math.min(MOST_PATHS, FEWEST_PATHS + Math.floor(iteration / ITERATIONS_PER_EXTRA_PATH));
   return Math.max(0, iteration - overlap);
 }
 
@@ -19,10 +21,18 @@ export function mostOutcomes({ program }: Prepared): number {
   return program.noises.reduce((most, { probabilities }) => Math.max(most, probabilities.length), 1);
 }
 
-const G0 = Number(process.env.G0 ?? 1);
-const GI = Number(process.env.GI ?? 20);
+const FIRST_GROUPS = 2;
+const ITERATIONS_PER_EXTRA_GROUP = 32;
+const ITERATIONS_PER_EXTRA_DOUBLING = 1500;
+
+/**
+ * Merged outcomes are cheap, but their cuts level off below the optimum, so the groups grow as the cuts fill in, and
+ * end as the true outcomes. The bound is no guide to this: with many states it can stand still while cuts improve.
+ */
 export function groupCountAt(iteration: number, outcomeCount: number): number {
-  const wanted = G0 + iteration / GI;
+  const wanted =
+    (FIRST_GROUPS + iteration / ITERATIONS_PER_EXTRA_GROUP) * 2 ** (iteration / ITERATIONS_PER_EXTRA_DOUBLING);
+  // In steps of √2, so that a grouping is made once and used for many iterations.
   const count = Math.max(1, Math.round(Math.SQRT2 ** Math.round(2 * Math.log2(wanted))));
   return count * Math.SQRT2 >= outcomeCount ? Infinity : count;
 }

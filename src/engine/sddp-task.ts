@@ -8,6 +8,7 @@ import { decide, reachAt } from "./decide.js";
 import { measureViolation } from "./feasibility.js";
 import { START } from "./graph.js";
 import { excludeState } from "./integer-cuts.js";
+import { cutAlongMeanPath } from "./mean-path.js";
 import { scaledInitialState } from "./prepare.js";
 import { samplePath, type WeightedStep } from "./sampling.js";
 import type { PackedBases, Workspace } from "./workspace.js";
@@ -35,6 +36,7 @@ export interface SddpResult {
 export function runSddpTask(workspace: Workspace, task: SddpTask): SddpResult {
   const { program, graph } = workspace.prepared;
   workspace.begin(task.view, task.bases, firstKey(task.iteration));
+  if (task.iteration === 1 && task.groupCount < Infinity) cutAlongMeanPath(workspace, task.view);
   const random = randomStream(task.seed, "training", task.iteration);
   const path = samplePath(program, random, graph.isCyclic ? SMALLEST_TRAINED_WEIGHT : 0);
   const { states, pathLoss } = goForward(workspace, path, reachAt(task.iteration));

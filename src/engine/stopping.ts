@@ -1,7 +1,7 @@
 /** When training ends, and a true account of why. Apart from time, every rule depends on the history alone. */
 import { InfeasibleError, InputError } from "../common/errors.js";
 import { forEachBranch } from "./branches.js";
-import { confidenceInterval } from "./estimate.js";
+import { confidenceInterval, estimateOf } from "./estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
 import type { Prepared } from "./prepare.js";
 import { CUT_CHOICE_COUNT, mergesRunsAfter, workOf } from "./schedule.js";
@@ -18,6 +18,7 @@ export type Status =
   | "bound-reached"
   | "iteration-limit"
   | "time-limit"
+  | "work-limit"
   | "interrupted"
   | "user-rule";
 
@@ -35,8 +36,12 @@ const FEWEST_ITERATIONS_TO_STALL = 20;
 const FEWEST_TEST_PATHS = 1000;
 const MOST_TEST_PATHS = 100_000;
 
-/** By default, the gain that is worth another half as much work again rises by this share for each unit spent. */
-const GAIN_PER_UNIT_OF_WORK = 2e-3;
+/** By default, the gain that is worth half as much work again is this share × √(units of work done). */
+const GAIN_AT_UNIT_WORK = 6e-3;
+/** A slow bound is no reason to stop by default while the sampled paths clearly cost this much more. */
+const LARGEST_PATH_EXCESS = 0.05;
+const FEWEST_ITERATIONS_BY_DEFAULT = 100;
+const MOST_WORK_BY_DEFAULT = 15;
 
 export function relativeGap({ bound, upperBound }: Pick<IterationRecord, "bound" | "upperBound">): number {
   const gap = Math.abs(upperBound - bound);
@@ -94,7 +99,8 @@ export class Stopping {
       last &&
       ((settings.method === "sddp" ? await this.checkProvenGap(last, signal) : this.checkSweeps(last)) ??
         (await this.checkStatisticalGap(last, signal)) ??
-        this.checkStall(last));
+        this.checkStall(last) ??
+        this.checkWork(last));
     if (verdict || history.length < (iterations ?? Infinity)) return verdict;
     return { status: "iteration-limit", reason: `The limit of ${iterations} iterations was reached.` };
   }
@@ -144,7 +150,7 @@ export class Stopping {
     if (this.provenGap === undefined) return undefined;
     const isDue = isSmallTree(this.prepared)
       ? this.isTestDue(2, 1.25) && last.solves >= this.prepared.graph.treeSize
-      : this.isTestDue(25, 1.7) && last.groupCount === Infinity;
+      : this.isTestDue(25, 1.7);
     if (isDue) {
       const loss = await proveUpperBound(this.session, this.policy, last.iteration, signal);
       last.upperBound = tighterUpperBound(this.prepared, last, loss);
@@ -191,17 +197,39 @@ export class Stopping {
     return { status: "stalled", reason: `The bound moved by ${percent(gain)} over the last ${span} iterations.` };
   }
 
+  /** The default rule, where no proof is in reach. */
+  private get weighsEffort(): boolean {
+    return this.isDefault && (this.provenGap === undefined || this.prepared.graph.hasIntegers);
+  }
+
+  private checkWork(last: IterationRecord): Verdict | undefined {
+    if (!this.weighsEffort || workOf(this.prepared, last) <= MOST_WORK_BY_DEFAULT) return undefined;
+    const excess = this.pathExcess();
+    const gap = excess > 0 ? ` Recent paths cost at least ${percent(excess)} more than the bound.` : "";
+    const reason = `The default budget of work ran out before the policy settled.${gap} Give --time-limit, with --resume, to go on.`;
+    return { status: "work-limit", reason };
+  }
+
+  /** How far the last third's paths lie beyond the bound, at the near end of their 95% interval, as a share of it. */
+  private pathExcess(): number {
+    const { history } = this.policy;
+    const losses = history.slice(-Math.ceil(history.length / 3)).map(({ policyCost }) => this.sign * policyCost);
+    const [near] = confidenceInterval(estimateOf(losses)) ?? losses;
+    const { bound } = history[history.length - 1];
+    return (near - this.sign * bound) / Math.max(Math.abs(bound), ABSOLUTE_GAP * Math.abs(this.prepared.costUnit));
+  }
+
   /** Below 0 where a stall is no reason to stop. */
   private stallTolerance(earlier: IterationRecord, last: IterationRecord): number {
     const { stall, iterations, timeLimitSeconds } = this.options;
     // Merged outcomes level off below the optimum, which is a reason to refine them and not to stop.
     const isExact = earlier.groupCount === Infinity;
     if (stall !== undefined) return isExact ? stall : -1;
-    const work = workOf(this.prepared, last);
-    const seeksProof = this.provenGap !== undefined && !this.prepared.graph.hasIntegers;
-    if (this.isDefault && !seeksProof) {
-      const hasLookedAround = (isExact && last.iteration >= 100) || work > 5;
-      return hasLookedAround ? DEFAULT_GAP + GAIN_PER_UNIT_OF_WORK * work : -1;
+    if (this.weighsEffort) {
+      // With whole decisions, a gap may stay whatever the cuts do.
+      const isNear = this.prepared.graph.hasIntegers || this.pathExcess() <= LARGEST_PATH_EXCESS;
+      const isSettled = isExact && last.iteration >= FEWEST_ITERATIONS_BY_DEFAULT && isNear;
+      return isSettled ? DEFAULT_GAP + GAIN_AT_UNIT_WORK * Math.sqrt(workOf(this.prepared, last)) : -1;
     }
     // A target that can never be met must not make a run that never ends.
     const isEndless = iterations === undefined && timeLimitSeconds === undefined;

@@ -48,7 +48,7 @@ export function expandLevel(workspace: Workspace, level: Visit[], { iteration, m
       if (!goesOn(stage.node)) return false;
       const decision = decide(workspace, stage, reachAt(iteration));
       if (!decision) return;
-      if (mergesRuns) logRun(workspace, stage, decision.values, decision.bound > -Infinity);
+      if (mergesRuns) logRun(workspace, stage, decision.bound > -Infinity);
       const future = graph.futureOf[stage.node];
       const state = stage.outgoingState(decision.values);
       const branching = { future, state, from: 0, to: graph.futures[future].branchCount };
@@ -64,7 +64,7 @@ export function valueVisit(workspace: Workspace, visit: Visit, { cuts, mergesRun
     const child = visit.children[position - visit.from];
     if (child) return child.policyLoss === Infinity ? Infinity : child.stageLoss + child.discount * child.policyLoss;
     if (stage.lazy.columns.heights.length > 0) return Infinity;
-    if (isSolved && mergesRuns) logRun(workspace, stage, stage.resolver.values, true);
+    if (isSolved && mergesRuns) logRun(workspace, stage, true);
     if (isSolved && !stage.integerSolver) return stage.resolver.objective;
     const decision = decide(workspace, stage);
     return decision ? stage.ownLoss(decision.values) : Infinity;

@@ -76,6 +76,7 @@ export type Status =
   | "bound-reached"
   | "iteration-limit"
   | "time-limit"
+  | "work-limit"
   | "interrupted"
   | "user-rule";
 

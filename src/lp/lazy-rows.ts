@@ -21,12 +21,32 @@ type Copied = Record<"cost" | "lower" | "upper" | "rowLower" | "rowUpper" | "coe
 /** Makes the kernel's copy of a program, and views of the numbers in it that can change. */
 function copyToKernel(program: LinearProgram, { point, heights }: PlaneColumns): { address: number; copied: Copied } {
   const { starts, indices, values } = program.rows;
-  const address = kernelModule.newProgram(program.cost.length, program.rowLower.length, values.length, point.length, heights.length);
-  const arrays = [program.cost, program.lower, program.upper, program.rowLower, program.rowUpper, program.lazy, starts, indices, values, point, heights];
+  const address = kernelModule.newProgram(
+    program.cost.length,
+    program.rowLower.length,
+    values.length,
+    point.length,
+    heights.length,
+  );
+  const arrays = [
+    program.cost,
+    program.lower,
+    program.upper,
+    program.rowLower,
+    program.rowUpper,
+    program.lazy,
+    starts,
+    indices,
+    values,
+    point,
+    heights,
+  ];
   const addresses = parcelFor(arrays.length);
   kernelModule.listArrays(address);
   const memory = new Uint8Array(kernelModule.memory.buffer);
-  arrays.forEach((array, index) => memory.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), addresses[index]));
+  arrays.forEach((array, index) =>
+    memory.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), addresses[index]),
+  );
   const [cost, lower, upper, rowLower, rowUpper, coefficients] = [0, 1, 2, 3, 4, arrays.indexOf(values)].map((index) =>
     numbersAt(addresses[index], arrays[index].length),
   );
@@ -91,7 +111,9 @@ export class LazyRows extends KernelObject {
   read(id: number): { lower: number; upper: number; indices: ArrayLike<number>; values: ArrayLike<number> } {
     const { rowLower, rowUpper, rows } = this.program;
     if (!this.isPlane(id)) {
-      const [indices, values] = [rows.indices, rows.values].map((list) => list.subarray(rows.starts[id], rows.starts[id + 1]));
+      const [indices, values] = [rows.indices, rows.values].map((list) =>
+        list.subarray(rows.starts[id], rows.starts[id + 1]),
+      );
       return { lower: rowLower[id], upper: rowUpper[id], indices, values };
     }
     const parcel = parcelFor(4 + 2 * this.pool.width);

@@ -6,7 +6,7 @@ import { describeIteration, withProgress } from "../progress.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
 const VALUED = ["method", "solver", "workers", "cuts", "integer-cuts", "paths"];
-const SWITCHES = ["groups", "cut-selection"];
+const SWITCHES = ["groups", "cut-selection", "merge-runs"];
 
 type Variant = [label: string, flags: Partial<TrainingFlags>];
 

@@ -7,7 +7,11 @@ import { scaled } from "../stage/draft.js";
 import type { Affine } from "../stage/river.js";
 
 /** Its nodes, templates and columns are those of `tree`, which has a template for each node. */
-export function tangentProgram(tree: Program, rowsOf: (node: number) => NonlinearRow[], points: Float64Array[]): Program {
+export function tangentProgram(
+  tree: Program,
+  rowsOf: (node: number) => NonlinearRow[],
+  points: Float64Array[],
+): Program {
   const templates = tree.nodes.map((node: ProgramNode, index) =>
     tangentStage(tree.templates[node.template], rowsOf(index), points[index]),
   );

@@ -42,7 +42,11 @@ function placeRow(row: NonlinearRow, columnOf: Int32Array, place: string): Nonli
 }
 
 /** Under a risk measure a node's weight in the objective is not its probability, so its duals are left undefined. */
-function stageResults(program: Program, treeNodes: TreeNode[], { values, rowDuals }: SuccessiveSolution): StageResult[] {
+function stageResults(
+  program: Program,
+  treeNodes: TreeNode[],
+  { values, rowDuals }: SuccessiveSolution,
+): StageResult[] {
   const { isRiskAverse } = analyzeGraph(program);
   return treeNodes.map(({ node, outcome, columnOf, firstRow, loss, constantLoss, probability, weight }) => {
     const { template, noise } = program.nodes[node];

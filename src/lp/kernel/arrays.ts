@@ -32,18 +32,18 @@ export function clear<Item>(array: StaticArray<Item>, length: i32): void {
 
 /** A class, since only a method can ask to be inlined. */
 export class Dense {
-/** Two products at a time. */
-@inline static dot(left: Numbers, leftStart: i32, right: Numbers, rightStart: i32, length: i32): f64 {
-  const from = changetype<usize>(left) + ((<usize>leftStart) << 3);
-  const other = changetype<usize>(right) + ((<usize>rightStart) << 3);
-  const pairedBytes = (<usize>(length & ~1)) << 3;
-  let sums = f64x2.splat(0);
-  for (let at: usize = 0; at < pairedBytes; at += 16) {
-    sums = f64x2.add(sums, f64x2.mul(v128.load(from + at), v128.load(other + at)));
+  /** Two products at a time. */
+  @inline static dot(left: Numbers, leftStart: i32, right: Numbers, rightStart: i32, length: i32): f64 {
+    const from = changetype<usize>(left) + ((<usize>leftStart) << 3);
+    const other = changetype<usize>(right) + ((<usize>rightStart) << 3);
+    const pairedBytes = (<usize>(length & ~1)) << 3;
+    let sums = f64x2.splat(0);
+    for (let at: usize = 0; at < pairedBytes; at += 16) {
+      sums = f64x2.add(sums, f64x2.mul(v128.load(from + at), v128.load(other + at)));
+    }
+    const total = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+    return length & 1 ? total + load<f64>(from + pairedBytes) * load<f64>(other + pairedBytes) : total;
   }
-  const total = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
-  return length & 1 ? total + load<f64>(from + pairedBytes) * load<f64>(other + pairedBytes) : total;
-}
 
   /** The least of the first `length` values, of which there is at least one. */
   @inline static least(values: Numbers, length: i32): f64 {

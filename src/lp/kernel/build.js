@@ -9,6 +9,7 @@ const output = pathOf("../../../dist/src/lp/kernel.wasm");
 if (readdirSync(pathOf(".")).some((name) => changedAt(pathOf(name)) >= changedAt(output))) {
   const { default: compiler } = await import("assemblyscript/asc");
   const flags = [
+    // --debug only keeps the names of functions, for profiles.
     ["--outFile", output, "-O3", "--debug", "--noAssert", "--uncheckedBehavior", "always"],
     // Garbage is collected only when asked, so the hot loop has no barriers.
     ["--runtime", "minimal", "--exportRuntime"],

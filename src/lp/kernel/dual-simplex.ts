@@ -7,6 +7,8 @@ import { RatioTest } from "./ratio-test";
 import { Variables } from "./variables";
 import { WorkingMatrix } from "./working-matrix";
 
+/** With fewer, a solve takes so few pivots that steepest edges save less than they cost. */
+const FEWEST_ROWS_FOR_WEIGHTS: i32 = 24;
 const SMALLEST_EDGE_WEIGHT = 1e-4;
 /** The pivot is computed twice, by row and by column; a larger disagreement means that the factors have decayed. */
 const PIVOT_AGREEMENT = 1e-7;
@@ -80,10 +82,9 @@ export class DualSimplex {
     variables.hasLostDigits = false;
     for (let variable = 0; variable < columnCount + rowCount; variable++) {
       if (isBasic[variable]) {
- value[variable] = 0;
- direction[variable] = 0;
-}
-      else variables.placeOnBound(variable, leniency);
+        value[variable] = 0;
+        direction[variable] = 0;
+      } else variables.placeOnBound(variable, leniency);
     }
     factors.clear(scratch);
     for (let row = 0; row < rowCount; row++) {
@@ -184,8 +185,12 @@ export class DualSimplex {
     this.moveDuals(place, leaving);
     if (ratioTest.flipCount > 0) this.flipBounds();
     const step = (value[leaving] - target) / pivot;
-    this.moveBasicsAndWeights(step, pivot, leavingWeight);
-    this.variables.edgeWeight[entering] = max(SMALLEST_EDGE_WEIGHT, leavingWeight / (pivot * pivot));
+    if (this.matrix.permanentCount < FEWEST_ROWS_FOR_WEIGHTS) {
+      this.moveBasics(enteringColumn, step);
+    } else {
+      this.moveBasicsAndWeights(step, pivot, leavingWeight);
+      this.variables.edgeWeight[entering] = max(SMALLEST_EDGE_WEIGHT, leavingWeight / (pivot * pivot));
+    }
     value[entering] += step;
     value[leaving] = target;
     isBasic[entering] = 1;
@@ -227,7 +232,7 @@ export class DualSimplex {
       // Written whether or not it is kept, which is cheaper than a branch.
       rowVariables[length] = column;
       rowValues[length] = entry;
-      length += <i32>(entry !== 0) & (1 - <i32>isBasic[column]);
+      length += (<i32>(entry !== 0)) & (1 - <i32>isBasic[column]);
     }
     ratioTest.rowLength = length;
     return weight;
@@ -241,7 +246,8 @@ export class DualSimplex {
     const direction = this.variables.direction;
     const entering = rowVariables[place];
     // A reduced cost that the tolerance let cross zero would send the step backwards.
-    const step: f64 = <f64>direction[entering] * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
+    const step: f64 =
+      <f64>direction[entering] * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
     if (step !== 0) {
       for (let index = 0; index < rowLength; index++) reducedCost[rowVariables[index]] -= step * rowValues[index];
     }

@@ -44,7 +44,7 @@ export class Kernel {
 
   constructor(private readonly lazy: LazyRows) {
     const matrix = new WorkingMatrix(lazy);
-    const updateLimit = min(80, 16 + (matrix.permanentCount >> 2));
+    const updateLimit = min(80, 8 + (matrix.permanentCount >> 2));
     const simplex = new DualSimplex(matrix, updateLimit);
     this.matrix = matrix;
     this.updateLimit = updateLimit;
@@ -105,7 +105,7 @@ export class Kernel {
     const pivotLimit = this.prepare() ? 1000 + 20 * (this.matrix.rowCapacity + this.lazy.pool.width) : 0;
     let recoveries = 0;
     let hasRecomputed = false;
-    for (this.pivots = 0; this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES; ) {
+    for (this.pivots = 0; this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES;) {
       const slot = simplex.chooseLeaving();
       if (slot >= 0) {
         const result = simplex.pivot(slot);
@@ -148,8 +148,13 @@ export class Kernel {
     }
     const changedCount = this.takeBounds();
     const needsCosts = this.hasStaleCosts || this.perturbation > 0;
-    const startsAfresh = needsCosts || this.hasStaleFactors || this.solvesSinceRefresh++ > MOST_SOLVES_BETWEEN_REFRESHES;
-    for (let index = 0, end = startsAfresh ? matrix.columnCount + matrix.rowCount : changedCount; index < end; index++) {
+    const startsAfresh =
+      needsCosts || this.hasStaleFactors || this.solvesSinceRefresh++ > MOST_SOLVES_BETWEEN_REFRESHES;
+    for (
+      let index = 0, end = startsAfresh ? matrix.columnCount + matrix.rowCount : changedCount;
+      index < end;
+      index++
+    ) {
       const variable = startsAfresh ? index : this.changed[index];
       if (this.variables.lower[variable] > this.variables.upper[variable]) return false;
     }
@@ -250,7 +255,8 @@ export class Kernel {
     this.hasTrueDuals = false;
     let planeCount = 0;
     for (let index = 0; index < count; index++) if (this.lazy.isPlane(violated[index])) planeCount++;
-    const canBorder = count <= MOST_BORDERS && this.updateCount() + count < this.updateLimit && matrix.hasRoomForPlanes(planeCount);
+    const canBorder =
+      count <= MOST_BORDERS && this.updateCount() + count < this.updateLimit && matrix.hasRoomForPlanes(planeCount);
     if (!canBorder) {
       this.hasStaleFactors = true;
       this.dropSlackRows();

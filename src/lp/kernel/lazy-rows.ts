@@ -97,7 +97,8 @@ export class LazyRows {
     for (let axis = 0; axis < pool.width; axis++) steepest = max(steepest, abs(pool.slopes[start + axis]));
     // Halfway between a steep slope and the height's 1, so that neither looks like rounding noise.
     const scale = 1 / sqrt(steepest);
-    for (let axis = 0; axis < pool.width; axis++) this.pushEntry(this.program.point[axis], -scale * pool.slopes[start + axis]);
+    for (let axis = 0; axis < pool.width; axis++)
+      this.pushEntry(this.program.point[axis], -scale * pool.slopes[start + axis]);
     if (pool.parts[plane] !== FEASIBILITY) this.pushEntry(this.program.heights[pool.parts[plane]], scale);
     this.rowLower = scale * pool.intercepts[plane];
     this.rowUpper = Infinity;

@@ -19,7 +19,8 @@ export function perturbCosts(program: Program, level: i32, perturbed: Numbers): 
     const column = program.point[axis];
     if (program.upper[column] < Infinity) perturbed[column] = cost[column] + STATE_FACTOR * sizeOf(cost, column, level);
   }
-  for (let part = 0; part < program.heights.length; part++) perturbed[program.heights[part]] = cost[program.heights[part]];
+  for (let part = 0; part < program.heights.length; part++)
+    perturbed[program.heights[part]] = cost[program.heights[part]];
 }
 
 function sizeOf(cost: Numbers, column: i32, level: i32): f64 {

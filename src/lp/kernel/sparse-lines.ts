@@ -35,14 +35,16 @@ export class SparseLines {
     const places = this.places;
     const values = this.values;
     let total: f64 = 0;
-    for (let entry = this.starts[line], end = this.ends[line]; entry < end; entry++) total += values[entry] * vector[places[entry]];
+    for (let entry = this.starts[line], end = this.ends[line]; entry < end; entry++)
+      total += values[entry] * vector[places[entry]];
     return total;
   }
 
   @inline addTo(vector: Numbers, line: i32, factor: f64): void {
     const places = this.places;
     const values = this.values;
-    for (let entry = this.starts[line], end = this.ends[line]; entry < end; entry++) vector[places[entry]] += factor * values[entry];
+    for (let entry = this.starts[line], end = this.ends[line]; entry < end; entry++)
+      vector[places[entry]] += factor * values[entry];
   }
 
   renumber(newPlace: Indices): void {

@@ -14,7 +14,9 @@ function readVersion(): string {
   const { version } = JSON.parse(readFileSync(join(source, "../../package.json"), "utf8")) as { version: string };
   const hash = createHash("sha256").update(readFileSync(createRequire(import.meta.url).resolve("highs")));
   for (const folder of SOLVING_FOLDERS.map((name) => join(source, name))) {
-    const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => /\.(js|wasm)$/.test(file));
+    const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) =>
+      /\.(js|wasm)$/.test(file),
+    );
     for (const file of files.map((name) => name.replaceAll("\\", "/")).sort()) {
       hash.update(readFileSync(join(folder, file)));
     }
