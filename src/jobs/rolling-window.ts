@@ -71,7 +71,11 @@ function studyOfWindow({ study, layouts }: StudyModel, { first, endCuts }: Windo
     ...(first > 1 && { firstInflow: undefined }),
     ...(endCuts && { final: undefined, finalMax: undefined }),
   }));
-  return { ...study, system: { ...system, plants, reservoirs, terminalValues: endCuts ? [] : system.terminalValues } };
+  const withoutFinalTerms = endCuts && {
+    fuels: system.fuels?.map((fuel) => ({ ...fuel, finalStock: undefined })),
+    terminalValues: [],
+  };
+  return { ...study, system: { ...system, plants, reservoirs, ...withoutFinalTerms } };
 }
 
 function inflowsOfWindow(settings: InflowSettings, { first, last, seen }: Window): InflowSettings {

@@ -53,6 +53,18 @@ test("a saved policy at the window's end cures the short sight", async () => {
   expect(await costOf(path, { window: 2, policy })).toBeCloseTo(FAR_SIGHTED, 4);
 });
 
+test("with a saved policy, a fuel's final stock is due at the study's end and not at each window's", async () => {
+  const files = {
+    "fuels.csv": "name,price,max_delivery,max_stock,final_stock\ngas,5,70000,1e6,40000\n",
+    "unit_fuels.csv": "thermal,fuel,fuel_per_mwh\nCheap,gas,1\n",
+  };
+  const [path, policy] = [peakAhead({ files }), scratchFolder()];
+  await trainInput(path, { out: policy, workers: 1 });
+  // Each stage buys the 50 GWh that it burns, and the last two also 20 each of the 40 to be left.
+  const fuelCost = 250 + 0.9 * 350 + 0.81 * 350;
+  expect(await costOf(path, { window: 2, policy })).toBeCloseTo(FAR_SIGHTED + fuelCost, 4);
+});
+
 test("a plan never sees the inflows to come", async () => {
   const series = writeFiles({ "series.csv": "scenario,stage,Lake\nflood,1,0\nflood,2,0\nflood,3,500\n" });
   // The first two stages are run as if it would stay dry, and the flood then serves the peak.
