@@ -96,8 +96,9 @@ function describeProof(run: Run, { bound, status, gap, currency, isRiskAverse, r
   if (status === "converged") return `${floor}, and training converged. ${reason}`;
   if (status === "simulated") return `${floor}.`;
   if (status === "statistical-gap") return `${floor}. ${reason}`;
-  if (gap !== undefined) return `${floor}; training stopped with a proven gap of ${percent(gap)}.`;
-  return `${floor}; this one is not proven to be the best.`;
+  const unsettled = status === "work-limit" ? ` ${reason}` : "";
+  if (gap !== undefined) return `${floor}; training stopped with a proven gap of ${percent(gap)}.${unsettled}`;
+  return `${floor}; this one is not proven to be the best.${unsettled}`;
 }
 
 /** The record has droughts that last, which sampled inflows may lack; so a deficit on it is never left unsaid. */

@@ -34,6 +34,12 @@ test("only a converged run is said to have converged", () => {
   expect(wordsOf({ status: "time-limit", gap: 0.031 })).toContain("a proven gap of 3.1%");
 });
 
+test("a run that used up its budget of work says so", () => {
+  const ranOut = { status: "work-limit", reason: "The default budget of work ran out." };
+  expect(wordsOf(ranOut)).toContain("not proven to be the best. The default budget of work ran out.");
+  expect(wordsOf({ ...ranOut, gap: 0.031 })).toContain("a proven gap of 3.1%. The default budget of work ran out.");
+});
+
 test("a risk-averse bound is not offered as a bound on the mean", () => {
   expect(wordsOf({ isRiskAverse: true })).toContain("a risk-adjusted cost below");
   expect(wordsOf({ isRiskAverse: true })).toContain("cannot be compared with the mean");
