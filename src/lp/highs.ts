@@ -46,6 +46,8 @@ const STATUS_NAMES: Partial<Record<number, SolveStatus | "time limit">> = {
   8: "infeasible",
   10: "unbounded",
   13: "time limit",
+  // The limit on nodes, which stands in for the clock.
+  16: "time limit",
 };
 
 /** Tried in turn, each from scratch, when a solve ends without a verdict. */
@@ -89,10 +91,21 @@ export const PRECISE_OPTIONS = {
   mip_abs_gap: 0,
 };
 
+const PLAIN_SEARCH = {
+  mip_heuristic_run_rins: false,
+  mip_heuristic_run_rens: false,
+  mip_heuristic_run_root_reduced_cost: false,
+  mip_allow_restart: false,
+};
+
 export interface MinimizeOptions {
   timeLimitSeconds?: number;
   /** Where integer columns are present, the relative gap at which to stop; default 1e-9. */
   gap?: number;
+  /** The most nodes of branch and bound. It ends a search as the time limit does, but alike on every machine. */
+  nodeLimit?: number;
+  /** For a small search tree, where restarts and the heuristics that solve programs of their own only cost time. */
+  plainSearch?: boolean;
   relaxIntegers?: boolean;
 }
 
@@ -132,7 +145,10 @@ export function minimize(program: LinearProgram, options: MinimizeOptions = {}):
   try {
     const data = toModelData(applyScale(stated, scale));
     model.options.set({ ...PRECISE_OPTIONS, mip_rel_gap: options.gap ?? 1e-9 });
-    if (options.timeLimitSeconds !== undefined) model.options.set("time_limit", options.timeLimitSeconds);
+    const { timeLimitSeconds = Infinity, nodeLimit, plainSearch } = options;
+    if (timeLimitSeconds < Infinity) model.options.set("time_limit", timeLimitSeconds);
+    if (nodeLimit !== undefined) model.options.set("mip_max_nodes", nodeLimit);
+    if (plainSearch) model.options.set(PLAIN_SEARCH);
     model.passModel(data);
     const solution = solveModel(model, data.integrality !== undefined);
     return {

@@ -1,4 +1,5 @@
-/** How many paths each measure can afford. Counts follow from the program's size, never from the clock. */
+/** How many paths, and how long a search, each measure can afford. Counts follow from the program's size, never from the clock. */
+import { extensiveSize } from "../extensive.js";
 import type { Prepared } from "../prepare.js";
 import { DEFAULT_PATH_COUNT } from "../simulate.js";
 import { isSmallTree } from "../training-options.js";
@@ -21,6 +22,10 @@ const FEWEST_POLICY_PATHS = 40;
 const BATCH_SIZES = { fewest: 4, most: 2000 };
 /** Re-planning is left out where even the fewest paths would pass its budget this many times. */
 const MOST_OVERRUN = 10;
+/** Nodes of branch and bound, times the extensive form's columns and coefficients. */
+const SEARCH_BUDGET = 3e7;
+/** The root alone costs about this many nodes, so a smaller search is not begun. */
+const FEWEST_SEARCH_NODES = 100;
 
 export interface Workload {
   isListed: boolean;
@@ -63,6 +68,12 @@ export function workloadOf(prepared: Prepared, asked?: number): Workload {
     paths,
     batch: { policy: batchOf(policy, paths.policy), foresight: batchOf(foresight, paths.foresight) },
   };
+}
+
+/** The nodes of branch and bound that the extensive form gets; 0 where no search can be afforded. */
+export function searchNodesOf({ program, graph }: Prepared): number {
+  const nodes = Math.floor(SEARCH_BUDGET / extensiveSize(program, graph));
+  return nodes < FEWEST_SEARCH_NODES ? 0 : nodes;
 }
 
 /** The largest template of each stage. */

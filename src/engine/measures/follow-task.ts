@@ -1,6 +1,6 @@
 /** Runs a policy over scenarios for their losses alone, from the start or from where a plan has left stage 1. */
 import type { CutView } from "../cut-log.js";
-import { decide } from "../decide.js";
+import { decide, followPlan } from "../decide.js";
 import { scaledInitialState } from "../prepare.js";
 import type { Workspace } from "../workspace.js";
 import { type ScenarioBatch, scenariosIn } from "./scenarios.js";
@@ -27,10 +27,12 @@ export function runFollowTask(workspace: Workspace, task: FollowTask): { losses:
   for (let step = starts ? 1 : 0; step < steps; step++) {
     const running = [...paths.keys()].filter((path) => step < paths[path].length && losses[path] < Infinity);
     for (const path of running.sort((left, right) => paths[left][step].node - paths[right][step].node)) {
-      const { node, values, weight } = paths[path][step];
+      const { node, outcome, values, weight } = paths[path][step];
       const stage = workspace.enter(node);
       stage.pose(values, 0, states[path]);
-      const decision = decide(workspace, stage);
+      // A saved plan holds for the program's own outcomes, and from its own first stage.
+      const plan = !starts && outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
+      const decision = (plan && followPlan(workspace, stage, plan)) ?? decide(workspace, stage);
       losses[path] += decision ? weight * stage.ownLoss(decision.values) * Math.abs(prepared.costUnit) : Infinity;
       if (decision) states[path] = stage.outgoingState(decision.values);
     }

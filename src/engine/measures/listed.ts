@@ -3,12 +3,12 @@ import { dot } from "../../common/arrays.js";
 import { InfeasibleError } from "../../common/errors.js";
 import { LinearProgramBuilder } from "../../lp/linear-program.js";
 import type { Noise, Program, RandomTarget, StageTemplate } from "../../program/program.js";
-import { CutLog } from "../cut-log.js";
+import { copyPolicy } from "../copy-policy.js";
 import { solveExtensive } from "../extensive.js";
-import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { relativeGap } from "../stopping.js";
 import { train, type TrainingResult } from "../train.js";
+import { searchNodesOf } from "./effort.js";
 import { DEAD_END, type Finding, type Findings, follow, foresee, type Measuring } from "./measuring.js";
 import { type MeanPlans, type Planned, replan, startingBasis } from "./plans.js";
 import { listedProbabilities, weighListed } from "./scenarios.js";
@@ -17,7 +17,6 @@ import { listedProbabilities, weighListed } from "./scenarios.js";
 const WANTED_GAP = 1e-11;
 const EXACT_GAP = 1e-6;
 const MOST_FURTHER_SWEEPS = 1000;
-const INTEGER_SECONDS = 30;
 
 export async function measureListed(measuring: Measuring, plans: MeanPlans): Promise<Omit<Findings, "ev">> {
   const { session, trained, sign, whyNoPaths } = measuring;
@@ -70,9 +69,10 @@ async function solveClosely({ sign, onProgress, signal }: Measuring, session: Se
   };
   if (trained) narrow(trained);
   const { graph, program } = session.prepared;
-  if (graph.hasIntegers && relativeGap(range) > EXACT_GAP / 100) {
+  const nodeLimit = searchNodesOf(session.prepared);
+  if (graph.hasIntegers && nodeLimit > 0 && relativeGap(range) > EXACT_GAP / 100) {
     onProgress?.("Solving the extensive form");
-    const { bound, objective } = await solveExtensive(program, { timeLimitSeconds: INTEGER_SECONDS });
+    const { bound, objective } = await solveExtensive(program, { nodeLimit });
     narrow({ bound, upperBound: objective });
   } else if (!graph.hasIntegers && relativeGap(range) > WANTED_GAP) {
     const resume = trained?.method === "benders" ? copyPolicy(trained.policy) : undefined;
@@ -91,17 +91,11 @@ async function solveClosely({ sign, onProgress, signal }: Measuring, session: Se
   return { bound: range.bound, loss: range.upperBound, isExact: relativeGap(range) <= EXACT_GAP };
 }
 
-function copyPolicy(policy: Policy): Policy {
-  const cuts = new CutLog(policy.cuts.partLimit);
-  cuts.append(policy.cuts.contents());
-  return { ...policy, cuts, history: policy.history.map((record) => ({ ...record })), lanes: new Map(policy.lanes) };
-}
-
 async function solveAfterPlans(measuring: Measuring, first: Planned, notes: string[]): Promise<Finding> {
   const program = withFixedFirstStage(measuring.session.prepared.program, first, measuring.sign);
   try {
     const { loss, isExact } = await measuring.withSession(program, (session) => solveClosely(measuring, session));
-    if (!Number.isFinite(loss)) return "No way to go on from the mean-value plan was found in the time allowed.";
+    if (!Number.isFinite(loss)) return "No way to go on from the mean-value plan was found within the budget of work.";
     if (!isExact)
       notes.push("EEV is the value of the best decisions found after the mean-value plan, so VSS may be overstated.");
     return loss;

@@ -1,5 +1,6 @@
 /** What uncertainty costs, and what planning for it gains. docs/measures.md defines each measure. */
 import { mean, sampleCovariance, sampleVariance } from "simple-statistics";
+import { largestMagnitude } from "../../common/arrays.js";
 import { confidenceInterval, estimateOf } from "../estimate.js";
 import { START } from "../graph.js";
 import type { Estimate } from "../results.js";
@@ -48,7 +49,7 @@ export interface Measures extends Record<MeasureKey, number | null> {
   notes: string[];
 }
 
-/** A difference below this share of RP is the solver's rounding. */
+/** A difference below this share of the losses compared is the solver's rounding. */
 const ROUNDING = 1e-11;
 
 export async function measure(session: Session, trained: TrainingResult, options: MeasureOptions): Promise<Measures> {
@@ -111,16 +112,21 @@ function summarize(findings: Findings, sign: number): Measures {
   return { ...values, exact: isOptimal, intervals, reasons, notes };
 }
 
+const withoutRounding = (gain: number, size: number) => (Math.abs(gain) <= ROUNDING * size ? 0 : gain);
+
 function pairedDifferences(first: Float64Array, second: Float64Array): number[] {
-  return Array.from({ length: Math.min(first.length, second.length) }, (_, path) => first[path] - second[path]);
+  const size = largestMagnitude(first);
+  return Array.from({ length: Math.min(first.length, second.length) }, (_, path) =>
+    withoutRounding(first[path] - second[path], size),
+  );
 }
 
 function difference(worse: Finding, better: Finding, isOptimal: boolean): number | Estimate | string {
   if (typeof worse === "string") return worse;
   if (typeof better === "string") return better;
   if (typeof worse !== "number") return estimateOf(pairedDifferences(worse, better as Float64Array));
-  const gain = worse - (better as number);
-  return Math.abs(gain) <= ROUNDING * Math.abs(worse) || (isOptimal && gain < 0) ? 0 : gain;
+  const gain = withoutRounding(worse - (better as number), Math.abs(worse));
+  return isOptimal ? Math.max(0, gain) : gain;
 }
 
 /** A sampled level is the policy's mean over all its paths plus the paired difference, so that the measures add up. */

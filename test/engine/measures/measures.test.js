@@ -1,8 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { randomStream } from "../../../dist/src/common/random.js";
 import { solveExtensive } from "../../../dist/src/engine/extensive.js";
+import { searchNodesOf } from "../../../dist/src/engine/measures/effort.js";
 import { measure } from "../../../dist/src/engine/measures/measures.js";
 import { train } from "../../../dist/src/engine/train.js";
+import { loadHighs, minimize } from "../../../dist/src/lp/highs.js";
+import { LinearProgramBuilder } from "../../../dist/src/lp/linear-program.js";
 import { withSession } from "../../../dist/src/parallel/session.js";
 import { cycle, markovChain, Model, scenarioTree, sum } from "../../../dist/src/program/modelling.js";
 
@@ -252,5 +255,64 @@ describe("too many scenarios to list", () => {
     expect(reasons.ev).toMatch(/cyclic/);
     // Stock costs 1 and saves ½ × ½ × 3, so none is kept: 15 in every second stage, 15 × ½ / (1 − ¼).
     expect(Math.abs(rp - 10)).toBeLessThan(2);
+  });
+});
+
+test("sampled costs that differ by rounding alone give a gain of 0", async () => {
+  // A fee is paid whatever is decided, so the mean-value plan is as good as any.
+  const { program } = new Model({ stages: 40 }, (stage) => {
+    stage.state("idle", { max: 1 });
+    stage.objective(stage.variable("paid", { min: stage.random({ fee: [1e6, 1e6], other: [0, 1] }).fee }));
+  });
+  const costs = Array(10).fill(4e7 + 1e-8);
+  const measures = await measuresOf({ program }, { paths: 10, costs, training: { iterations: 2 } });
+  expect(measures).toMatchObject({ exact: false, evpi: 0, vss: 0, vsp: 0 });
+});
+
+test("the ESS of a tree with merged runs follows the saved plan", async () => {
+  // Ten units of water, free in stage 1, meet a demand of 4 a stage; what is lacking costs the stage's price.
+  const chain = ([price, ...later]) => ({ data: price, children: later.length > 0 ? [chain(later)] : undefined });
+  const stages = scenarioTree({ data: 0, children: [chain([5, 9, 7, 8, 1]), chain([6, 2, 9, 3, 8])] });
+  const risk = { kind: "cvar", lambda: 0.5, alpha: 0.5 };
+  const model = new Model({ stages, risk }, (stage, price) => {
+    const water = stage.state("water", { max: 10 });
+    if (stage.number === 1) return;
+    const lack = stage.variable("lack", { max: 4 });
+    stage.constraint("demand", water.in.minus(water.out).plus(lack).atLeast(4));
+    stage.objective(lack.times(price));
+  });
+  // The water goes to the dearest stages: 2 × 7 + 4 × (5 + 1) = 38 is left to pay, or 2 × 6 + 4 × (2 + 3) = 32.
+  expectValues(await measuresOf(model), { ess: 35, rp: 36.5 });
+});
+
+describe("the search among whole decisions", () => {
+  test("gets fewer nodes the larger the tree, and none where it is too large", async () => {
+    const nodesOf = (stages) =>
+      withSession(orders({ stages }, { type: "integer" }).program, { workers: 1 }, async ({ prepared }) =>
+        searchNodesOf(prepared),
+      );
+    expect(await nodesOf(8)).toBeLessThan(await nodesOf(3));
+    expect(await nodesOf(8)).toBeGreaterThan(0);
+    expect(await nodesOf(20)).toBe(0);
+  });
+
+  test("stops at its limit of nodes with a valid bound, and the same each time", async () => {
+    // Splitting several rows of random weights evenly at once takes a great many nodes.
+    const builder = new LinearProgramBuilder();
+    const taken = Array.from({ length: 24 }, () => builder.addColumn("taken", { upper: 1, integer: true }));
+    for (let row = 1; row <= 4; row++) {
+      const terms = taken.map((column) => [column, 1 + ((row * 7919 * (column + row) ** 3) % 97)]);
+      const misses = [1, -1].map((side) => [builder.addColumn("miss", { cost: 1 }), side]);
+      builder.addRow("half", [...terms, ...misses], {
+        equals: terms.reduce((total, [, weight]) => total + weight, 0) >> 1,
+      });
+    }
+    await loadHighs();
+    const search = () => minimize(builder.build(), { nodeLimit: 3, plainSearch: true });
+    const found = search();
+    expect(found.status).toBe("time limit");
+    expect(found.objective).toBeLessThan(Infinity);
+    expect(found.bound).toBeLessThan(found.objective);
+    expect(search()).toEqual(found);
   });
 });
