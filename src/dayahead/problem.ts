@@ -2,13 +2,14 @@
 import { mean, sum } from "simple-statistics";
 import { ForebayError, UnboundedError } from "../common/errors.js";
 import { scaled } from "../hydro/stage/draft.js";
-import { minimize } from "../lp/highs.js";
+import { minimize, type Solution } from "../lp/highs.js";
 import { copyProgram, LinearProgramBuilder, type NamedProgram, type Term } from "../lp/linear-program.js";
 import type { PriceScenario } from "../scenarios/prices/scenarios.js";
-import { branchAndBound, type WholeSolution } from "./branch.js";
 import type { Goal } from "./case.js";
 import { addCurve } from "./curves.js";
 import { addSum, conditionsAt, type Machine, type Water } from "./water.js";
+
+export type WholeSolution = Pick<Solution, "status" | "objective" | "bound" | "values">;
 
 export interface Aim extends Goal {
   /** Whether the water left at the end counts for nothing, as when the highest floor is sought. */
@@ -99,7 +100,8 @@ export class Problem {
   /** Undefined where the program is infeasible, or the time ran out first. */
   minimize(program: NamedProgram, gap = this.gap): WholeSolution | undefined {
     const { secondsLeft } = this;
-    const solution = secondsLeft > 0 ? branchAndBound(program, gap, secondsLeft) : undefined;
+    const solution =
+      secondsLeft > 0 ? minimize(program, { gap, timeLimitSeconds: secondsLeft, plainSearch: true }) : undefined;
     if (solution) this.solves++;
     if (!solution || solution.status === "time limit") this.wasCutShort = true;
     if (solution?.status === "unbounded")

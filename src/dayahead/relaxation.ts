@@ -7,10 +7,9 @@ import { scaled } from "../hydro/stage/draft.js";
 import type { Affine } from "../hydro/stage/river.js";
 import { createHighsModel, runToVerdict, toModelData } from "../lp/highs.js";
 import type { LinearProgramBuilder, Term } from "../lp/linear-program.js";
-import type { WholeSolution } from "./branch.js";
 import { addCurve } from "./curves.js";
 import { envelopeOf, productivityCeiling } from "./envelope.js";
-import type { Aim, Problem } from "./problem.js";
+import type { Aim, Problem, WholeSolution } from "./problem.js";
 import { type Band, capacityMw, largestFlow, type Line } from "./turbines.js";
 import { conditionsAt, type Machine } from "./water.js";
 

@@ -5,7 +5,6 @@ import type { CostKind } from "../hydro/quantities.js";
 import type { TerminalCuts } from "../hydro/stage/context.js";
 import { scaled, StageDraft } from "../hydro/stage/draft.js";
 import { meanVolume, River } from "../hydro/stage/river.js";
-import type { Stage } from "../hydro/stage/stage.js";
 import { addTerminalCurves, addTerminalCuts } from "../hydro/stage/terminal.js";
 import { addReleaseLimits, addVolumeLimits } from "../hydro/stage/water-limits.js";
 import { addArtificialInflow, addCanal, addEvaporation, addWithdrawal } from "../hydro/stage/water-uses.js";
@@ -193,8 +192,8 @@ function addArrivals({ hours, system }: DayAheadCase, stages: WaterStage[]): voi
 /** Returns the column of a saved policy's future cost, where there is one. */
 function addEndValue(day: DayAheadCase, last: WaterStage, cuts: TerminalCuts | undefined): number | undefined {
   const { draft, river, system } = last;
-  // The terminal code reads no more of a long-term stage than this.
-  const stage = { draft, river, system, whole: { study: studyOf(day) } } as unknown as Stage;
+  // A day's curves each name a reservoir, so none needs yields.
+  const stage = { draft, river, system, whole: { study: studyOf(day), yields: [] } };
   addTerminalCurves(stage);
   if (!cuts) return undefined;
   const stores = river.sites.filter(({ reservoir }) => reservoir.min < reservoir.max);

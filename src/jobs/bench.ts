@@ -8,7 +8,7 @@ import { train, type TrainingResult } from "../engine/train.js";
 import type { Progress, TrainingOptions } from "../engine/training-options.js";
 import { guardInputs, lockFolder, writeFileAtomic } from "../formats/files.js";
 import { tableOfRecords } from "../formats/tables/table.js";
-import { writeCsv } from "../formats/tables/write-csv.js";
+import { writeCsvTables } from "../formats/tables/write-csv.js";
 import { type SessionOptions, withSession } from "../parallel/session.js";
 import { type InputOptions, loadInput } from "./input.js";
 
@@ -103,7 +103,6 @@ function writeBench(out: string, result: { runs: BenchRun[] }): void {
   const log = result.runs.flatMap(({ setting, seed, log }) =>
     log.map((entry) => asColumns({ setting, seed, ...entry })),
   );
-  writeCsv(join(out, "bench_runs.csv"), tableOfRecords(runs));
-  writeCsv(join(out, "bench_iterations.csv"), tableOfRecords(log));
+  writeCsvTables(out, { bench_runs: tableOfRecords(runs), bench_iterations: tableOfRecords(log) });
   writeFileAtomic(join(out, "bench.json"), `${JSON.stringify(result)}\n`);
 }

@@ -1,12 +1,11 @@
 /** A case's inflow model by itself: its synthetic series, its fitted terms and its validation. */
-import { join } from "node:path";
 import { randomStream } from "../common/random.js";
 import { readCase } from "../formats/case/read-case.js";
 import { guardInputs, lockFolder } from "../formats/files.js";
 import { checkLimit } from "../formats/limits.js";
 import { modelTables, seriesTable, validationTable } from "../formats/scenario-tables.js";
 import type { PlainTable } from "../formats/tables/table.js";
-import { writeCsv } from "../formats/tables/write-csv.js";
+import { writeCsvTables } from "../formats/tables/write-csv.js";
 import { horizonOf } from "../hydro/horizon.js";
 import { buildProcess } from "../scenarios/build.js";
 import type { ScenarioProcess } from "../scenarios/process.js";
@@ -68,11 +67,7 @@ export async function exportInflows(
 export function writeTables(folder: string, tables: Record<string, PlainTable>): string[] {
   const release = lockFolder(folder);
   try {
-    return Object.entries(tables).map(([name, table]) => {
-      const path = join(folder, `${name}.csv`);
-      writeCsv(path, table);
-      return path;
-    });
+    return writeCsvTables(folder, tables);
   } finally {
     release();
   }

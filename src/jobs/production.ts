@@ -1,12 +1,11 @@
 /** Fits every plant's production function, and tabulates the planes and their errors. */
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
 import { sum } from "simple-statistics";
 import { InputError } from "../common/errors.js";
 import { readCase } from "../formats/case/read-case.js";
 import { guardInputs, lockFolder } from "../formats/files.js";
 import { tableOfRecords, type PlainTable } from "../formats/tables/table.js";
-import { writeCsv } from "../formats/tables/write-csv.js";
+import { writeCsvTables } from "../formats/tables/write-csv.js";
 import { constantOutputMw, runFitTask, type FitTask, type FittedPlant } from "../hydro/production/accuracy.js";
 import { fittedOutputMw } from "../hydro/production/fit.js";
 import { hasProportionalUnits } from "../hydro/production/output.js";
@@ -156,9 +155,7 @@ export async function withHeadCase<Result>(
   guardInputs(out, files);
   const release = lockFolder(out);
   try {
-    return await work(study, (tables) => {
-      for (const [name, table] of Object.entries(tables)) writeCsv(join(out, `${name}.csv`), table);
-    });
+    return await work(study, (tables) => writeCsvTables(out, tables));
   } finally {
     release();
   }

@@ -9,7 +9,7 @@ import type { TrainingOptions } from "../engine/training-options.js";
 import { guardInputs, lockFolder } from "../formats/files.js";
 import { POLICY_FILE, readPolicy, type StoredPolicy, writePolicy } from "../formats/policy-file.js";
 import { convergenceTable, futureCostTable } from "../formats/policy-tables.js";
-import { writeCsv } from "../formats/tables/write-csv.js";
+import { writeCsvTables } from "../formats/tables/write-csv.js";
 import { type SessionOptions, withSession } from "../parallel/session.js";
 import { type InputOptions, type LoadedInput, loadInput } from "./input.js";
 
@@ -122,8 +122,7 @@ export function trainingTables({ result, secondsByIteration }: Trained) {
 
 export function trainInput(path: string, options: TrainingJobOptions) {
   return withTraining(path, options, async (trained) => {
-    for (const [name, table] of Object.entries(trainingTables(trained)))
-      writeCsv(join(options.out, `${name}.csv`), table);
+    writeCsvTables(options.out, trainingTables(trained));
     if (!trained.input.standard?.sample || options.signal?.aborted) return summarizeTraining(trained);
     const { boundTrueProblem } = await import("./sample-bounds.js");
     const { solver, workers, signal } = options;

@@ -52,7 +52,7 @@ export interface StepSolver {
 let gathered = new Float64Array(8);
 
 /** f at a point given by column; also writes the gradient, if asked. */
-export function evaluateAt(row: NonlinearRow, point: Float64Array, slopes?: Float64Array): number {
+function evaluateAt(row: NonlinearRow, point: Float64Array, slopes?: Float64Array): number {
   const { inputs } = row;
   gathered = withRoom(gathered, inputs.length);
   for (let input = 0; input < inputs.length; input++) gathered[input] = point[inputs[input]];
@@ -117,15 +117,22 @@ export class Linearization {
   }
 }
 
-/** One HiGHS model, in which each solve starts from the basis of the last. */
+/**
+ * One HiGHS model, in which each solve starts from the basis of the last. The first `interiorSolves` start afresh by
+ * interior points, for programs so degenerate that the simplex method stalls from a cold start.
+ */
 export class HighsSteps implements StepSolver {
   private readonly model: Model = createHighsModel();
   private readonly linearization: Linearization;
   /** HiGHS's tolerances are absolute, so it is given costs in this unit. */
   private readonly costUnit: number;
   private basis: Basis | undefined;
+  private solves = 0;
 
-  constructor(problem: NonlinearProgram) {
+  constructor(
+    problem: NonlinearProgram,
+    private readonly interiorSolves = 0,
+  ) {
     this.linearization = new Linearization(problem);
     this.costUnit = typicalCost(problem.linear);
     // Devex needs no set-up, whereas steepest edge would recompute every weight for each new matrix.
@@ -137,7 +144,9 @@ export class HighsSteps implements StepSolver {
     linearization.update(request);
     const cost = linearization.program.cost.map((value) => value / costUnit);
     model.passModel(toModelData({ ...linearization.program, cost }, false));
-    if (this.basis) model.setBasis(this.basis);
+    const start = this.solves++ < this.interiorSolves ? undefined : this.basis;
+    if (this.interiorSolves > 0) model.options.set("solver", start ? "choose" : "ipm");
+    if (start) model.setBasis(start);
     model.zeroAllClocks();
     if (request.secondsLeft < Infinity) model.options.set("time_limit", Math.max(request.secondsLeft, 1e-3));
     const status = runToVerdict(model, (verdict, retries) => verdict === "optimal" || retries > 0);

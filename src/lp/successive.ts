@@ -33,6 +33,8 @@ export interface SuccessiveOptions {
   timeLimitSeconds?: number;
   /** Default: HiGHS on the whole program. */
   solver?: StepSolver;
+  /** How many of the first programs the default solver takes by interior points. Default 0. */
+  interiorSolves?: number;
   /** For a start that breaks rows which only `solver` knows. */
   isStartInfeasible?: boolean;
   onIteration?: (progress: SuccessiveProgress) => void;
@@ -78,7 +80,7 @@ export function minimizeSuccessively(
   options: SuccessiveOptions = {},
 ): SuccessiveSolution {
   if (options.solver) return new Search(problem, options.solver, start, options).run();
-  const solver = new HighsSteps(problem);
+  const solver = new HighsSteps(problem, options.interiorSolves);
   try {
     return new Search(problem, solver, start, options).run();
   } finally {

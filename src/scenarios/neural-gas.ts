@@ -1,5 +1,6 @@
 /** Neural gas on a tree: one vector a branch, and scenarios ranked by their whole-path distance from each series drawn. */
 import { shuffle } from "simple-statistics";
+import { dot } from "../common/arrays.js";
 import type { Random } from "../common/random.js";
 import { indexOfLeast, squaredDistance } from "./distance.js";
 import { branchesOfLeaves, leafCount, type Shape } from "./tree-shape.js";
@@ -130,10 +131,4 @@ export function inFewDimensions(points: Float64Array[]): Float64Array[] {
     if (length > 1e-6) coordinates[axes.push(rest.map((value) => value / length)) - 1] = length;
     return coordinates;
   });
-}
-
-function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-  return sum;
 }

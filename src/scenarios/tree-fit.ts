@@ -96,7 +96,7 @@ export function errorCurve(whole: TreeSource, seed: number): CurvePoint[] {
 }
 
 /** The point furthest below the line between the curve's ends; the last if none is, and the first on a flat curve. */
-export function kneeIndex(sizes: number[], errors: number[]): number {
+function kneeIndex(sizes: number[], errors: number[]): number {
   const last = sizes.length - 1;
   if (errors[last] >= errors[0]) return 0;
   const slope = (errors[last] - errors[0]) / (sizes[last] - sizes[0]);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { InputError } from "../../common/errors.js";
 import { writeFileAtomic } from "../files.js";
 import type { PlainTable } from "../tables/table.js";
-import { writeCsv } from "../tables/write-csv.js";
+import { writeCsvTables } from "../tables/write-csv.js";
 
 export type PlainSetting = string | number | boolean | readonly (string | number)[];
 
@@ -70,7 +70,7 @@ export async function writeCase(path: string, plain: PlainCase): Promise<void> {
     const { writeWorkbook } = await import("../tables/write-workbook.js");
     return writeWorkbook(path, { study: settingsSheet(plain), ...plain.tables });
   }
-  for (const [name, table] of Object.entries(plain.tables)) writeCsv(join(path, `${name}.csv`), table);
+  writeCsvTables(path, plain.tables);
   // Last, so that a folder whose writing was cut short is not taken for a case.
   writeFileAtomic(join(path, "study.yaml"), await settingsYaml(plain));
 }

@@ -5,7 +5,7 @@ import type { PlainTable, Value } from "../tables/table.js";
 import { CsvWriter, writeCsv } from "../tables/write-csv.js";
 import { type Summary, SUMMARY_FILE } from "./summary.js";
 
-export const WORKBOOK_FILE = "results.xlsx";
+const WORKBOOK_FILE = "results.xlsx";
 
 export type RowSink = (row: readonly Value[]) => void;
 

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { AtomicFile } from "../files.js";
 import type { PlainTable, Value } from "./table.js";
 
@@ -58,4 +59,13 @@ export function writeCsv(path: string, { columns, rows }: PlainTable): void {
   } finally {
     writer.discard();
   }
+}
+
+/** Writes each table as NAME.csv, and returns the paths. */
+export function writeCsvTables(folder: string, tables: Record<string, PlainTable>): string[] {
+  return Object.entries(tables).map(([name, table]) => {
+    const path = join(folder, `${name}.csv`);
+    writeCsv(path, table);
+    return path;
+  });
 }

@@ -7,7 +7,12 @@ import { largestResidual, RESIDUAL_TOLERANCE, type Residual } from "../nonlinear
 import { operationReader, type Operation } from "../operation.js";
 import type { StudyModel } from "../translate.js";
 import { buildMultiblock, type MultiblockProblem, type Placed } from "./problem.js";
-import { InteriorFirstSteps } from "./steps.js";
+
+/**
+ * The order of the levels makes the programs too degenerate for a cold simplex. The first point has idle turbines, so
+ * the second program too is far from the one before it.
+ */
+const INTERIOR_SOLVES = 2;
 
 export type PlanOptions = Pick<SuccessiveOptions, "tolerance" | "iterations" | "timeLimitSeconds" | "onIteration">;
 
@@ -66,7 +71,7 @@ function solveOrExplain(problem: MultiblockProblem, options: PlanOptions): Succe
       ...options,
       residualTolerance: RESIDUAL_TOLERANCE,
       firstRadius: 1,
-      solver: new InteriorFirstSteps(problem),
+      interiorSolves: INTERIOR_SOLVES,
     });
   } catch (error) {
     if (!(error instanceof InfeasibleError)) throw error;

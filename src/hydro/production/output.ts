@@ -44,7 +44,7 @@ export function hasProportionalUnits({ units }: PlantHead): boolean {
 }
 
 /** What proportional units give when all are at a limit; ∞ without units. */
-export function fullOutputMw(plant: PlantHead, head: number): number {
+function fullOutputMw(plant: PlantHead, head: number): number {
   if (plant.units.length === 0) return Infinity;
   const productivity = productivityAt(plant, head);
   return plant.units.reduce(

@@ -3,12 +3,18 @@ import { mean } from "simple-statistics";
 import type { Cut } from "../../engine/results.js";
 import type { Term } from "../../lp/linear-program.js";
 import { MWH_PER_GWH, UNITS } from "../units.js";
-import type { TerminalCuts } from "./context.js";
+import type { StudyContext, TerminalCuts } from "./context.js";
 import { scaled } from "./draft.js";
 import { volumeAbove, type Affine } from "./river.js";
 import type { Stage } from "./stage.js";
 
-export function addTerminalCurves(stage: Stage): void {
+/** What is read of a stage here, so that a day's schedule can be valued too. Only a curve of stored energy needs `yields`. */
+interface EndStage extends Pick<Stage, "draft" | "river"> {
+  system: Pick<Stage["system"], "terminalValues">;
+  whole: Pick<StudyContext, "study" | "yields">;
+}
+
+export function addTerminalCurves(stage: EndStage): void {
   const { river, system, whole } = stage;
   for (const name of new Set(system.terminalValues.map((step) => step.reservoir))) {
     if (name === undefined) {
@@ -24,13 +30,13 @@ export function addTerminalCurves(stage: Stage): void {
 }
 
 /** The volume above the least that the reservoir may hold in this stage or by its own row, times a factor. */
-export function usefulVolume({ river, whole }: Stage, index: number, factor: number): Affine {
+export function usefulVolume({ river, whole }: EndStage, index: number, factor: number): Affine {
   const site = river.sites[index];
   return volumeAbove(site, Math.min(site.reservoir.min, whole.study.system.reservoirs[index].min), factor);
 }
 
 function addCurve(
-  { draft, system }: Stage,
+  { draft, system }: EndStage,
   reservoir: string | undefined,
   what: string,
   unit: string,
@@ -47,7 +53,7 @@ function addCurve(
 }
 
 /** A state that only the saved policy has is held at its mean over the points where the cuts were made. */
-export function addTerminalCuts(stage: Stage, { stateNames, cuts, feasibilityCuts = [] }: TerminalCuts): void {
+export function addTerminalCuts(stage: EndStage, { stateNames, cuts, feasibilityCuts = [] }: TerminalCuts): void {
   const { draft, river, whole } = stage;
   // A flat cut may be the engine's floor, which was made at no point.
   const sloping = cuts.filter((cut) => cut.slopes.some((slope) => slope !== 0));
