@@ -6,7 +6,7 @@ import { randomStream } from "../common/random.js";
 import { RunningEstimate } from "../engine/estimate.js";
 import type { Estimate } from "../engine/results.js";
 import { simulate } from "../engine/simulate.js";
-import { guardInputs, lockFolder } from "../formats/files.js";
+import { withOutputFolder } from "../formats/files.js";
 import { multiblockTables } from "../formats/results/multiblock-tables.js";
 import { ResultFolder } from "../formats/results/folder.js";
 import { tableOfRecords } from "../formats/tables/table.js";
@@ -66,9 +66,7 @@ export async function coordinate(path: string, options: CoordinationOptions): Pr
     throw new InputError({ file: path, message: "The multiblock model needs a case, not a standard format." });
   refuseUnsupported(model.study);
   input.notices.forEach((notice) => tell(notice));
-  guardInputs(out, [...input.files, ...(saved ? [saved.file] : [])]);
-  const release = lockFolder(out);
-  try {
+  return withOutputFolder(out, [...input.files, ...(saved ? [saved.file] : [])], async () => {
     const paths = pathsOf(model, options.simulations, options.seed ?? input.source.seed);
     // First, so that a policy which does not fit is refused before the long solve.
     const trainedCosts = saved && (await costsOfPolicy(input, model, saved, paths, options));
@@ -85,9 +83,7 @@ export async function coordinate(path: string, options: CoordinationOptions): Pr
     }));
     folder.writeTables({ multiblock_paths: tableOfRecords(rows) });
     return { ...summary, comparison: compare(costs, trainedCosts, options.simulations !== undefined) };
-  } finally {
-    release();
-  }
+  });
 }
 
 function pathsOf({ study, process }: StudyModel, count: number | undefined, seed: number): NamedPath[] {

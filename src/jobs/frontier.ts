@@ -6,7 +6,7 @@ import { measureRisk } from "../engine/risk.js";
 import { simulate } from "../engine/simulate.js";
 import type { Status } from "../engine/stopping.js";
 import { train } from "../engine/train.js";
-import { guardInputs, lockFolder } from "../formats/files.js";
+import { withOutputFolder } from "../formats/files.js";
 import type { PlainTable } from "../formats/tables/table.js";
 import { writeCsv } from "../formats/tables/write-csv.js";
 import { withSession } from "../parallel/session.js";
@@ -49,9 +49,7 @@ export async function traceFrontier(path: string, options: FrontierOptions) {
       `The frontier sets the risk measure itself. Leave out --set ${swept}, and use --lambdas and --alphas.`,
     );
   const base = await loadInput(path, options);
-  guardInputs(out, base.files);
-  const release = lockFolder(out);
-  try {
+  return withOutputFolder(out, base.files, async () => {
     for (const notice of base.notices) onNotice?.(notice);
     const { name, sense, caveats } = base.program;
     const settings = settingsOf(base, options);
@@ -68,9 +66,7 @@ export async function traceFrontier(path: string, options: FrontierOptions) {
       writeCsv(join(out, "frontier.csv"), frontierTable(points, tail));
     }
     return { name, sense, currency: base.model?.study.currency, tail, frontier: points, caveats };
-  } finally {
-    release();
-  }
+  });
 }
 
 function settingsOf({ model }: LoadedInput, { lambdas = FRONTIER_DEFAULTS.lambdas, alphas }: FrontierOptions) {

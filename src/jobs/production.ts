@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { sum } from "simple-statistics";
 import { InputError } from "../common/errors.js";
 import { readCase } from "../formats/case/read-case.js";
-import { guardInputs, lockFolder } from "../formats/files.js";
+import { withOutputFolder } from "../formats/files.js";
 import { tableOfRecords, type PlainTable } from "../formats/tables/table.js";
 import { writeCsvTables } from "../formats/tables/write-csv.js";
 import { constantOutputMw, runFitTask, type FitTask, type FittedPlant } from "../hydro/production/accuracy.js";
@@ -152,13 +152,7 @@ export async function withHeadCase<Result>(
     throw new InputError({ file: path, message: NO_HEAD_DATA });
   }
   notices.forEach((notice) => tell(notice));
-  guardInputs(out, files);
-  const release = lockFolder(out);
-  try {
-    return await work(study, (tables) => writeCsvTables(out, tables));
-  } finally {
-    release();
-  }
+  return withOutputFolder(out, files, () => work(study, (tables) => writeCsvTables(out, tables)));
 }
 
 const NO_HEAD_DATA = "No plant has head data. Give a plant an efficiency, and its reservoir a level curve (level_0…).";

@@ -12,7 +12,7 @@ import { type Answer, solveSchedule } from "../dayahead/solve.js";
 import { buildWater } from "../dayahead/water.js";
 import { readDayAheadCase } from "../formats/day-ahead/read-day-ahead.js";
 import { scheduleTables } from "../formats/day-ahead/schedule-tables.js";
-import { guardInputs, lockFolder, writeFileAtomic } from "../formats/files.js";
+import { withOutputFolder, writeFileAtomic } from "../formats/files.js";
 import { writeCsv } from "../formats/tables/write-csv.js";
 import { loadHighs } from "../lp/highs.js";
 import { writeReport } from "./report.js";
@@ -119,9 +119,7 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
   const { out, set, seed = 1, onNotice } = options;
   const [{ water, files, notices, caveats }] = await Promise.all([loadCase(path, set), loadHighs()]);
   for (const notice of notices) onNotice?.(notice);
-  guardInputs(out, files);
-  const release = lockFolder(out);
-  try {
+  return withOutputFolder(out, files, async () => {
     const summaryFile = join(out, "summary.json");
     const isRepeat = holdsSchedule(summaryFile);
     const { name, currency, start, stages, hours } = water.day;
@@ -143,7 +141,5 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
     writeFileAtomic(summaryFile, `${JSON.stringify(summary, null, 2)}\n`);
     await writeReport(out);
     return summary;
-  } finally {
-    release();
-  }
+  });
 }

@@ -6,7 +6,7 @@ import type { Policy } from "../engine/policy.js";
 import type { Session } from "../engine/session.js";
 import { train, type TrainingResult } from "../engine/train.js";
 import type { TrainingOptions } from "../engine/training-options.js";
-import { guardInputs, lockFolder } from "../formats/files.js";
+import { withOutputFolder } from "../formats/files.js";
 import { POLICY_FILE, readPolicy, type StoredPolicy, writePolicy } from "../formats/policy-file.js";
 import { convergenceTable, futureCostTable } from "../formats/policy-tables.js";
 import { writeCsvTables } from "../formats/tables/write-csv.js";
@@ -43,9 +43,7 @@ export async function withTraining<Result>(
   const policyPath = join(out, POLICY_FILE);
   const earlier = options.resume && existsSync(policyPath) ? readPolicy(policyPath) : undefined;
   const input = await loadInput(path, { ...options, seed: options.seed ?? earlier?.source?.seed });
-  guardInputs(out, [...input.files, ...terminalPolicyFiles(input)]);
-  const release = lockFolder(out);
-  try {
+  return withOutputFolder(out, [...input.files, ...terminalPolicyFiles(input)], async () => {
     for (const notice of input.notices) onNotice?.(notice);
     if (options.resume && !earlier)
       onNotice?.(describeProblem({ file: out, message: "No policy to resume; starting afresh." }));
@@ -53,9 +51,7 @@ export async function withTraining<Result>(
       const save = (policy: Policy) => writePolicy(policyPath, { policy, source: input.source });
       return finish({ input, session, ...(await trainWithCheckpoints(session, options, earlier, save)) });
     });
-  } finally {
-    release();
-  }
+  });
 }
 
 function terminalPolicyFiles({ model }: LoadedInput): string[] {

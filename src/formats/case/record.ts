@@ -3,13 +3,13 @@ import { firstSeason, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import { recordFromRows, type SeasonalRecord } from "../../scenarios/record.js";
 import type { Columns } from "../tables/columns.js";
 import { dayOfYear, formatDate, type CalendarDate } from "../tables/dates.js";
-import { Findings } from "../tables/findings.js";
+import type { Findings } from "../tables/findings.js";
 import type { Dialect } from "../tables/grid.js";
 import { readCsv } from "../tables/read-csv.js";
 import { headingsOf, readTable, type Table, type TableSpec } from "../tables/read-table.js";
 import { checkLimit } from "../limits.js";
 import { repeats } from "./names.js";
-import { recordSpec } from "./table-specs.js";
+import type { recordSpec } from "./table-specs.js";
 
 type RecordTable = Table<ReturnType<typeof recordSpec>["columns"]>;
 
@@ -110,17 +110,4 @@ export function readTableFile<Declared extends Columns>(
   findings: Findings,
 ): Table<Declared> {
   return readTable(readCsv(path, headingsOf(spec.columns), dialect, findings), spec, dialect, findings);
-}
-
-/** A record by itself, in the form of the `inflows` table. */
-export function readRecordFile(
-  path: string,
-  seasonsPerYear: number,
-  dialect: Dialect = {},
-): { record: SeasonalRecord; notices: string[] } {
-  const findings = new Findings();
-  const table = readTableFile(path, recordSpec(seasonsPerYear), dialect, findings);
-  const record = recordOf(table, table.others, seasonsPerYear, findings);
-  findings.throwProblems();
-  return { record, notices: findings.notices };
 }

@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { readCase } from "../../../dist/src/formats/case/read-case.js";
-import { readRecordFile } from "../../../dist/src/formats/case/record.js";
+import { readTableFile, recordOf } from "../../../dist/src/formats/case/record.js";
 import { readSeriesFile } from "../../../dist/src/formats/case/series-files.js";
+import { recordSpec } from "../../../dist/src/formats/case/table-specs.js";
+import { Findings } from "../../../dist/src/formats/tables/findings.js";
 import { describeShared, sharedPath } from "../../support/shared.js";
 import { editedCase, faultsOf, fixture, studyOf } from "./support.js";
 
@@ -200,10 +202,13 @@ describe("a weekly record by date", () => {
     const folder = editedCase({
       "weekly.csv": `date,Lake\n${weeks.map((date, week) => `${date},${week}\n`).join("")}`,
     });
-    const { record, notices } = readRecordFile(join(folder, "weekly.csv"), 52);
+    const findings = new Findings();
+    const table = readTableFile(join(folder, "weekly.csv"), recordSpec(52), {}, findings);
+    const record = recordOf(table, table.others, 52, findings);
+    findings.throwProblems();
     // Row 52, counted from 0, is 31 December 2001; the next, 7 January 2002, is in week 1.
     expect([record.values[0][51][0], record.values[1][0][0], record.values[1][51][0]]).toEqual([51, 53, 104]);
-    expect(notices.join()).toMatch(/53rd week/);
+    expect(findings.notices.join()).toMatch(/53rd week/);
   });
 });
 
