@@ -3,6 +3,7 @@ import { dot } from "../../dist/src/common/arrays.js";
 import { sweepTree } from "../../dist/src/engine/benders.js";
 import { solveExtensive } from "../../dist/src/engine/extensive.js";
 import { cutsOf } from "../../dist/src/engine/future-cost.js";
+import { measure } from "../../dist/src/engine/measures/measures.js";
 import { simulate } from "../../dist/src/engine/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
 import { withSession } from "../../dist/src/parallel/session.js";
@@ -66,3 +67,18 @@ test.each(seeds)(
     });
   },
 );
+
+test.each(seeds.slice(0, 6))("the measures price a merged policy by its plan (%i)", async (seed) => {
+  const program = randomTree(seed);
+  const { objective } = await solveExtensive(program);
+  await withSession(program, { workers: 1 }, async (session) => {
+    const trained = await train(session, { iterations: 0 });
+    const { cuts, lanes } = trained.policy;
+    for (let iteration = 1; iteration <= 25; iteration++) {
+      await sweepTree(session, cuts, lanes, { iteration, cuts: "benders", mergesRuns: true });
+    }
+    const closed = { ...trained, bound: objective, upperBound: objective };
+    const { ess } = await measure(session, closed, { whyNoPaths: "Only ESS is wanted." });
+    expect(ess).toBeCloseTo(objective, 5);
+  });
+});

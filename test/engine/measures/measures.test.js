@@ -269,22 +269,6 @@ test("sampled costs that differ by rounding alone give a gain of 0", async () =>
   expect(measures).toMatchObject({ exact: false, evpi: 0, vss: 0, vsp: 0 });
 });
 
-test("the ESS of a tree with merged runs follows the saved plan", async () => {
-  // Ten units of water, free in stage 1, meet a demand of 4 a stage; what is lacking costs the stage's price.
-  const chain = ([price, ...later]) => ({ data: price, children: later.length > 0 ? [chain(later)] : undefined });
-  const stages = scenarioTree({ data: 0, children: [chain([5, 9, 7, 8, 1]), chain([6, 2, 9, 3, 8])] });
-  const risk = { kind: "cvar", lambda: 0.5, alpha: 0.5 };
-  const model = new Model({ stages, risk }, (stage, price) => {
-    const water = stage.state("water", { max: 10 });
-    if (stage.number === 1) return;
-    const lack = stage.variable("lack", { max: 4 });
-    stage.constraint("demand", water.in.minus(water.out).plus(lack).atLeast(4));
-    stage.objective(lack.times(price));
-  });
-  // The water goes to the dearest stages: 2 × 7 + 4 × (5 + 1) = 38 is left to pay, or 2 × 6 + 4 × (2 + 3) = 32.
-  expectValues(await measuresOf(model), { ess: 35, rp: 36.5 });
-});
-
 describe("the search among whole decisions", () => {
   test("gets fewer nodes the larger the tree, and none where it is too large", async () => {
     const nodesOf = (stages) =>
