@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { readdirSync, readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { ForebayError, InfeasibleError, InputError, UnboundedError } from "../common/errors.js";
+import { InfeasibleError, InputError, UnboundedError } from "../common/errors.js";
+import { describeFailure, withoutPasswords } from "./failure.js";
 
 /** Each file in commands/ is named for its command and adds it to the command line. */
 interface CommandFile {
@@ -12,6 +13,8 @@ async function createCommandLine(requested: string | undefined): Promise<Command
   const manifest = readFileSync(new URL("../../../package.json", import.meta.url), "utf8");
   const { version, description } = JSON.parse(manifest) as { version: string; description: string };
   const forebay = new Command("forebay").description(description).version(version).exitOverride();
+  // Commander repeats a mistyped flag, and a value that went to the wrong one. Commands inherit this.
+  forebay.configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) });
   const folder = new URL("commands/", import.meta.url);
   const files = readdirSync(folder).filter((file) => file.endsWith(".js"));
   // Start-up counts in the time to a policy, so a known command is loaded alone.
@@ -27,10 +30,17 @@ function exitStatusOf(error: unknown): number {
   return error instanceof InfeasibleError || error instanceof UnboundedError ? 3 : 1;
 }
 
+// A reader that has left, such as `head`, is no reason to lose a job's files. Any other lost result is a failure.
+process.stderr.on("error", () => {});
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code === "EPIPE" || process.exitCode) return;
+  console.error(`The result could not be printed: ${error.message}`);
+  process.exitCode = 1;
+});
+
 try {
   await (await createCommandLine(process.argv[2])).parseAsync();
 } catch (error) {
-  if (error instanceof ForebayError) console.error(error.message);
-  else if (!(error instanceof CommanderError)) console.error(error);
+  if (!(error instanceof CommanderError)) console.error(withoutPasswords(describeFailure(error)));
   process.exitCode = exitStatusOf(error);
 }
