@@ -1,5 +1,8 @@
 import type { TrainingSummary } from "../jobs/train.js";
 
+/** A spread below this share of the mean is only round-off. */
+const ROUND_OFF = 1e-12;
+
 export type Line = [label: string, text: string];
 
 /** Grouped by thousands, with nine significant digits or all those before the point. */
@@ -10,6 +13,27 @@ export function formatNumber(value: number): string {
 
 export function formatMoney(value: number, currency: string | undefined): string {
   return currency ? `${formatNumber(value)} ${currency}` : formatNumber(value);
+}
+
+/** A mean and the half-width of its interval, both to the place of the half-width's second digit. */
+export function formatEstimate(mean: number, reach: number, currency: string | undefined): string {
+  if (reach <= ROUND_OFF * Math.max(1, Math.abs(mean))) return `${formatMoney(mean, currency)} ± 0`;
+  const place = 10 ** (Math.floor(Math.log10(reach)) - 1);
+  const round = (value: number) => Math.round(value / place) * place + 0;
+  return `${formatMoney(round(mean), currency)} ± ${formatNumber(round(reach))}`;
+}
+
+export function formatPercent(share: number, decimals: number): string {
+  return `${(100 * share).toFixed(decimals)}%`;
+}
+
+export function formatCount(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function workLine(work: { method: string; iterations: number; solves: number; seconds: number }): Line {
+  const counts = `${formatCount(work.iterations, "iteration")}, ${formatCount(work.solves, "solve")}`;
+  return ["Work", `${work.method}, ${counts}, ${work.seconds.toFixed(1)} s`];
 }
 
 /** One JSON object, or else labelled lines for a person. */
@@ -27,9 +51,6 @@ export function trainingLines(summary: TrainingSummary): Line[] {
     ...(upperBound === undefined ? [] : [[far, formatMoney(upperBound, currency)] satisfies Line]),
     ...caveats.map((caveat): Line => ["Note", caveat]),
     ["Stopped", `${summary.status}: ${summary.reason}`],
-    [
-      "Work",
-      `${summary.method}, ${summary.iterations} iterations, ${formatNumber(summary.solves)} solves, ${summary.seconds.toFixed(1)} s`,
-    ],
+    workLine(summary),
   ];
 }

@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import type { SimulationSummary, Summary } from "../formats/results/summary.js";
 import { chance, resultOf } from "../jobs/result-folder.js";
 import { jsonOption, wholeNumber } from "./options.js";
-import { type Line, printResult } from "./print.js";
+import { formatEstimate, type Line, printResult } from "./print.js";
 import { withProgress } from "./progress.js";
 
 const LISTED = 5;
@@ -33,7 +33,7 @@ function simulationLines(
   if (!simulation) return [];
   const { mean, interval, description, var95, cvar95, deficit, caveats } = simulation;
   const money = (value: number) => `${rounded(value, 6)}${currency ? ` ${currency}` : ""}`;
-  const reach = interval ? ` ± ${rounded(interval[1] - mean, 2)} (95% confidence)` : "";
+  const average = interval ? `${formatEstimate(mean, interval[1] - mean, currency)} (95% confidence)` : money(mean);
   const side = sense === "minimize" ? "or more" : "or less";
   const texts = [`worst 5% of paths: ${money(var95)} ${side} (VaR), ${money(cvar95)} on average (CVaR)`];
   if (deficit?.probability === 0) texts.push("no deficit on any path");
@@ -42,10 +42,7 @@ function simulationLines(
       `some deficit on ${chance(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh unserved on average`,
     );
   }
-  return [
-    [label, `${money(mean)}${reach}, over ${description}`],
-    ...[...texts, ...caveats].map((text): Line => ["", text]),
-  ];
+  return [[label, `${average}, over ${description}`], ...[...texts, ...caveats].map((text): Line => ["", text])];
 }
 
 function adequacyLines({ adequacy }: Summary): Line[] {

@@ -1,18 +1,13 @@
 import type { SideEstimate, TrueProblem } from "../jobs/sample-bounds.js";
-import { formatMoney, formatNumber, type Line } from "./print.js";
+import { formatEstimate, formatMoney, type Line } from "./print.js";
 
 export function trueProblemLines(bounds: TrueProblem | undefined, currency?: string): Line[] {
   if (!bounds) return [];
   const [low, high] = bounds.interval.map((end) => (end === null ? "unknown" : formatMoney(end, currency)));
   const side = (label: string, estimate: SideEstimate | null): Line[] => {
     if (!estimate) return [];
-    const reach = formatNumber(Number((estimate.high - estimate.mean).toPrecision(2)));
-    return [
-      [
-        label,
-        `${formatMoney(estimate.mean, currency)} ± ${reach}, from ${estimate.count} samples of ${estimate.size} outcomes`,
-      ],
-    ];
+    const { mean, high, count, size } = estimate;
+    return [[label, `${formatEstimate(mean, high - mean, currency)}, from ${count} samples of ${size} outcomes`]];
   };
   return [
     ["True optimum", `from ${low} to ${high} with about 95% confidence; an estimate, not a proof`],

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError } from "commander";
 import { benchInput, type BenchOptions, type BenchRun, type BenchSettings } from "../../jobs/bench.js";
 import { jsonOption, wholeNumber } from "../options.js";
-import { formatNumber, type Line, printResult } from "../print.js";
+import { formatCount, formatNumber, type Line, printResult } from "../print.js";
 import { describeIteration, withProgress } from "../progress.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
@@ -68,6 +68,6 @@ function lineOf(run: BenchRun): Line {
   const cost = run.simulatedMean === undefined ? "" : `, simulated ${formatNumber(run.simulatedMean)}`;
   return [
     `${run.setting}, seed ${run.seed}`,
-    `bound ${bound}${cost}, ${run.iterations} iterations, ${run.seconds.toFixed(2)} s (${split})`,
+    `bound ${bound}${cost}, ${formatCount(run.iterations, "iteration")}, ${run.seconds.toFixed(2)} s (${split})`,
   ];
 }

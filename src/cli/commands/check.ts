@@ -3,7 +3,7 @@ import { describeCount } from "../../engine/graph.js";
 import { checkInput } from "../../jobs/check.js";
 import type { InputOptions } from "../../jobs/input.js";
 import { jsonOption } from "../options.js";
-import { type Line, printResult } from "../print.js";
+import { formatCount, type Line, printResult } from "../print.js";
 import { addInputFlags, INPUT_HELP } from "../training-flags.js";
 
 export function register(forebay: Command): void {
@@ -14,13 +14,17 @@ export function register(forebay: Command): void {
     .action(async (input: string, flags: InputOptions & { json?: boolean }) => {
       const { notices, ...size } = await checkInput(input, flags);
       for (const notice of notices) console.error(notice);
+      const scenarios = size.scenarios === 1 ? "1 scenario" : `${describeCount(size.scenarios)} scenarios`;
       printResult(size, flags.json, [
         ["Valid", size.name],
         [
           "Graph",
-          `${size.stages} stages, ${size.nodes} nodes, ${size.isCyclic ? "cyclic" : `${describeCount(size.scenarios)} scenarios`}`,
+          `${formatCount(size.stages, "stage")}, ${formatCount(size.nodes, "node")}, ${size.isCyclic ? "cyclic" : scenarios}`,
         ],
-        ["Largest stage", `${size.columns} columns, ${size.rows} rows, ${size.states} states`],
+        [
+          "Largest stage",
+          `${formatCount(size.columns, "column")}, ${formatCount(size.rows, "row")}, ${formatCount(size.states, "state")}`,
+        ],
         ...size.caveats.map((caveat): Line => ["Note", caveat]),
       ]);
     });

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { exportInflows } from "../../jobs/inflows.js";
 import { jsonOption, outOption, seedOption, setOption, wholeNumber } from "../options.js";
-
-const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
+import { formatCount, formatNumber, formatPercent, printResult } from "../print.js";
 
 export function register(forebay: Command): void {
   forebay
@@ -17,13 +16,14 @@ export function register(forebay: Command): void {
     .action(async (input: string, options: Parameters<typeof exportInflows>[1] & { json?: boolean }) => {
       const { notices, ...result } = await exportInflows(input, options);
       for (const notice of notices) console.error(notice);
-      if (options.json) return console.log(JSON.stringify(result));
-      const { meanError, deviationError } = result.validation;
-      console.log(`Drew ${result.series} synthetic series of ${result.stages} stages from the ${result.model} model.`);
-      console.log(
-        `In a long sample, its seasonal means are ${percent(meanError)} and its deviations ${percent(deviationError)} ` +
-          `from the record's, flow-weighted.`,
-      );
-      console.log(`Wrote ${result.files.join(", ")}.`);
+      const { series, stages, model, validation, files } = result;
+      const fromRecord = (error: number) => `${formatPercent(error, 1)} from the record's`;
+      printResult(result, options.json, [
+        ["Drawn", `${formatNumber(series)} synthetic series of ${formatCount(stages, "stage")}, by the ${model} model`],
+        ["Seasonal means", fromRecord(validation.meanError)],
+        ["Deviations", fromRecord(validation.deviationError)],
+        ["Note", "Both errors are flow-weighted, and are those of a long sample."],
+        ["Saved in", files.join(", ")],
+      ]);
     });
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { MEASURE_NAMES, type MeasureKey, type Measures } from "../../engine/measures/measures.js";
 import { measureInput } from "../../jobs/measures.js";
 import { jsonOption, wholeNumber } from "../options.js";
-import { formatMoney, formatNumber, type Line, printResult, trainingLines } from "../print.js";
+import { formatCount, formatEstimate, formatMoney, type Line, printResult, trainingLines } from "../print.js";
 import { withProgress } from "../progress.js";
 import { trueProblemLines } from "../sample-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
@@ -31,21 +31,22 @@ export function register(forebay: Command): void {
     });
 }
 
-export function measureLines(measures: Measures, currency: string | undefined): Line[] {
+export function measureLines(
+  measures: Measures,
+  currency: string | undefined,
+  keys = Object.keys(MEASURE_NAMES) as MeasureKey[],
+): Line[] {
   const told = new Set<string>();
   const describe = (key: MeasureKey) => {
     const [value, interval, reason = ""] = [measures[key], measures.intervals[key], measures.reasons[key]];
     const name = MEASURE_NAMES[key].toLowerCase();
     if (value === null) return told.has(reason) ? "none, as above" : (told.add(reason), `none. ${reason}`);
     if (!interval) return `${formatMoney(value, currency)}  (${name})`;
-    const reach = formatNumber(Number((interval.high - value).toPrecision(2)));
-    return `${formatMoney(value, currency)} ± ${reach}  (${name}; estimate from ${formatNumber(interval.count)} paths)`;
+    const estimate = formatEstimate(value, interval.high - value, currency);
+    return `${estimate}  (${name}; estimate from ${formatCount(interval.count, "path")})`;
   };
   return [
-    ...(Object.keys(MEASURE_NAMES) as MeasureKey[]).map((key): Line => [
-      key === "replanning" ? "Re-planning" : key.toUpperCase(),
-      describe(key),
-    ]),
+    ...keys.map((key): Line => [key === "replanning" ? "Re-planning" : key.toUpperCase(), describe(key)]),
     ...measures.notes.map((note): Line => ["Note", note]),
   ];
 }

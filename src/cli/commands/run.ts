@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { MeasureKey } from "../../engine/measures/measures.js";
 import { runInput, type RunSummary } from "../../jobs/run.js";
 import { outOption, resumeOption, wholeNumber } from "../options.js";
 import { type Line, trainingLines } from "../print.js";
@@ -8,7 +9,7 @@ import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } f
 import { measureLines } from "./measures.js";
 
 /** The other measures are in measures.csv. */
-const HEADLINES = ["EVPI", "VSS", "VSP", "Note"];
+const HEADLINES: MeasureKey[] = ["evpi", "vss", "vsp"];
 
 export function register(forebay: Command): void {
   const command = forebay
@@ -27,7 +28,7 @@ export function register(forebay: Command): void {
 
 function linesOf(summary: RunSummary): Line[] {
   const { measures, currency } = summary;
-  const headlines = (measures ? measureLines(measures, currency) : []).filter(([label]) => HEADLINES.includes(label));
+  const headlines = measures ? measureLines(measures, currency, HEADLINES) : [];
   return [
     ...trainingLines(summary),
     ...trueProblemLines(summary.trueProblem, currency),

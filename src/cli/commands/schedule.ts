@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { scheduleCase, type ScheduleOptions, type ScheduleSummary } from "../../jobs/schedule.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
-import { formatMoney, formatNumber, type Line, printResult } from "../print.js";
+import { formatCount, formatMoney, formatNumber, formatPercent, type Line, printResult, workLine } from "../print.js";
 
 function linesOf(summary: ScheduleSummary): Line[] {
   const { profit, bound, gap, risk, endValue, currency } = summary;
@@ -14,14 +14,14 @@ function linesOf(summary: ScheduleSummary): Line[] {
     ...lineIf("CVaR", profit.cvar),
     ...lineIf("End value", endValue),
     ...lineIf("Objective", risk?.lambda || endValue !== undefined ? summary.objective : undefined),
-    ["Upper bound", bound === null ? "none" : `${money(bound)} (gap ${(100 * gap!).toFixed(2)}%)`],
-    ["Net energy", `${formatNumber(Number(summary.energyMwh.toFixed(1)))} MWh, with ${summary.starts} starts`],
+    ["Upper bound", bound === null ? "none" : `${money(bound)} (gap ${formatPercent(gap!, 2)})`],
+    [
+      "Net energy",
+      `${formatNumber(Number(summary.energyMwh.toFixed(1)))} MWh, with ${formatCount(summary.starts, "start")}`,
+    ],
     ...summary.caveats.map((caveat): Line => ["Note", caveat]),
     ["Stopped", summary.status],
-    [
-      "Work",
-      `${summary.method}, ${summary.iterations} iterations, ${summary.solves} solves, ${summary.seconds.toFixed(1)} s`,
-    ],
+    workLine(summary),
   ];
 }
 

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { exportTree } from "../../jobs/tree.js";
 import { jsonOption, outOption, seedOption, setOption, wholeNumber } from "../options.js";
+import { formatCount, formatNumber, formatPercent, printResult } from "../print.js";
 
 const scenarioCount = (text: string) => (text === "auto" ? text : wholeNumber(1)(text));
 
@@ -21,12 +22,12 @@ export function register(forebay: Command): void {
     .action(async (input: string, options: Parameters<typeof exportTree>[1] & { json?: boolean }) => {
       const { notices, ...result } = await exportTree(input, options);
       for (const notice of notices) console.error(notice);
-      if (options.json) return console.log(JSON.stringify(result));
-      console.log(`Scenarios           ${result.scenarios} (${result.nodes} nodes over ${result.stages} stages)`);
-      console.log(
-        `Quantisation error  ${result.quantisationError.toFixed(3)} deviations, on ${result.sourceSeries} series`,
-      );
-      console.log(`Variance kept       ${(100 * result.varianceKept).toFixed(1)}%`);
-      console.log(`Wrote ${result.files.join(", ")}.`);
+      const size = `${formatCount(result.nodes, "node")} over ${formatCount(result.stages, "stage")}`;
+      printResult(result, options.json, [
+        ["Scenarios", `${formatNumber(result.scenarios)} (${size})`],
+        ["Quantisation error", `${result.quantisationError.toFixed(3)} deviations, on ${result.sourceSeries} series`],
+        ["Variance kept", formatPercent(result.varianceKept, 1)],
+        ["Saved in", result.files.join(", ")],
+      ]);
     });
 }
