@@ -168,7 +168,7 @@ export function cutFuture(workspace: Workspace, future: number, state: Float64Ar
     addScaled(tangents[part].slopes, slopes, weights[index] / share);
   });
 
-  const heights = workspace.timeCuts(() => pool.heightsAt(state, tangents.length));
+  const heights = workspace.timeCuts(() => pool.highestAt(state, tangents.length).slice(0, tangents.length));
   const floor = workspace.prepared.floors[future];
   let count = 0;
   tangents.forEach((tangent, part) => {

@@ -1,4 +1,5 @@
 /** One sweep of the whole tree. The split into tasks depends on the tree alone, and results merge in task order. */
+import { betterAnchor, canAnchor, isAnchored, pullTowards } from "./anchor.js";
 import { type Branching, totalOf, type Valuation } from "./backward.js";
 import { type CutLog, firstKey, TASKS_PER_ITERATION } from "./cut-log.js";
 import { extensiveSize } from "./extensive.js";
@@ -26,6 +27,8 @@ const SIZE_PER_TASK = 1_000_000;
 /** The trunk is swept by one thread, so it stops short of a wide level once it is this much of the tree. */
 const TRUNK_SHARE = 0.1;
 const TRUNK = TASKS_PER_ITERATION - 1;
+/** Kept with the bases, so that it is saved and resumed with them. */
+const ANCHOR_LANE = -1;
 
 export interface SweepOutcome {
   /** Scaled; ∞ if the program is infeasible. */
@@ -63,6 +66,9 @@ export async function sweepTree(
     trunk.push(frontier);
     frontier = expandLevel(workspace, frontier, settings);
   }
+  const anchor = lanes.get(ANCHOR_LANE);
+  const trial = canAnchor(graph) && settings.cuts !== "none" ? root.children[0] : undefined;
+  if (trial && anchor && isAnchored(graph, settings.iteration)) pullTowards(anchor, trial);
   const trunkBases = workspace.packBases("node");
   const trunkCuts = workspace.cuts.packMade();
   let effort = workspace.effort();
@@ -94,9 +100,12 @@ export async function sweepTree(
   log.append(workspace.cuts.packMade());
   lanes.set(laneOf(TRUNK), workspace.packBases("node"));
   session.account(workspace.effort());
+  const policyLoss = totalOf(workspace, START, first, "policyLoss");
+  const best = trial && betterAnchor(anchor, trial, policyLoss);
+  if (best) lanes.set(ANCHOR_LANE, best);
   return {
     bound: totalOf(workspace, START, first, "value"),
-    policyLoss: totalOf(workspace, START, first, "policyLoss"),
+    policyLoss,
     effort: addEffort(effort, workspace.effort()),
   };
 }

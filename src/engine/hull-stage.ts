@@ -3,6 +3,7 @@ import { createResolver } from "../lp/create-resolver.js";
 import { minimize } from "../lp/highs.js";
 import { LazyRows, NO_PLANES } from "../lp/lazy-rows.js";
 import { type LinearProgram, LinearProgramBuilder, type Term } from "../lp/linear-program.js";
+import { PlanePool } from "../lp/plane-pool.js";
 import type { Resolver } from "../lp/resolver.js";
 import { applyScale } from "../lp/scaling.js";
 import { findEntry } from "../lp/sparse.js";
@@ -22,7 +23,7 @@ export interface Hull {
 
 /** Stopping short of the best points only loosens the bound. */
 const MOST_PRICING_ROUNDS = 60;
-const PRICING_TOLERANCE = 1e-7;
+const PRICING_TOLERANCE = 1e-5;
 const POINTS_PER_ROUND = 4;
 
 export class HullStage {
@@ -35,6 +36,8 @@ export class HullStage {
   /** Few of the points are columns at a time. These columns, at the end, are refilled with the most attractive. */
   private readonly slots: { column: number; entries: number[] }[] = [];
   private nextSlot = 0;
+  /** A point's attraction is linear in the duals, so the points are searched as planes. */
+  private readonly attractions: PlanePool;
 
   constructor(
     private readonly prepared: Prepared,
@@ -54,6 +57,11 @@ export class HullStage {
         findEntry(this.program.rows, firstRow + axis, column),
       );
       this.slots.push({ column, entries });
+    }
+    this.attractions = new PlanePool(hull?.width ?? 0);
+    for (let point = 0; point < this.pointCount && this.slots.length > 0; point++) {
+      const [loss, ...state] = hull!.points.subarray(point * (hull!.width + 1), (point + 1) * (hull!.width + 1));
+      this.attractions.add(point, point % POINTS_PER_ROUND, -discount * loss, state);
     }
     this.resolver = createResolver(new LazyRows(this.program), prepared.solver);
     this.resolver.load(NO_PLANES, undefined);
@@ -94,6 +102,7 @@ export class HullStage {
 
   dispose(): void {
     this.resolver.dispose();
+    this.attractions.dispose();
   }
 
   private pose(
@@ -135,21 +144,13 @@ export class HullStage {
   /** Loads the most attractive point of each of a few runs of points; false if none would lower the loss. */
   private priceInPoints(): boolean {
     if (this.slots.length === 0) return false;
-    const { points, width } = this.hull!;
+    const { width } = this.hull!;
     const duals = this.resolver.rowDuals().subarray(-1 - width);
-    const threshold = duals[width] - PRICING_TOLERANCE * (1 + Math.abs(this.resolver.objective));
+    const threshold = PRICING_TOLERANCE * (1 + Math.abs(this.resolver.objective)) - duals[width];
+    const highest = this.attractions.highestAt(duals.subarray(0, width), POINTS_PER_ROUND);
     let hasLoaded = false;
     for (let run = 0; run < POINTS_PER_ROUND; run++) {
-      let best = -1;
-      let bestCost = threshold;
-      for (let start = run * (width + 1); start < points.length; start += POINTS_PER_ROUND * (width + 1)) {
-        let cost = this.discount * points[start];
-        for (let axis = 0; axis < width; axis++) cost -= duals[axis] * points[start + 1 + axis];
-        if (cost >= bestCost) continue;
-        best = start;
-        bestCost = cost;
-      }
-      if (best >= 0 && this.load(best)) hasLoaded = true;
+      if (highest[run] > threshold && this.load(highest[POINTS_PER_ROUND + run] * (width + 1))) hasLoaded = true;
     }
     return hasLoaded;
   }

@@ -1,5 +1,6 @@
 /** When training ends, and a true account of why. Apart from time, every rule depends on the history alone. */
 import { InfeasibleError, InputError } from "../common/errors.js";
+import { isAnchored, PLAIN_EVERY } from "./anchor.js";
 import { forEachBranch } from "./branches.js";
 import { confidenceInterval, estimateOf } from "./estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
@@ -33,6 +34,7 @@ const PROMISED_GAP = 1e-6;
 /** In scaled units: the gap that counts as none when the optimum is 0. */
 const ABSOLUTE_GAP = 1e-9;
 const FEWEST_ITERATIONS_TO_STALL = 20;
+const ITERATIONS_PER_POINT = { rough: 20, fine: 2 };
 const FEWEST_TEST_PATHS = 1000;
 const MOST_TEST_PATHS = 100_000;
 
@@ -123,9 +125,15 @@ export class Stopping {
     const previous = history.at(-2);
     const isPlanned = mergesRunsAfter(this.prepared, previous, settings);
     const before = isPlanned ? last.bound : (previous?.bound ?? -this.sign * Infinity);
-    if (this.provenGap !== undefined && this.isWithin(this.provenGap, before, last.policyCost))
+    const isOwnCost = !isAnchored(this.prepared.graph, last.iteration);
+    if (this.provenGap !== undefined && isOwnCost && this.isWithin(this.provenGap, before, last.policyCost))
       return this.converged(last);
-    const patience = this.prepared.graph.hasIntegers && settings.integerCuts === "auto" ? CUT_CHOICE_COUNT + 1 : 1;
+    const patience =
+      this.prepared.graph.hasIntegers && settings.integerCuts === "auto"
+        ? CUT_CHOICE_COUNT + 1
+        : isAnchored(this.prepared.graph, last.iteration)
+          ? PLAIN_EVERY
+          : 1;
     const isSpent = isPlanned
       ? history
           .slice(-3)
@@ -152,7 +160,12 @@ export class Stopping {
       ? this.isTestDue(2, 1.25) && last.solves >= this.prepared.graph.treeSize
       : this.isTestDue(25, 1.7);
     if (isDue) {
-      const loss = await proveUpperBound(this.session, this.policy, last.iteration, signal);
+      // While the bound still moves by more than the gap, a fine upper bound would be wasted.
+      const isSettled = this.recentGain() <= this.provenGap && last.groupCount === Infinity;
+      const pointCount = Math.ceil(
+        last.iteration / (isSettled ? ITERATIONS_PER_POINT.fine : ITERATIONS_PER_POINT.rough),
+      );
+      const loss = await proveUpperBound(this.session, this.policy, pointCount, signal);
       last.upperBound = tighterUpperBound(this.prepared, last, loss);
     }
     return this.isWithin(this.provenGap, last.bound, last.upperBound) ? this.converged(last) : undefined;
@@ -187,12 +200,19 @@ export class Stopping {
     return { status: "statistical-gap", reason };
   }
 
+  /** How far the bound moved over the last third of the iterations, as a share of it. */
+  private recentGain(): number {
+    const { history } = this.policy;
+    const earlier = history[Math.max(0, history.length - 1 - Math.ceil(history.length / 3))];
+    return relativeGap({ bound: earlier.bound, upperBound: history[history.length - 1].bound });
+  }
+
   private checkStall(last: IterationRecord): Verdict | undefined {
     const { history } = this.policy;
     const span = Math.ceil(history.length / 3);
     if (history.length < FEWEST_ITERATIONS_TO_STALL || !Number.isFinite(last.bound)) return undefined;
     const earlier = history[history.length - 1 - span];
-    const gain = relativeGap({ bound: earlier.bound, upperBound: last.bound });
+    const gain = this.recentGain();
     if (gain > this.stallTolerance(earlier, last)) return undefined;
     return { status: "stalled", reason: `The bound moved by ${percent(gain)} over the last ${span} iterations.` };
   }

@@ -42,7 +42,7 @@ export interface TrainingResult {
 const ITERATIONS_TO_FIND_A_BOUND = 200;
 /** A tree this small is priced exactly at the end of any SDDP run. */
 const ALWAYS_PRICED_TREE = 20_000;
-const PATHS_FOR_UPPER_BOUND = { fewest: 100, most: 1000 };
+const POINTS_FOR_UPPER_BOUND = { fewest: 100, most: 1000 };
 const INTEGER_SWEEPS_AFTER_EXTENSIVE = 30;
 const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
@@ -154,11 +154,11 @@ async function trainByCuts(
     verdict.status !== "converged" &&
     verdict.status !== "interrupted"
   ) {
-    const pathCount = Math.min(PATHS_FOR_UPPER_BOUND.most, Math.max(PATHS_FOR_UPPER_BOUND.fewest, history.length));
+    const pointCount = Math.min(POINTS_FOR_UPPER_BOUND.most, Math.max(POINTS_FOR_UPPER_BOUND.fewest, history.length));
     bounds.upperBound = tighterUpperBound(
       prepared,
       bounds,
-      await proveUpperBound(session, policy, pathCount, options.signal),
+      await proveUpperBound(session, policy, pointCount, options.signal),
     );
   }
   return { verdict, ...bounds, effort };

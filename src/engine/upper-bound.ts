@@ -4,16 +4,14 @@
  * Beyond its points a hull extends only along slopes that a linear program has proven, never a guessed constant.
  */
 import { indicesUpTo } from "../common/arrays.js";
-import { InfeasibleError } from "../common/errors.js";
 import { sweepTree } from "./benders.js";
 import { outgoingBox } from "./floors.js";
 import { START } from "./graph.js";
+import { choosePoints } from "./hull-points.js";
 import type { Hull } from "./hull-stage.js";
 import type { Policy } from "./policy.js";
 import { type Prepared, scaledInitialState } from "./prepare.js";
-import type { SimulatedPath } from "./results.js";
 import type { Session } from "./session.js";
-import { simulateCuts } from "./simulate.js";
 import { isSmallTree } from "./training-options.js";
 
 const MOST_AXES_WITH_ALL_CORNERS = 6;
@@ -23,17 +21,17 @@ export function canProveUpperBound(prepared: Prepared): boolean {
   return !prepared.graph.isCyclic && (!prepared.graph.hasIntegers || isSmallTree(prepared));
 }
 
-/** As a scaled loss; ∞ if none was found. More paths give a tighter bound. */
-export async function proveUpperBound(session: Session, policy: Policy, pathCount: number, signal?: AbortSignal) {
-  if (!isSmallTree(session.prepared)) return boundByHulls(session, policy, pathCount, signal);
+/** As a scaled loss; ∞ if none was found. More points for each stage give a tighter bound. */
+export async function proveUpperBound(session: Session, policy: Policy, pointCount: number, signal?: AbortSignal) {
+  if (!isSmallTree(session.prepared)) return boundByHulls(session, policy, pointCount, signal);
   const pricing = { iteration: policy.history.length, cuts: "none" as const, mergesRuns: false };
   return (await sweepTree(session, policy.cuts, new Map(), pricing, signal)).policyLoss;
 }
 
-export async function boundByHulls(session: Session, policy: Policy, pathCount: number, signal?: AbortSignal) {
+export async function boundByHulls(session: Session, policy: Policy, pointCount: number, signal?: AbortSignal) {
   const { prepared } = session;
   const { graph, relatives } = prepared;
-  const visited = await visitStates(session, policy, pathCount, signal);
+  const pointsOf = await choosePoints(session, policy, pointCount, signal);
   const hulls = new Map<number, Hull>();
   const value = async (futures: number[], states: Float64Array[] | undefined, count: number) => {
     const later = new Set(
@@ -66,7 +64,7 @@ export async function boundByHulls(session: Session, policy: Policy, pathCount: 
     const width = prepared.stateUnits[future].length;
     const rays = await value(futures, undefined, 2 * width);
     const corners = cornersOf(prepared, futures, rays[0]);
-    const states = [...corners, ...(visited.get(relatives[future])?.values() ?? [])];
+    const states = [...corners, ...pointsOf(relatives[future])];
     const losses = await value(futures, states, states.length);
     futures.forEach((one, place) => {
       const kept = indicesUpTo(states.length).filter((point) => losses[place][point] < Infinity);
@@ -81,28 +79,6 @@ export async function boundByHulls(session: Session, policy: Policy, pathCount: 
 /** Later stages first, so that a lattice's nodes are valued a whole stage at a time. */
 function depthOrder({ program }: Prepared, left: number, right: number): number {
   return program.nodes[right].stage - program.nodes[left].stage;
-}
-
-/** The distinct scaled states that the policy leaves, by family of relatives. */
-async function visitStates(session: Session, policy: Policy, count: number, signal?: AbortSignal) {
-  const { program, graph, relatives, stateUnits } = session.prepared;
-  const visited = new Map<number[], Map<string, Float64Array>>();
-  const onPath = ({ stages }: SimulatedPath) => {
-    for (const { node, values } of stages) {
-      const future = graph.futureOf[node];
-      const { outgoing } = program.templates[program.nodes[node].template];
-      const state = stateUnits[future].map((unit, axis) => values[outgoing[axis]] / unit);
-      if (!visited.has(relatives[future])) visited.set(relatives[future], new Map());
-      visited.get(relatives[future])!.set(state.map(Math.fround).join(), state);
-    }
-  };
-  try {
-    await simulateCuts(session, policy.cuts.view(), { count, seed: policy.settings.seed, onPath, signal }, "hull");
-  } catch (error) {
-    // A policy that still lacks feasibility cuts gives fewer points, and they are no less valid.
-    if (!(error instanceof InfeasibleError)) throw error;
-  }
-  return visited;
 }
 
 /** With few states, every corner of their bounds; with many, the one from which the proven rays cover the most. */

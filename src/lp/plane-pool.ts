@@ -35,12 +35,12 @@ export class PlanePool extends KernelObject {
     kernelModule.selectPlanes(this.address, count);
   }
 
-  /** The highest plane of each part at a point; −∞ where there is none. */
-  heightsAt(point: Float64Array, partCount: number): Float64Array {
-    const parcel = parcelFor(this.width + partCount);
+  /** Each part's height at a point, −∞ if it has no plane, then each part's highest plane. Good until the next call. */
+  highestAt(point: Float64Array, partCount: number): Float64Array {
+    const parcel = parcelFor(this.width + 2 * partCount);
     parcel.set(point);
     kernelModule.findHeights(this.address, partCount);
-    return parcel.slice(0, partCount);
+    return parcel;
   }
 
   hasOrigin(point: Float64Array, tolerance: number): boolean {

@@ -35,12 +35,15 @@ export function hasOrigin(pool: PlanePool, tolerance: f64): bool {
   return pool.hasOrigin(parcel, tolerance);
 }
 
-/** Replaces the point in the parcel by the height of each part there. */
+/** Replaces the point in the parcel by the height of each part there, then the plane that gives it. */
 export function findHeights(pool: PlanePool, partCount: i32): void {
   spareNumbers = withRoom(spareNumbers, partCount + 1);
   spareIndices = withRoom(spareIndices, partCount + 1);
   pool.findHighest(null, pool.count, parcel, spareNumbers, spareIndices, partCount + 1);
-  for (let part = 0; part < partCount; part++) parcel[part] = spareNumbers[part + 1];
+  for (let part = 0; part < partCount; part++) {
+    parcel[part] = spareNumbers[part + 1];
+    parcel[partCount + part] = spareIndices[part + 1];
+  }
 }
 
 export function newProgram(columnCount: i32, rowCount: i32, entryCount: i32, width: i32, partCount: i32): Program {

@@ -44,7 +44,7 @@ export class Kernel {
 
   constructor(private readonly lazy: LazyRows) {
     const matrix = new WorkingMatrix(lazy);
-    const updateLimit = min(80, 8 + (matrix.permanentCount >> 2));
+    const updateLimit = min(80, 8 + (lazy.ownRowCount >> 2));
     const simplex = new DualSimplex(matrix, updateLimit);
     this.matrix = matrix;
     this.updateLimit = updateLimit;
