@@ -3,6 +3,7 @@ import { dot } from "../../dist/src/common/arrays.js";
 import { sweepTree } from "../../dist/src/engine/benders.js";
 import { solveExtensive } from "../../dist/src/engine/extensive.js";
 import { cutsOf } from "../../dist/src/engine/future-cost.js";
+import { runFollowTask } from "../../dist/src/engine/measures/follow-task.js";
 import { measure } from "../../dist/src/engine/measures/measures.js";
 import { simulate } from "../../dist/src/engine/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
@@ -70,7 +71,7 @@ test.each(seeds)(
 
 test.each(seeds.slice(0, 6))("the measures price a merged policy by its plan (%i)", async (seed) => {
   const program = randomTree(seed);
-  const { objective } = await solveExtensive(program);
+  const { objective, treeNodes, solution } = await solveExtensive(program);
   await withSession(program, { workers: 1 }, async (session) => {
     const trained = await train(session, { iterations: 0 });
     const { cuts, lanes } = trained.policy;
@@ -80,5 +81,13 @@ test.each(seeds.slice(0, 6))("the measures price a merged policy by its plan (%i
     const closed = { ...trained, bound: objective, upperBound: objective };
     const { ess } = await measure(session, closed, { whyNoPaths: "Only ESS is wanted." });
     expect(ess).toBeCloseTo(objective, 5);
+
+    // Going on from the optimal first stage, as EEV may, every scenario pays the same less that stage's loss.
+    const state = Float64Array.from(treeNodes[0].outgoing, (column) => solution.values[column]);
+    const workspace = await session.localWorkspace();
+    const lossesFrom = (starts) =>
+      runFollowTask(workspace, { source: "listed", from: 0, to: 4, view: cuts.view(), starts }).losses;
+    const [whole, later] = [lossesFrom(), lossesFrom(Array(4).fill({ loss: 0, state }))];
+    for (const path of [1, 2, 3]) expect(whole[path] - later[path]).toBeCloseTo(whole[0] - later[0], 5);
   });
 });

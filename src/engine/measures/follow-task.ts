@@ -30,8 +30,8 @@ export function runFollowTask(workspace: Workspace, task: FollowTask): { losses:
       const { node, outcome, values, weight } = paths[path][step];
       const stage = workspace.enter(node);
       stage.pose(values, 0, states[path]);
-      // A saved plan holds for the program's own outcomes, and from its own first stage.
-      const plan = !starts && outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
+      // As in simulation: a merged run has too few cuts to find its plan again.
+      const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
       const decision = (plan && followPlan(workspace, stage, plan)) ?? decide(workspace, stage);
       losses[path] += decision ? weight * stage.ownLoss(decision.values) * Math.abs(prepared.costUnit) : Infinity;
       if (decision) states[path] = stage.outgoingState(decision.values);
