@@ -1,16 +1,20 @@
 /** The nonlinear head model of a case, from its linear solution to tables. */
+import { availableParallelism } from "node:os";
 import { InfeasibleError, InputError } from "../common/errors.js";
 import { extensiveSize, solveExtensive } from "../engine/extensive.js";
 import { analyzeGraph, describeCount } from "../engine/graph.js";
 import { tableOfRecords, type PlainTable, type Value } from "../formats/tables/table.js";
-import { planByBenders, solveDecomposed, type InSession } from "../hydro/nonlinear/decomposed.js";
+import { solveDecomposed } from "../hydro/nonlinear/decomposed.js";
+import { planByBenders } from "../hydro/nonlinear/linear-plan.js";
+import type { PieceJob, PieceRunner } from "../hydro/nonlinear/piece.js";
 import type { Residual } from "../hydro/nonlinear/stage.js";
 import { solutionCarrier } from "../hydro/nonlinear/start.js";
-import { visitsOf, type HeadProgress, type HeadSolution, type Visit } from "../hydro/nonlinear/visits.js";
+import { splitAtFork, visitsOf, type HeadProgress, type HeadSolution, type Visit } from "../hydro/nonlinear/visits.js";
 import { solveWhole } from "../hydro/nonlinear/whole.js";
 import { operationReader, type Operation } from "../hydro/operation.js";
 import type { Quantity } from "../hydro/quantities.js";
 import { translateProcess, type StudyModel } from "../hydro/translate.js";
+import { withBranchPool } from "../parallel/branch-pool.js";
 import { withSession, type SessionOptions } from "../parallel/session.js";
 import type { Program } from "../program/program.js";
 import { modelStudy, terminalCutsOf } from "./input.js";
@@ -59,19 +63,23 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
     const seconds = () => (performance.now() - begun) / 1000;
     const linear = await modelStudy(study, options);
     linear.notices.forEach((notice) => options.tell(notice));
-    let { method = "extensive" } = options;
-    const isSmall = checkedSize(linear.program, method) <= LARGEST_SMALL_SIZE && method === "extensive";
-    const gap = Math.max(options.gap ?? DEFAULT_GAP[isSmall ? "small" : "large"], SMALLEST_GAP);
+    const { isSmall, chosen } = chooseMethod(linear.program, options.method);
+    let method = chosen;
+    const gap = Math.max(
+      options.gap ?? DEFAULT_GAP[isSmall && method === "extensive" ? "small" : "large"],
+      SMALLEST_GAP,
+    );
     const visits = visitsOf(linear.program);
-    const inSession: InSession = (program, work) => withSession(program, options, work);
-    const first = await solveLinear(linear.program, visits, method, gap, inSession);
+    const first = await solveLinear(linear.program, visits, method, gap, options);
     const linearSeconds = seconds();
 
-    const free = translateProcess({ ...study, production: "piecewise" }, linear.process, {
-      fits: await fitInParallel(study, options.workers),
-      terminalCuts: terminalCutsOf(study),
-      freeOutput: true,
-    });
+    const { seed = 1, workers = availableParallelism() } = options;
+    const fits = await fitInParallel(study, workers);
+    const job: PieceJob = {
+      study: { ...study, production: "piecewise" },
+      options: { seed, fits, terminalCuts: terminalCutsOf(study), freeOutput: true },
+    };
+    const free = translateProcess(job.study, linear.process, job.options);
     const carry = solutionCarrier(linear, free);
     const start = visits.map(({ node }, visit) => carry(node, first.values[visit]));
     const { iterations = DEFAULT_ITERATIONS, timeLimitSeconds = Infinity, onIteration = () => {} } = options;
@@ -80,11 +88,16 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
       iterations,
       deadline: performance.now() + 1000 * timeLimitSeconds,
       onIteration,
-      solver: options.solver,
     };
-    let solution = method === "benders" ? await solveDecomposed(free, visits, start, inSession, limits) : undefined;
+    let solution: HeadSolution | undefined;
+    if (method === "benders") {
+      const threads = isSmall ? 1 : Math.min(workers, splitAtFork(visits).branches.length);
+      solution = await withBranchPool(job, threads, (onThread?: PieceRunner) =>
+        solveDecomposed(free, visits, start, { ...limits, onThread }),
+      );
+    }
     if (!solution && method === "benders") {
-      options.tell("The linear plan's volumes cannot be kept under the true head, so the tree is solved whole.");
+      options.tell("The trunk or a branch could not be solved alone under the true head, so the tree is solved whole.");
       method = "extensive";
     }
     solution ??= solveWhole(free, start, limits);
@@ -112,7 +125,7 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
   });
 }
 
-function checkedSize(program: Program, method: Method): number {
+function chooseMethod(program: Program, method: Method | undefined): { isSmall: boolean; chosen: Method } {
   const graph = analyzeGraph(program);
   if (graph.isCyclic) throw new InputError("The nonlinear model needs a tree, and this study is cyclic. Unset cyclic.");
   const size = extensiveSize(program, graph);
@@ -126,13 +139,13 @@ function checkedSize(program: Program, method: Method): number {
   if (method === "benders" && !canDecompose) {
     throw new InputError("With a risk measure or committed units, the nonlinear model needs --method extensive.");
   }
-  return size;
+  const isSmall = size <= LARGEST_SMALL_SIZE;
+  return { isSmall, chosen: method ?? (canDecompose && !isSmall && graph.scenarioCount > 1 ? "benders" : "extensive") };
 }
 
-async function solveLinear(program: Program, visits: Visit[], method: Method, gap: number, inSession: InSession) {
+async function solveLinear(program: Program, visits: Visit[], method: Method, gap: number, options: SessionOptions) {
   if (method === "benders") {
-    const isGoodEnough = (bound: number, cost: number) => cost < Infinity && cost - bound <= gap * Math.abs(cost);
-    const { cost, stages } = await planByBenders(inSession, program, visits, isGoodEnough);
+    const { cost, stages } = await withSession(program, options, (session) => planByBenders(session, visits, gap));
     if (cost < Infinity) return { objective: cost, values: stages.map(({ values }) => values) };
   }
   const { objective, treeNodes, solution } = await solveExtensive(program);

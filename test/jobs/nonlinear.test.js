@@ -2,8 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
+import { weeklyCase } from "../../data/make-weekly.js";
 import { solveExtensive } from "../../dist/src/engine/extensive.js";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
+import { writeCase } from "../../dist/src/formats/case/write-case.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";
 import { solveNonlinear } from "../../dist/src/jobs/nonlinear.js";
 import { headCase, HOURS } from "../hydro/nonlinear/cases.js";
@@ -78,6 +80,48 @@ describe("the nonlinear head model", () => {
     expect(result).toMatchObject({ method, status: "converged" });
     expect(result.objective / (HOURS * Math.min(...steps(0, 100, 2000).map(total)))).toBeCloseTo(1, 6);
     expect(result.table("nodes").map(({ probability }) => probability)).toEqual([1, 0.5, 0.5]);
+  });
+
+  describe("by trunk and branches", () => {
+    const curved = {
+      lake: { level_0: 60, level_1: 0.3, level_2: -0.0005 },
+      plant: { tailrace_0: 2, tailrace_1: 0.15 },
+      inflowYears: [0, 15, 40].map((flow) => [flow, flow, 40 - flow, flow]),
+    };
+
+    it.each([
+      ["forks at every stage", { settings: { stages: 4, discount: 0.97 } }],
+      ["forks at its start", { lake: { ...curved.lake, first_inflow: undefined }, settings: { stages: 3 } }],
+      ["never forks", { inflowYears: [[0, 10, 20]], settings: { stages: 3 } }],
+    ])("matches the whole tree's plan where it %s", async (_, shape) => {
+      const path = await headCase({ ...curved, ...shape });
+      const whole = await solved(path, { method: "extensive" });
+      const split = await solved(path, { method: "benders", gap: 1e-8 });
+      expect(split).toMatchObject({ method: "benders", status: "converged" });
+      expect(split.residual.share).toBeLessThanOrEqual(1e-6);
+      expect(split.objective / whole.objective).toBeCloseTo(1, 6);
+      const [first, wholeFirst] = [split, whole].map(({ table }) => table("reservoirs")[0]);
+      expect(first.water_value / wholeFirst.water_value).toBeCloseTo(1, 1);
+    });
+
+    it("claims no convergence when it is cut short", async () => {
+      const path = await headCase({ ...curved, settings: { stages: 3 } });
+      const statusOf = async (limit) => (await solved(path, { method: "benders", gap: 1e-8, ...limit })).status;
+      expect(await statusOf({ iterations: 1 })).toBe("iteration limit");
+      expect(await statusOf({ timeLimitSeconds: 1e-9 })).toBe("time limit");
+    });
+
+    it("is the default on a large tree, with the same result on two threads", { timeout: 120_000 }, async () => {
+      const path = join(scratchFolder(), "case");
+      await writeCase(path, weeklyCase());
+      const set = { stages: "8", "inflows.branching": "[1, 3]" };
+      const gap = 1e-3;
+      const [split, shared] = [await solved(path, { set, gap }), await solved(path, { set, gap, workers: 2 })];
+      const whole = await solved(path, { set, method: "extensive" });
+      expect(split).toMatchObject({ method: "benders", status: "converged" });
+      expect(shared.objective).toBe(split.objective);
+      expect(Math.abs(split.objective / whole.objective - 1)).toBeLessThan(gap);
+    });
   });
 
   it("takes the tailwater from the lake below, and charges a pump for its true lift", async () => {

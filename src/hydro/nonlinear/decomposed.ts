@@ -1,179 +1,149 @@
 /**
- * The nonlinear head model on a tree too large to re-solve whole. Each round solves the first-order model by nested
- * Benders, and searches the line from the current states towards that model's. With its states fixed, every node is a
- * small problem of its own and is solved under the true head; so each plan is feasible, and the true cost is the merit.
+ * The nonlinear head model on a tree too large to re-solve whole, split at its first fork. Each round solves every
+ * branch under the true head from the trunk's last state, and then the trunk against planes made of the branches' duals.
+ * The planes only propose a state: a plan is kept if its true cost is the lowest so far.
  */
 import { sum } from "simple-statistics";
-import { InfeasibleError } from "../../common/errors.js";
-import type { Policy } from "../../engine/policy.js";
+import { dot } from "../../common/arrays.js";
 import type { StageResult } from "../../engine/results.js";
-import type { Session } from "../../engine/session.js";
-import { StageSolver } from "../../engine/stage-solver.js";
-import { train } from "../../engine/train.js";
-import type { SolverChoice } from "../../lp/create-resolver.js";
+import type { DensePlane } from "../../lp/kernel-steps.js";
+import { typicalCost } from "../../lp/linearized.js";
 import type { Program } from "../../program/program.js";
 import type { StudyModel } from "../translate.js";
-import { TrueStages, type StageSolution } from "./stage.js";
-import { tangentProgram } from "./tangent-program.js";
-import { outgoingOf, programOfVisits, type HeadOptions, type HeadSolution, type Visit } from "./visits.js";
+import { pieceRunner, type PieceRunner, type PieceSolution, type PieceTask } from "./piece.js";
+import { outgoingOf, splitAtFork, type HeadOptions, type HeadSolution, type Visit } from "./visits.js";
 
-/** `withSession`, with the caller's choice of workers. */
-export type InSession = <Result>(program: Program, work: (session: Session) => Promise<Result>) => Promise<Result>;
-
-export interface LinearPlan {
-  bound: number;
+interface Plan {
   cost: number;
-  /** By visit. */
-  stages: StageResult[];
+  trunk: PieceSolution;
+  branches: PieceSolution[];
 }
 
-/**
- * Trains by nested Benders until the policy's own plan for the visits is good enough. The best cost so far cannot
- * settle that, since new cuts may send the policy somewhere worse.
- */
-export function planByBenders(
-  inSession: InSession,
-  program: Program,
-  visits: readonly Visit[],
-  isGoodEnough: (bound: number, cost: number) => boolean,
-): Promise<LinearPlan> {
-  return inSession(program, async (session) => {
-    let latest: Policy | undefined;
-    let plan: LinearPlan | undefined;
-    const { policy, bound } = await train(session, {
-      method: "benders",
-      onIteration: (_, trained) => (latest = trained),
-      stopWhen({ bound, upperBound }) {
-        if (!latest || !isGoodEnough(bound, upperBound)) return false;
-        const trial = followPolicy(session, latest, visits);
-        if (isGoodEnough(bound, trial.cost)) plan = { ...trial, bound };
-        return plan !== undefined;
-      },
-    });
-    return plan ?? { ...followPolicy(session, policy, visits), bound: bound ?? -Infinity };
-  });
-}
+/** The shares of the gap left to the branches' searches and to the trunk's. The rest is for the state between them. */
+const BRANCH_SHARE = 0.45;
+const TRUNK_SHARE = 0.05;
 
-function followPolicy({ prepared }: Session, policy: Policy, visits: readonly Visit[]): Omit<LinearPlan, "bound"> {
-  const { program } = prepared;
-  const solver = new StageSolver(prepared, policy);
-  const stages: StageResult[] = [];
-  try {
-    for (const { node, values, parent } of visits) {
-      const before = parent < 0 ? undefined : stages[parent];
-      const incoming = before ? outgoingOf(program, before.node, before.values) : program.initialState;
-      stages.push(solver.solve(node, values, incoming));
-    }
-  } catch (error) {
-    // Training has yet to cut this dead end off.
-    if (error instanceof InfeasibleError) return { stages: [], cost: Infinity };
-    throw error;
-  } finally {
-    solver.dispose();
-  }
-  return { stages, cost: expectedCost(visits, stages) };
-}
-
-const expectedCost = (visits: readonly Visit[], stages: readonly { cost: number }[]) =>
-  sum(visits.map(({ probability, weight }, index) => probability * weight * stages[index].cost));
-
-interface TruePlan {
-  cost: number;
-  nodes: StageSolution[];
-}
-
-/** A first-order model is solved until its own gap is this share of what it still promises. */
-const MODEL_ACCURACY = 0.3;
-const NODE_TOLERANCE = 1e-7;
-
-/** For a risk-neutral model without integers. Undefined where `start`'s states do not suit the true head. */
+/** For a risk-neutral model without integers. Undefined where a piece finds no plan from the state it is given. */
 export async function solveDecomposed(
   model: StudyModel,
   visits: Visit[],
   start: Float64Array[],
-  inSession: InSession,
-  { gap, iterations: mostIterations, deadline, onIteration, solver }: HeadOptions & { solver?: SolverChoice },
+  options: HeadOptions & { onThread?: PieceRunner },
 ): Promise<HeadSolution | undefined> {
-  const stages = new TrueStages(model, NODE_TOLERANCE, solver);
-  const tree = programOfVisits(model.program, visits);
-  const treeSteps = visits.map((visit, node) => ({ ...visit, node, values: new Float64Array(0) }));
-  const rowsOf = (visit: number) => stages.rows[model.program.nodes[visits[visit].node].template];
-  const first = restore(stages, visits, start);
-  if (!first) return undefined;
-  let plan = first;
-  let tangent: LinearPlan | undefined;
-  let status: HeadSolution["status"] | undefined;
-  let iterations = 0;
-  while (!status) {
-    const { cost, nodes } = plan;
-    const enough = gap * Math.abs(cost);
-    const points = nodes.map(({ values }) => values);
-    const isGoodEnough = (bound: number, reached: number) =>
-      performance.now() > deadline ||
-      (reached < Infinity && (cost - bound <= enough || reached - bound <= MODEL_ACCURACY * (cost - bound)));
-    const latest = await planByBenders(inSession, tangentProgram(tree, rowsOf, points), treeSteps, isGoodEnough);
-    if (latest.cost < Infinity) plan = searchLine(stages, visits, plan, (tangent = latest), enough);
-    else if (performance.now() <= deadline) return undefined;
-    onIteration({ iterations: ++iterations, objective: plan.cost });
-    if (performance.now() > deadline) status = "time limit";
-    else if (cost - plan.cost <= enough) status = "converged";
-    else if (iterations >= mostIterations) status = "iteration limit";
-  }
-  const residuals = plan.nodes.flatMap((solution, index) => stages.worstRow(visits[index].node, solution) ?? []);
-  return {
-    status,
-    iterations,
-    objective: plan.cost,
-    residual: residuals.sort((left, right) => right.share - left.share)[0],
-    stages: visits.map(({ node, outcome, values: randomValues, weight }, index) => {
-      const { cost, values } = plan.nodes[index];
-      // A node with fixed states cannot price its water, but the first-order model can.
-      const { rowDuals } = tangent?.stages[index] ?? plan.nodes[index];
-      return { node, outcome, randomValues, weight, cost, futureCost: NaN, values, rowDuals };
-    }),
-  };
-}
+  const { program } = model;
+  const { gap } = options;
+  const places = splitAtFork(visits);
+  const solveHere = pieceRunner(model);
+  const deadline = Date.now() + options.deadline - performance.now();
+  const taskOf = (piece: number[], share: number): PieceTask => ({
+    visits: visitsWithin(visits, piece),
+    start: piece.map((visit) => start[visit]),
+    incoming: program.initialState,
+    tolerance: share * gap,
+    deadline,
+  });
+  const trunkTask = taskOf(places.trunk, TRUNK_SHARE);
+  const fork = places.trunk.length - 1;
+  const linearState = fork < 0 ? program.initialState : outgoingOf(program, visits[fork].node, start[fork]);
+  const branchTasks = places.branches.map((piece) => ({ ...taskOf(piece, BRANCH_SHARE), incoming: linearState }));
 
-/** Halves the step while that helps, and while so short a step could still gain `enough`. */
-function searchLine(
-  stages: TrueStages,
-  visits: Visit[],
-  from: TruePlan,
-  tangent: LinearPlan,
-  enough: number,
-): TruePlan {
-  let best = from;
-  const promise = Math.min(from.cost - tangent.bound, Math.abs(from.cost));
-  for (let length = 1; length * promise > Math.max(enough, from.cost - best.cost); length /= 2) {
-    const between = from.nodes.map(({ values }, visit) =>
-      values.map((value, column) => value + length * (tangent.stages[visit].values[column] - value)),
-    );
-    const trial = restore(stages, visits, between, from);
-    if (trial && trial.cost < best.cost) best = trial;
-    else if (best !== from) break;
-  }
-  return best;
-}
+  let trunk = await solveHere({ ...trunkTask, outgoing: branchTasks.length > 0 ? linearState : undefined });
+  const plans: Plan[] = [];
+  let best: Plan | undefined;
+  while (trunk) {
+    const state = trunk.outgoing;
+    const tasks = branchTasks.map((task, branch) => (best ? restarted(program, task, best, branch, state) : task));
+    const branches = await solveBranches(tasks, options.onThread ?? solveHere);
+    if (!branches) return undefined;
+    const plan = { cost: trunk.cost + sum(branches.map(({ cost }) => cost)), trunk, branches };
+    const cutShort = [trunk, ...branches].find(({ status }) => status !== "converged")?.status;
+    if (!best || (!cutShort && plan.cost < best.cost)) best = plan;
+    const iterations = plans.push({ ...plan, branches: branches.map((branch) => ({ ...branch, stages: [] })) });
+    options.onIteration({ iterations, objective: best.cost });
+    if (cutShort) return solutionOf(places, best, cutShort, iterations);
 
-/** The cheapest true operation between the states of `points`; undefined if some node has none. */
-function restore(stages: TrueStages, visits: Visit[], points: Float64Array[], near?: TruePlan): TruePlan | undefined {
-  const { program } = stages.model;
-  const nodes: StageSolution[] = [];
-  try {
-    for (const [index, step] of visits.entries()) {
-      const solution = stages.solve({
-        step,
-        incoming: nodes[step.parent]?.outgoing ?? program.initialState,
-        outgoing: outgoingOf(program, step.node, points[index]),
-        start: points[index],
-        basis: (near?.nodes[index] ?? nodes[step.parent])?.basis,
-      });
-      if (solution.status !== "converged") return undefined;
-      nodes.push(solution);
+    const centre = best;
+    const cuts = branches.map((_, branch) => plans.map((tried) => planeOf(tried, centre, branch)));
+    trunk = await solveHere({ ...trunkTask, start: best.trunk.stages.map(({ values }) => values), cuts });
+    if (!trunk) break;
+    if (trunk.status !== "converged") return solutionOf(places, best, trunk.status, iterations);
+    const size = Math.max(Math.abs(best.cost), typicalCost(program.templates[0]));
+    const isSettled = best.cost - trunk.objective <= (1 - BRANCH_SHARE - TRUNK_SHARE) * gap * size;
+    if (isSettled || iterations >= options.iterations) {
+      return solutionOf(places, pricedBy(trunk, best), isSettled ? "converged" : "iteration limit", iterations);
     }
-  } catch (error) {
-    if (error instanceof InfeasibleError) return undefined;
-    throw error;
   }
-  return { nodes, cost: expectedCost(visits, nodes) };
+  return undefined;
+}
+
+function visitsWithin(visits: Visit[], piece: number[]): Visit[] {
+  const placeOf = new Map(piece.map((visit, place) => [visit, place]));
+  return piece.map((visit) => ({ ...visits[visit], parent: placeOf.get(visits[visit].parent) ?? -1 }));
+}
+
+async function solveBranches(tasks: PieceTask[], solve: PieceRunner): Promise<PieceSolution[] | undefined> {
+  // Branches are alike, so one's basis spares the others a cold start.
+  const ahead = tasks.length > 0 && !tasks[0].basis ? [await solve(tasks[0])] : [];
+  const others = tasks.slice(ahead.length).map((task) => solve({ basis: ahead[0]?.basis, ...task }));
+  const solutions = [...ahead, ...(await Promise.all(others))];
+  return solutions.every((solution) => solution !== undefined) ? solutions : undefined;
+}
+
+/** Starts from a plan's branch. The change of state is carried along it within bounds, so that it is nearly feasible. */
+function restarted(program: Program, task: PieceTask, from: Plan, branch: number, incoming: Float64Array): PieceTask {
+  const { stages, basis } = from.branches[branch];
+  const first = incoming.map((value, state) => value - from.trunk.outgoing[state]);
+  const changes: Float64Array[] = [];
+  const start = task.visits.map(({ node, parent }, visit) => {
+    const { outgoing, lower, upper } = program.templates[program.nodes[node].template];
+    const before = stages[visit].values;
+    const change = changes[parent] ?? first;
+    const values = before.slice();
+    if (change.length === outgoing.length) {
+      outgoing.forEach(
+        (at, state) => (values[at] = Math.min(upper[at], Math.max(lower[at], before[at] + change[state]))),
+      );
+    }
+    changes.push(Float64Array.from(outgoing, (at) => values[at] - before[at]));
+    return values;
+  });
+  return { ...task, start, incoming, basis };
+}
+
+/**
+ * A branch's tangent at a state that was tried. Its cost need not be convex, so the tangent may pass above the best
+ * plan and hide a gain; it is then made to pass as far below. Where the best plan's own tangent underrates the tried
+ * state, the plane is tilted rather than lowered, lest that state be proposed again.
+ */
+function planeOf(tried: Plan, best: Plan, branch: number): DensePlane {
+  const [{ cost, slopes: tangent }, centre] = [tried.branches[branch], best.branches[branch]];
+  const state = tried.trunk.outgoing;
+  const towardsBest = best.trunk.outgoing.map((value, axis) => value - state[axis]);
+  const drop = 2 * Math.max(0, cost + dot(tangent, towardsBest) - centre.cost);
+  const squaredDistance = dot(towardsBest, towardsBest);
+  const isUnderrated = squaredDistance > 0 && centre.cost - dot(centre.slopes, towardsBest) < cost;
+  if (!isUnderrated) return { intercept: cost - drop - dot(tangent, state), slopes: tangent };
+  const slopes = tangent.map((slope, axis) => slope - (drop * towardsBest[axis]) / squaredDistance);
+  return { intercept: cost - dot(slopes, state), slopes };
+}
+
+/** A trunk whose last state was held cannot price its water, but one solved against the planes can. */
+function pricedBy({ stages: priced }: PieceSolution, plan: Plan): Plan {
+  const stages = plan.trunk.stages.map((stage, visit) => ({ ...stage, rowDuals: priced[visit].rowDuals }));
+  return { ...plan, trunk: { ...plan.trunk, stages } };
+}
+
+function solutionOf(
+  places: ReturnType<typeof splitAtFork>,
+  { cost, trunk, branches }: Plan,
+  status: HeadSolution["status"],
+  iterations: number,
+): HeadSolution {
+  const pieces = [trunk, ...branches];
+  const stages: StageResult[] = [];
+  [places.trunk, ...places.branches].forEach((piece, index) =>
+    piece.forEach((visit, place) => (stages[visit] = pieces[index].stages[place])),
+  );
+  const [residual] = pieces.flatMap((piece) => piece.residual ?? []).sort((left, right) => right.share - left.share);
+  return { status, iterations, objective: cost, residual, stages };
 }

@@ -1,9 +1,7 @@
 /** The nodes of a program's unrolled tree, in the order of its extensive form. */
 import type { StageResult } from "../../engine/results.js";
 import type { WeightedStep } from "../../engine/sampling.js";
-import { copyProgram } from "../../lp/linear-program.js";
-import { applyOutcome } from "../../program/patch.js";
-import { certainNoise, outcomeValues, type Edge, type Program } from "../../program/program.js";
+import { outcomeValues, type Program } from "../../program/program.js";
 import type { Residual } from "./stage.js";
 
 export interface Visit extends WeightedStep {
@@ -51,25 +49,23 @@ export function visitsOf(program: Program): Visit[] {
   return visits;
 }
 
-/** The same risk-neutral program with a node and a template for each visit, and nothing left random within a node. */
-export function programOfVisits(program: Program, visits: Visit[]): Program {
-  const root: Edge[] = [];
-  const nodes = visits.map(({ node }, template) => ({
-    ...program.nodes[node],
-    template,
-    noise: 0,
-    successors: [] as Edge[],
-    risk: undefined,
-  }));
-  const templates = visits.map(({ node, values, parent, probability }, index) => {
-    const edge = { node: index, probability: probability / (visits[parent]?.probability ?? 1) };
-    (nodes[parent]?.successors ?? root).push(edge);
-    const { template, noise } = program.nodes[node];
-    const stage = copyProgram(program.templates[template]);
-    applyOutcome(stage, program.noises[noise].targets, values);
-    return stage;
+/** The weight of a visit's cost in the expected cost. */
+export const shareOf = ({ probability, weight }: Visit): number => probability * weight;
+
+/** Places among the visits: those before the tree's first fork, and each subtree after it. Parents come first. */
+export function splitAtFork(visits: readonly Visit[]): { trunk: number[]; branches: number[][] } {
+  const trunk: number[] = [];
+  const branches: number[][] = [];
+  const branchOf = new Map<number, number[]>();
+  visits.forEach(({ parent }, visit) => {
+    // Siblings stand side by side.
+    const isOnlyChild = visits[visit + 1]?.parent !== parent;
+    if (branches.length === 0 && isOnlyChild) return trunk.push(visit);
+    const branch = branchOf.get(parent) ?? [];
+    if (branch.push(visit) === 1) branches.push(branch);
+    branchOf.set(visit, branch);
   });
-  return { ...program, templates, noises: [certainNoise()], nodes, root, rootRisk: undefined };
+  return { trunk, branches };
 }
 
 export const outgoingOf = (program: Program, node: number, values: Float64Array): Float64Array =>

@@ -29,10 +29,15 @@ export function solveWhole(model: StudyModel, start: Float64Array[], options: He
   });
   const { status, iterations, objective, violations } = solution;
   const residual = largestResidual(nonlinear, violations);
-  return { status, iterations, objective, residual, stages: stageResults(program, treeNodes, solution) };
+  // Under a risk measure a node's weight in the objective is not its probability, so its duals are left undefined.
+  const { isRiskAverse } = analyzeGraph(program);
+  const stages = treeNodes.map((at) =>
+    stageResult(program, at, solution, isRiskAverse ? NaN : at.probability * at.weight),
+  );
+  return { status, iterations, objective, residual, stages };
 }
 
-function placeRow(row: NonlinearRow, columnOf: Int32Array, place: string): NonlinearRow {
+export function placeRow(row: NonlinearRow, columnOf: Int32Array, place: string): NonlinearRow {
   return {
     ...row,
     name: `${row.name} in ${place}`,
@@ -41,25 +46,22 @@ function placeRow(row: NonlinearRow, columnOf: Int32Array, place: string): Nonli
   };
 }
 
-/** Under a risk measure a node's weight in the objective is not its probability, so its duals are left undefined. */
-function stageResults(
+/** `share` is the weight of the node's cost in the objective that was solved. */
+export function stageResult(
   program: Program,
-  treeNodes: TreeNode[],
+  { node, outcome, columnOf, firstRow, loss, constantLoss, weight }: TreeNode,
   { values, rowDuals }: SuccessiveSolution,
-): StageResult[] {
-  const { isRiskAverse } = analyzeGraph(program);
-  return treeNodes.map(({ node, outcome, columnOf, firstRow, loss, constantLoss, probability, weight }) => {
-    const { template, noise } = program.nodes[node];
-    const dualOf = (_: number, row: number) => (isRiskAverse ? NaN : rowDuals[firstRow + row] / (probability * weight));
-    return {
-      node,
-      outcome,
-      randomValues: outcomeValues(program.noises[noise], outcome),
-      weight,
-      cost: loss.reduce((sum, [column, cost]) => sum + cost * values[column], constantLoss),
-      futureCost: NaN,
-      values: Float64Array.from(columnOf, (column) => values[column]),
-      rowDuals: program.templates[template].rowLower.map(dualOf),
-    };
-  });
+  share: number,
+): StageResult {
+  const { template, noise } = program.nodes[node];
+  return {
+    node,
+    outcome,
+    randomValues: outcomeValues(program.noises[noise], outcome),
+    weight,
+    cost: loss.reduce((sum, [column, cost]) => sum + cost * values[column], constantLoss),
+    futureCost: NaN,
+    values: Float64Array.from(columnOf, (column) => values[column]),
+    rowDuals: program.templates[template].rowLower.map((_, row) => rowDuals[firstRow + row] / share),
+  };
 }
