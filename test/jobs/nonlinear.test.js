@@ -111,6 +111,25 @@ describe("the nonlinear head model", () => {
       expect(await statusOf({ timeLimitSeconds: 1e-9 })).toBe("time limit");
     });
 
+    it("solves the tree whole where the linear plan's volumes cannot be kept", async () => {
+      // The linear model spends 25 hm³ on the 50 MW that gas cannot give in the cheap first stage; the true head needs 57.
+      const path = await headCase({
+        lake: { initial: 120 },
+        plant: { productivity: 2, max_mw: 200 },
+        inflowYears: [0, 1].map((flow) => [0, flow]),
+        tables: {
+          thermals: [{ name: "Gas", area: "Town", max_mw: 150, cost: 50 }],
+          changes: [{ table: "thermals", column: "cost", stage: 1, value: 10 }],
+        },
+        settings: { production: "constant" },
+      });
+      const notices = [];
+      const result = await solved(path, { method: "benders", tell: (notice) => notices.push(notice) });
+      expect(notices.join()).toMatch(/solved whole/);
+      expect(result).toMatchObject({ method: "extensive", status: "converged" });
+      expect(result.table("plants")[0].flow).toBeCloseTo(50 / (100 * MW_PER_FLOW_METRE), 3);
+    });
+
     it("is the default on a large tree, with the same result on two threads", { timeout: 120_000 }, async () => {
       const path = join(scratchFolder(), "case");
       await writeCase(path, weeklyCase());

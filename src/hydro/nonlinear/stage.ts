@@ -19,10 +19,6 @@ export type StagePolicy = Pick<DensePlanes, "cuts" | "limits">;
 export interface StageTask {
   step: PathStep;
   incoming: Float64Array;
-  /** Fixes the outgoing state. */
-  outgoing?: Float64Array;
-  /** By column of the template. Default: idle turbines and unchanged volumes. */
-  start?: Float64Array;
   basis?: Basis;
 }
 
@@ -51,20 +47,17 @@ export class TrueStages {
     this.rows = headRows(model);
   }
 
-  solve({ step, incoming, outgoing, start, basis }: StageTask): StageSolution {
+  solve({ step, incoming, basis }: StageTask): StageSolution {
     const { program } = this.model;
     const { template, noise } = program.nodes[step.node];
     const linear = this.stageOf(step.node);
     const future = linear.cost.length - 1;
     applyOutcome(linear, program.noises[noise].targets, step.values);
     const point = new Float64Array(linear.cost.length);
-    if (start) point.set(start);
-    else if (incoming.length === linear.outgoing.length)
+    // The search starts from idle turbines and unchanged volumes.
+    if (incoming.length === linear.outgoing.length)
       linear.outgoing.forEach((column, state) => (point[column] = incoming[state]));
-    const fix = (columns: Int32Array, state: Float64Array) =>
-      columns.forEach((column, index) => (linear.lower[column] = linear.upper[column] = state[index]));
-    fix(linear.incoming, incoming);
-    if (outgoing) fix(linear.outgoing, outgoing);
+    linear.incoming.forEach((column, state) => (linear.lower[column] = linear.upper[column] = incoming[state]));
     // The search cannot see the policy's rows. The start is put on the cuts; if it breaks a limit, it counts for nothing.
     const state = Float64Array.from(linear.outgoing, (column) => clamp(point[column], linear, column));
     const heights = this.policyOf(step.node).cuts.map(({ intercept, slopes }) => intercept + dot(slopes, state));
