@@ -104,7 +104,7 @@ export class Stopping {
         this.checkStall(last) ??
         this.checkWork(last));
     if (verdict || history.length < (iterations ?? Infinity)) return verdict;
-    return { status: "iteration-limit", reason: `The limit of ${iterations} iterations was reached.` };
+    return { status: "iteration-limit", reason: `The iteration limit of ${iterations} was reached.` };
   }
 
   private isWithin(gap: number, bound: number, upperBound: number): boolean {

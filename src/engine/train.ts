@@ -203,7 +203,7 @@ async function trainByExtensiveForm(
   seconds: () => number,
 ): Promise<Ending> {
   const { program, graph } = session.prepared;
-  const { gap, timeLimitSeconds, onIteration, signal } = options;
+  const { gap, timeLimitSeconds } = options;
   const solved = await solveExtensive(program, { gap, timeLimitSeconds }).catch((error: unknown) => {
     throw error instanceof InfeasibleError
       ? new InfeasibleError(`The model is infeasible.\n${explainTree(session.prepared)}`)
@@ -214,10 +214,10 @@ async function trainByExtensiveForm(
     const reason = `The limit of ${timeLimitSeconds} s was reached, and the policy has no cuts.`;
     return { verdict: { status: "time-limit", reason }, ...bounds, effort: NO_EFFORT };
   }
-  const sweeps: TrainingOptions = { gap: gap ?? 1e-7, timeLimitSeconds, onIteration, signal };
+  const sweeps: TrainingOptions = { ...options, gap: gap ?? 1e-7 };
   // With whole decisions a sweep is many searches, and cuts may never close the gap.
   if (graph.hasIntegers)
-    sweeps.iterations = Math.min(INTEGER_SWEEPS_AFTER_EXTENSIVE, Math.floor(2000 / graph.treeSize));
+    sweeps.iterations ??= Math.min(INTEGER_SWEEPS_AFTER_EXTENSIVE, Math.floor(2000 / graph.treeSize));
   const { verdict, effort, ...ofPolicy } = await trainByCuts(session, policy, sweeps, seconds);
   const shortfall =
     verdict.status === "converged" ? "" : ` The saved cuts, made by nested Benders, reach only ${ofPolicy.bound}.`;

@@ -128,7 +128,11 @@ function choosePartLimit({ graph }: Prepared, method: Method, { cuts }: Training
   return Math.max(1, Math.min(MOST_PARTS, Math.floor(CUTS_PER_SWEEP / visitsPerPool)));
 }
 
-function checkSettings(prepared: Prepared, { method }: TrainingSettings, options: TrainingOptions): void {
+function checkSettings(
+  prepared: Prepared,
+  { method, groupsOutcomes }: TrainingSettings,
+  options: TrainingOptions,
+): void {
   const { graph, program } = prepared;
   const refuse = (message: string) => {
     throw new InputError(message);
@@ -144,6 +148,9 @@ function checkSettings(prepared: Prepared, { method }: TrainingSettings, options
       );
     }
     if (options.paths !== undefined) refuse(`Only SDDP samples paths; add --method sddp, or leave out --paths.`);
+  }
+  if (options.groupsOutcomes && !groupsOutcomes) {
+    refuse("Outcomes can be merged only in SDDP with single cuts, no integers and a built-in risk measure.");
   }
   if (options.cuts === "multi" && graph.isRiskAverse) {
     refuse("Multi-cut splits a mean into parts, and a risk measure is no such sum; use single cuts.");
