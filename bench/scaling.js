@@ -70,18 +70,20 @@ async function scale() {
   }
 }
 
-/** Training keeps its cuts, so it is restarted every few hundred iterations in one session: nothing should then grow. */
+/** Cuts are kept, in the log and in each worker's copy, so memory is shown beside them. */
 async function leak() {
   const { program } = await loadInput(await writeSystem("leak", BASE));
-  const row = table("One session, training again and again", "Minutes", "Solves", "Resident MiB");
-  await withSession(program, { workers: 2 }, async (session) => {
-    const start = performance.now();
-    for (let minutes = 1, solves = 0, seed = 1; minutes <= LEAK_MINUTES; seed++) {
-      solves += (await train(session, { iterations: 500, seed })).solves;
-      if (performance.now() - start >= minutes * 60_000)
-        row(minutes++, solves, Math.round(process.memoryUsage.rss() / 2 ** 20));
-    }
-  });
+  const row = table("One long training", "Minutes", "Iterations", "Solves", "Cut log, MiB", "Resident, MiB");
+  const mib = (bytes) => Math.round(bytes / 2 ** 20);
+  let minutes = 1;
+  const onIteration = ({ seconds, iteration, solves, cutLogLength }) => {
+    if (seconds >= 60 * minutes)
+      row(minutes++, iteration, solves, mib(8 * cutLogLength), mib(process.memoryUsage.rss()));
+  };
+  const stopWhen = () => minutes > LEAK_MINUTES;
+  await withSession(program, { workers: 2 }, (session) =>
+    train(session, { onIteration, stopWhen, timeLimitSeconds: 120 * LEAK_MINUTES }),
+  );
 }
 
 await (process.argv[2] === "leak" ? leak() : scale());

@@ -7,7 +7,7 @@ const RACES = {
     baselineSeconds: 400,
     leastRatio: 8,
     paths: 200,
-    capSeconds: 240,
+    capSeconds: 150,
     set: { hours: 730, production: "constant" },
   },
 };

@@ -5,7 +5,7 @@
 import type { Graph } from "./graph.js";
 import type { Program } from "../program/program.js";
 
-export function partCountOf(graph: Graph, future: number, partLimit: number): number {
+function partCountOf(graph: Graph, future: number, partLimit: number): number {
   const { risk, branchCount } = graph.futures[future];
   // A risk measure is not a sum over parts.
   return Math.min(branchCount, risk.kind === "mean" ? partLimit : 1);

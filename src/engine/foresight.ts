@@ -1,5 +1,4 @@
 /** Wait-and-see: each path solved as one program, with all its outcomes known from the start. */
-import { UnboundedError } from "../common/errors.js";
 import { minimize, type Solution } from "../lp/highs.js";
 import { LinearProgramBuilder } from "../lp/linear-program.js";
 import type { Program } from "../program/program.js";
@@ -45,12 +44,4 @@ function minimizePath(program: Program, path: readonly WeightedStep[]) {
 
 function lossOf({ status, objective }: Solution): number {
   return status === "unbounded" ? -Infinity : objective;
-}
-
-/** The path's best cost in the program's own sense, which is infinite if it is infeasible, and each stage's columns. */
-export function solvePath(program: Program, path: readonly WeightedStep[]) {
-  const { stages, status, objective, values } = minimizePath(program, path);
-  if (status === "unbounded") throw new UnboundedError("With perfect foresight, the model is unbounded.");
-  const valuesOf = (step: number) => Float64Array.from(stages[step].columnOf, (column) => values[column]);
-  return { cost: program.sense === "maximize" ? -objective : objective, valuesOf };
 }

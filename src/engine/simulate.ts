@@ -64,7 +64,7 @@ export async function simulateCuts(
 }
 
 /** The size of a batch depends on the program alone, since a path's warm starts depend on its batch. */
-export function* batchPaths(
+function* batchPaths(
   prepared: Prepared,
   { count = DEFAULT_PATH_COUNT, seed = 1, paths }: Pick<SimulationOptions, "count" | "seed" | "paths">,
   stream = SIMULATION_STREAM,

@@ -126,7 +126,7 @@ export class HighsSteps implements StepSolver {
   private readonly linearization: Linearization;
   /** HiGHS's tolerances are absolute, so it is given costs in this unit. */
   private readonly costUnit: number;
-  private basis: Basis | undefined;
+  basis: Basis | undefined;
   private solves = 0;
 
   constructor(

@@ -14,7 +14,11 @@ export function register(forebay: Command): void {
     .addOption(outOption())
     .addOption(setOption())
     .addOption(seedOption())
-    .addOption(new Option("--method <name>", "default: extensive").choices(NONLINEAR_METHODS))
+    .addOption(
+      new Option("--method <name>", "default: benders for a large tree that forks, else extensive").choices(
+        NONLINEAR_METHODS,
+      ),
+    )
     .option(
       "--gap <fraction>",
       "stop when a round gains less (default: 1e-9, or 1e-4 for a large tree or benders)",

@@ -79,7 +79,7 @@ function solvePiece(program: Program, rows: NonlinearRow[][], task: PieceTask): 
   });
   const problem = { linear, nonlinear };
   const solver = new HighsSteps(problem);
-  if (basis && fits(basis, problem)) solver["basis"] = basis;
+  if (basis && fits(basis, problem)) solver.basis = basis;
   try {
     const timeLimitSeconds = (deadline - Date.now()) / 1000;
     const options = { solver, tolerance, residualTolerance: RESIDUAL_TOLERANCE, timeLimitSeconds };
@@ -95,7 +95,7 @@ function solvePiece(program: Program, rows: NonlinearRow[][], task: PieceTask): 
       objective: unit * solution.objective,
       slopes: incoming.map((_, state) => unit * solution.rowDuals[state]),
       outgoing: Float64Array.from(outgoing, (column) => solution.values[column]),
-      basis: solver["basis"],
+      basis: solver.basis,
     };
   } finally {
     solver.dispose();
