@@ -24,6 +24,8 @@ const SMALLEST_SHARED_SIZE = 20_000;
 const USUAL_TASKS = 8;
 const MOST_TASKS = 64;
 const SIZE_PER_TASK = 1_000_000;
+/** A long run solves several times faster from its sibling's basis than from none, and only a task's runs can share. */
+const RUNS_PER_TASK = 4;
 /** The trunk is swept by one thread, so it stops short of a wide level once it is this much of the tree. */
 const TRUNK_SHARE = 0.1;
 const TRUNK = TASKS_PER_ITERATION - 1;
@@ -74,7 +76,10 @@ export async function sweepTree(
   let effort = workspace.effort();
   session.account(effort);
 
-  const taskCount = Math.max(USUAL_TASKS, Math.min(MOST_TASKS, Math.ceil(size / SIZE_PER_TASK)));
+  const wanted = settings.mergesRuns
+    ? Math.max(2, widthOf(frontier) / RUNS_PER_TASK)
+    : Math.max(USUAL_TASKS, size / SIZE_PER_TASK);
+  const taskCount = Math.min(MOST_TASKS, Math.ceil(wanted));
   const shares = shareOut(frontier, taskCount);
   const view = log.view();
   const results = await Promise.all(

@@ -53,21 +53,38 @@ export function packCuts(cuts: readonly CutRecord[]): Float64Array {
   return numbers;
 }
 
-/** The records' arrays are views into `numbers`. */
-export function* readCuts(numbers: Float64Array, from = 0, to = numbers.length): Generator<CutRecord> {
-  while (from < to) {
-    const width = numbers[from + 3];
-    const start = from + HEADER_SIZE;
-    yield {
-      future: numbers[from],
-      part: numbers[from + 1],
-      key: numbers[from + 2],
-      intercept: numbers[from + 4],
-      slopes: numbers.subarray(start, start + width),
-      state: numbers.subarray(start + width, start + 2 * width),
-    };
-    from = start + 2 * width;
-  }
+/** The record that starts at `at`; its arrays are views into `numbers`. */
+export function cutAt(numbers: Float64Array, at: number): CutRecord {
+  const width = numbers[at + 3];
+  const start = at + HEADER_SIZE;
+  return {
+    future: numbers[at],
+    part: partAt(numbers, at),
+    key: numbers[at + 2],
+    intercept: numbers[at + 4],
+    slopes: numbers.subarray(start, start + width),
+    state: numbers.subarray(start + width, start + 2 * width),
+  };
+}
+
+export function partAt(numbers: Float64Array, at: number): number {
+  return numbers[at + 1];
+}
+
+/** The height at `state` of the cut that starts at `at`. */
+export function heightAt(numbers: Float64Array, at: number, state: ArrayLike<number>): number {
+  let height = numbers[at + 4];
+  for (let axis = 0; axis < numbers[at + 3]; axis++) height += numbers[at + HEADER_SIZE + axis] * state[axis];
+  return height;
+}
+
+/** Where each record starts, with its future. */
+export function* cutStarts(
+  numbers: Float64Array,
+  from = 0,
+  to = numbers.length,
+): Generator<[at: number, future: number]> {
+  for (let at = from; at < to; at += HEADER_SIZE + 2 * numbers[at + 3]) yield [at, numbers[at]];
 }
 
 export class CutLog {

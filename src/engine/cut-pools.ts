@@ -1,7 +1,7 @@
 import { dot, largestMagnitude } from "../common/arrays.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";
 import { partSharesOf } from "./branches.js";
-import { type CutRecord, type CutView, packCuts, PLAN, readCuts } from "./cut-log.js";
+import { cutAt, type CutRecord, cutStarts, type CutView, packCuts, PLAN } from "./cut-log.js";
 import { CutPool } from "./cut-pool.js";
 import type { Prepared } from "./prepare.js";
 
@@ -25,11 +25,8 @@ export class CutPools {
       this.lengthRead = 0;
       this.partLimit = view.partLimit;
     }
-    for (const { future, part, key, intercept, slopes, state } of readCuts(
-      view.numbers,
-      this.lengthRead,
-      view.length,
-    )) {
+    for (const [at] of cutStarts(view.numbers, this.lengthRead, view.length)) {
+      const { future, part, key, intercept, slopes, state } = cutAt(view.numbers, at);
       const units = this.prepared.stateUnits[future];
       const costUnit = this.costUnitOf(part);
       const scaledSlopes = units.map((unit, index) => (slopes[index] * unit) / costUnit);

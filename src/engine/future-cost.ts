@@ -2,22 +2,38 @@
 import { addScaled, dot } from "../common/arrays.js";
 import { InputError } from "../common/errors.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";
-import { type CutRecord, firstKey, iterationOfKey, packCuts, PLAN, readCuts } from "./cut-log.js";
+import {
+  cutAt,
+  type CutRecord,
+  cutStarts,
+  firstKey,
+  heightAt,
+  iterationOfKey,
+  packCuts,
+  partAt,
+  PLAN,
+} from "./cut-log.js";
 import { emptyPolicy, type Policy } from "./policy.js";
 import type { Prepared } from "./prepare.js";
 import type { Cut } from "./results.js";
 
-const indexes = new WeakMap<Policy, { length: number; byFuture: CutRecord[][] }>();
+/** Only where each cut starts is kept: a million records as objects would take far more memory than the log. */
+const indexes = new WeakMap<Policy, { length: number; byFuture: number[][] }>();
 
-function recordsOf(policy: Policy, node: number): CutRecord[] {
+function startsOf(policy: Policy, node: number): number[] {
   let index = indexes.get(policy);
   if (index?.length !== policy.cuts.length) {
-    index = { length: policy.cuts.length, byFuture: policy.shape.stateNames.map(() => []) };
-    for (const record of readCuts(policy.cuts.contents()))
-      if (record.part !== PLAN) index.byFuture[record.future].push(record);
+    const numbers = policy.cuts.contents();
+    index = { length: numbers.length, byFuture: policy.shape.stateNames.map(() => []) };
+    for (const [at, future] of cutStarts(numbers)) if (partAt(numbers, at) !== PLAN) index.byFuture[future].push(at);
     indexes.set(policy, index);
   }
   return index.byFuture[policy.shape.futureOf[node]] ?? [];
+}
+
+function recordsOf(policy: Policy, node: number): CutRecord[] {
+  const numbers = policy.cuts.contents();
+  return startsOf(policy, node).map((at) => cutAt(numbers, at));
 }
 
 function toCut({ intercept, slopes, state, key }: CutRecord): Cut {
@@ -75,11 +91,13 @@ function statesAround(state: Float64Array): Float64Array[] {
  */
 export function futureCost(policy: Policy, node: number, state: ArrayLike<number>) {
   const sign = policy.shape.sense === "maximize" ? -1 : 1;
-  const best = new Map<number, { record: CutRecord; loss: number }>();
-  for (const record of recordsOf(policy, node)) {
-    if (record.part === FEASIBILITY) continue;
-    const loss = sign * (record.intercept + dot(record.slopes, state));
-    if (loss > (best.get(record.part)?.loss ?? -Infinity)) best.set(record.part, { record, loss });
+  const numbers = policy.cuts.contents();
+  const best: { at: number; loss: number }[] = [];
+  for (const at of startsOf(policy, node)) {
+    const part = partAt(numbers, at);
+    if (part === FEASIBILITY) continue;
+    const loss = sign * heightAt(numbers, at, state);
+    if (loss > (best[part]?.loss ?? -Infinity)) best[part] = { at, loss };
   }
   const future = policy.shape.futureOf[node];
   const floor = sign * (policy.shape.floors[future] ?? -sign * Infinity);
@@ -87,10 +105,10 @@ export function futureCost(policy: Policy, node: number, state: ArrayLike<number
   const slopes = new Float64Array(stateNamesOf(policy, node).length);
   let total = 0;
   shares.forEach((share, part) => {
-    const highest = best.get(part);
+    const highest = best[part];
     const isAboveFloor = highest !== undefined && highest.loss >= share * floor;
     total += isAboveFloor ? highest.loss : share * floor;
-    if (isAboveFloor) addScaled(slopes, highest.record.slopes, 1);
+    if (isAboveFloor) addScaled(slopes, cutAt(numbers, highest.at).slopes, 1);
   });
   return { value: sign * total + 0, slopes };
 }

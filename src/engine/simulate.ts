@@ -7,7 +7,7 @@ import type { Estimate, SimulatedPath } from "./results.js";
 import type { Session } from "./session.js";
 import { type PathBatch, pathsOf, readRecord, recordSize } from "./simulation-task.js";
 
-const NUMBERS_PER_BATCH = 1_000_000;
+const NUMBERS_PER_BATCH = 250_000;
 const FEWEST_IN_BATCH = 8;
 const MOST_IN_BATCH = 100;
 const MOST_INTEGER_PATHS_IN_BATCH = 10;

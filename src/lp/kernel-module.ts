@@ -66,6 +66,18 @@ function release(address: Address): void {
   releases++;
 }
 
+function collectIfDue(): void {
+  if (releases < RELEASES_PER_COLLECTION) return;
+  releases = 0;
+  kernelModule.__collect();
+}
+
+/** An object that has outgrown its arrays leaves the old ones behind. */
+export function noteGrowth(): void {
+  releases++;
+  collectIfDue();
+}
+
 const forgotten = new FinalizationRegistry(release);
 
 /** Keeps an object in the kernel's memory until it is disposed of, or itself collected. */
@@ -73,10 +85,7 @@ export class KernelObject {
   readonly address: Address;
 
   constructor(create: () => Address) {
-    if (releases >= RELEASES_PER_COLLECTION) {
-      releases = 0;
-      kernelModule.__collect();
-    }
+    collectIfDue();
     this.address = kernelModule.__pin(create());
     forgotten.register(this, this.address, this);
   }

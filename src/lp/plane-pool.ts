@@ -1,7 +1,9 @@
-import { kernelModule, KernelObject, parcelFor } from "./kernel-module.js";
+import { kernelModule, KernelObject, noteGrowth, parcelFor } from "./kernel-module.js";
 
 /** The part of a plane that limits the point itself: 0 ≥ intercept + slopes·point. */
 export const FEASIBILITY = -1;
+
+const PLANES_PER_GROWTH = 256;
 
 /** Dense planes `height[part] ≥ intercept + slopes·point`, in the kernel's memory. */
 export class PlanePool extends KernelObject {
@@ -22,7 +24,8 @@ export class PlanePool extends KernelObject {
     parcel.set(slopes);
     parcel.set(origin, this.width);
     kernelModule.addPlane(this.address, key, part, intercept);
-    this.parts.push(part);
+    const count = this.parts.push(part);
+    if (count % PLANES_PER_GROWTH === 0) noteGrowth();
   }
 
   truncate(count: number): void {
