@@ -51,9 +51,12 @@ export function feasibilityCutsOf(policy: Policy, node: number): Cut[] {
     .map(toCut);
 }
 
+/** The work grows with the square of this. */
+const MOST_SLOPES_TO_STEP_ASIDE = 3000;
+
 /**
  * The cuts on the cost after a node, the derived floor among them. Multi-cuts are added up into one cut at each state
- * where some were made, and just beside it.
+ * where some were made and, in a small pool, just beside it.
  */
 export function cutsOf(policy: Policy, node: number): Cut[] {
   const records = recordsOf(policy, node).filter(({ part }) => part !== FEASIBILITY);
@@ -63,9 +66,10 @@ export function cutsOf(policy: Policy, node: number): Cut[] {
     typeof floor === "number" ? [{ intercept: floor, slopes: zeros, state: zeros, iteration: 0 }] : [];
   if (policy.cuts.partLimit === 1) return cuts.concat(records.map(toCut));
   const seen = new Set<string>();
+  const stepsAside = records.length * zeros.length <= MOST_SLOPES_TO_STEP_ASIDE;
   records.forEach((record, index) => {
     if (records[index - 1]?.state.every((value, axis) => value === record.state[axis])) return;
-    for (const state of statesAround(record.state)) {
+    for (const state of stepsAside ? statesAround(record.state) : [record.state]) {
       const { value, slopes } = futureCost(policy, node, state);
       if (!Number.isFinite(value) || seen.has(slopes.join())) continue;
       seen.add(slopes.join());
@@ -75,11 +79,8 @@ export function cutsOf(policy: Policy, node: number): Cut[] {
   return cuts;
 }
 
-const MOST_AXES_TO_STEP_ALONG = 16;
-
 /** An optimum lies on a kink, and a sum taken only there would show one side of it. */
 function statesAround(state: Float64Array): Float64Array[] {
-  if (state.length > MOST_AXES_TO_STEP_ALONG) return [state];
   const stepped = (axis: number, sign: number) =>
     state.with(axis, state[axis] + sign * 1e-6 * (1 + Math.abs(state[axis])));
   return [state, ...[...state.keys()].flatMap((axis) => [stepped(axis, 1), stepped(axis, -1)])];
