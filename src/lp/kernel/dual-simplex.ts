@@ -232,7 +232,7 @@ export class DualSimplex {
       // Written whether or not it is kept, which is cheaper than a branch.
       rowVariables[length] = column;
       rowValues[length] = entry;
-      length += (<i32>(entry !== 0)) & (1 - <i32>isBasic[column]);
+      length += (i32(entry !== 0)) & (1 - <i32>isBasic[column]);
     }
     ratioTest.rowLength = length;
     return weight;

@@ -77,7 +77,7 @@ export class RatioTest {
       const way = direction[rowVariables[place]];
       const size = way === EITHER_WAY ? abs(rowValues[place]) : sign * <f64>way * rowValues[place];
       places[count] = place;
-      count += <i32>(size >= SMALLEST_PIVOT);
+      count += i32(size >= SMALLEST_PIVOT);
     }
     const ratios = this.ratios;
     const relaxedRatios = this.relaxedRatios;
