@@ -23,20 +23,20 @@ export function withRoom<Item>(array: StaticArray<Item>, length: i32): StaticArr
 }
 
 export function copyInto<Item>(target: StaticArray<Item>, source: StaticArray<Item>, length: i32): void {
-  memory.copy(changetype<usize>(target), changetype<usize>(source), <usize>length * sizeof<Item>());
+  memory.copy(changetype<usize>(target), changetype<usize>(source), usize(length) * sizeof<Item>());
 }
 
 export function clear<Item>(array: StaticArray<Item>, length: i32): void {
-  memory.fill(changetype<usize>(array), 0, <usize>length * sizeof<Item>());
+  memory.fill(changetype<usize>(array), 0, usize(length) * sizeof<Item>());
 }
 
 /** A class, since only a method can ask to be inlined. */
 export class Dense {
   /** Two products at a time. */
   @inline static dot(left: Numbers, leftStart: i32, right: Numbers, rightStart: i32, length: i32): f64 {
-    const from = changetype<usize>(left) + ((<usize>leftStart) << 3);
-    const other = changetype<usize>(right) + ((<usize>rightStart) << 3);
-    const pairedBytes = (<usize>(length & ~1)) << 3;
+    const from = changetype<usize>(left) + (usize(leftStart) << 3);
+    const other = changetype<usize>(right) + (usize(rightStart) << 3);
+    const pairedBytes = usize(length & ~1) << 3;
     let sums = f64x2.splat(0);
     for (let at: usize = 0; at < pairedBytes; at += 16) {
       sums = f64x2.add(sums, f64x2.mul(v128.load(from + at), v128.load(other + at)));
@@ -49,7 +49,7 @@ export class Dense {
   @inline static least(values: Numbers, length: i32): f64 {
     const from = changetype<usize>(values);
     let least = f64x2.splat(values[length - 1]);
-    for (let at: usize = 0, pairedBytes = (<usize>(length & ~1)) << 3; at < pairedBytes; at += 16) {
+    for (let at: usize = 0, pairedBytes = usize(length & ~1) << 3; at < pairedBytes; at += 16) {
       least = f64x2.pmin(least, v128.load(from + at));
     }
     return min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1));

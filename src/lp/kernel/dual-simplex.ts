@@ -232,7 +232,7 @@ export class DualSimplex {
       // Written whether or not it is kept, which is cheaper than a branch.
       rowVariables[length] = column;
       rowValues[length] = entry;
-      length += (i32(entry !== 0)) & (1 - <i32>isBasic[column]);
+      length += i32(entry !== 0) & (1 - i32(isBasic[column]));
     }
     ratioTest.rowLength = length;
     return weight;
@@ -247,7 +247,7 @@ export class DualSimplex {
     const entering = rowVariables[place];
     // A reduced cost that the tolerance let cross zero would send the step backwards.
     const step: f64 =
-      <f64>direction[entering] * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
+      f64(direction[entering]) * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
     if (step !== 0) {
       for (let index = 0; index < rowLength; index++) reducedCost[rowVariables[index]] -= step * rowValues[index];
     }

@@ -65,7 +65,7 @@ export function listArrays(program: Program): void {
     changetype<usize>(program.point),
     changetype<usize>(program.heights),
   ];
-  for (let index = 0; index < addresses.length; index++) parcel[index] = <f64>addresses[index];
+  for (let index = 0; index < addresses.length; index++) parcel[index] = f64(addresses[index]);
 }
 
 export function newLazyRows(program: Program): LazyRows {
@@ -108,7 +108,7 @@ export function readRow(lazy: LazyRows, id: i32): i32 {
 export function findViolated(lazy: LazyRows, loadedCount: i32): i32 {
   spareFlags = withRoom(spareFlags, lazy.ownRowCount + lazy.pool.count);
   clear(spareFlags, lazy.ownRowCount + lazy.pool.count);
-  for (let index = 0; index < loadedCount; index++) spareFlags[<i32>parcel[lazy.program.cost.length + index]] = 1;
+  for (let index = 0; index < loadedCount; index++) spareFlags[i32(parcel[lazy.program.cost.length + index])] = 1;
   const count = lazy.findViolated(parcel, spareFlags);
   for (let index = 0; index < count; index++) parcel[index] = lazy.violated[index];
   return count;

@@ -269,7 +269,7 @@ export class Factorizer {
     for (let index = 0; index < openRows; index++) {
       const size = abs(dense[nucleusRows[index]]);
       if (size < PIVOT_THRESHOLD * largest) continue;
-      const score = <f64>rowCounts[nucleusRows[index]] + largest / size;
+      const score = f64(rowCounts[nucleusRows[index]]) + largest / size;
       if (score < bestScore) {
         best = index;
         bestScore = score;

@@ -67,7 +67,7 @@ export class Kernel {
     this.hasStaleCosts = this.hasStaleFactors = true;
     for (let index = 1; index < length; index++) {
       if (index <= basis[0]) {
-        if (basis[index] < matrix.columnCount + matrix.permanentCount) variables.isBasic[<i32>basis[index]] = 1;
+        if (basis[index] < matrix.columnCount + matrix.permanentCount) variables.isBasic[i32(basis[index])] = 1;
         continue;
       }
       const id = this.lazy.idOf(basis[index]);

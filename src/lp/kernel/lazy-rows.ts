@@ -69,12 +69,12 @@ export class LazyRows {
 
   /** A name for the row that stays true as the pool changes. */
   keyOf(id: i32): f64 {
-    return this.isPlane(id) ? this.pool.keys[id - this.ownRowCount] : <f64>(-1 - id);
+    return this.isPlane(id) ? this.pool.keys[id - this.ownRowCount] : f64(-1 - id);
   }
 
   /** The lazy row with that key, or -1. */
   idOf(key: f64): i32 {
-    if (key < 0) return -1 - key < this.ownRowCount && this.program.isLazy[<i32>(-1 - key)] ? <i32>(-1 - key) : -1;
+    if (key < 0) return -1 - key < this.ownRowCount && this.program.isLazy[i32(-1 - key)] ? i32(-1 - key) : -1;
     const plane = this.pool.find(key);
     return plane < 0 ? -1 : this.ownRowCount + plane;
   }

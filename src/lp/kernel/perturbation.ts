@@ -24,6 +24,6 @@ export function perturbCosts(program: Program, level: i32, perturbed: Numbers): 
 }
 
 function sizeOf(cost: Numbers, column: i32, level: i32): f64 {
-  const spread = <f64>column * GOLDEN_RATIO;
+  const spread = f64(column) * GOLDEN_RATIO;
   return SIZES[level] * (0.5 + spread - floor(spread)) * (1 + abs(cost[column]));
 }

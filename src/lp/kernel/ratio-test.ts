@@ -75,7 +75,7 @@ export class RatioTest {
     let count = 0;
     for (let place = 0, length = this.rowLength; place < length; place++) {
       const way = direction[rowVariables[place]];
-      const size = way === EITHER_WAY ? abs(rowValues[place]) : sign * <f64>way * rowValues[place];
+      const size = way === EITHER_WAY ? abs(rowValues[place]) : sign * f64(way) * rowValues[place];
       places[count] = place;
       count += i32(size >= SMALLEST_PIVOT);
     }
@@ -83,7 +83,7 @@ export class RatioTest {
     const relaxedRatios = this.relaxedRatios;
     for (let index = 0; index < count; index++) {
       const variable = rowVariables[places[index]];
-      const lead = <f64>direction[variable] * reducedCost[variable];
+      const lead = f64(direction[variable]) * reducedCost[variable];
       const room: f64 = lead > 0 && direction[variable] !== EITHER_WAY ? lead : 0;
       const inverseSize = 1 / abs(rowValues[places[index]]);
       ratios[index] = room * inverseSize;

@@ -55,7 +55,7 @@ export class Variables {
   private sideOnTie(variable: i32): i8 {
     const hasUpper = this.upper[variable] < Infinity;
     if (this.lower[variable] === -Infinity) return hasUpper ? -1 : EITHER_WAY;
-    const preference = this.direction[variable] === 0 ? this.reducedCost[variable] : <f64>this.direction[variable];
+    const preference = this.direction[variable] === 0 ? this.reducedCost[variable] : f64(this.direction[variable]);
     return preference < 0 && hasUpper ? -1 : 1;
   }
 
