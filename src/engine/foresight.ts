@@ -36,10 +36,10 @@ export function runForesightTask(
   }
 }
 
-function minimizePath(program: Program, path: readonly WeightedStep[]) {
+function minimizePath(program: Program, path: readonly WeightedStep[]): Solution {
   const builder = new LinearProgramBuilder();
-  const stages = placePath(builder, program, path);
-  return { stages, ...minimize(builder.build()) };
+  placePath(builder, program, path);
+  return minimize(builder.build());
 }
 
 function lossOf({ status, objective }: Solution): number {
