@@ -11,9 +11,9 @@ export type SolverChoice = "auto" | "highs";
 const MOST_KERNEL_ROWS = 2000;
 
 /** The resolver owns the lazy rows, and disposes of them. */
-export function createResolver(lazy: LazyRows, choice: SolverChoice): Resolver {
+export function createResolver(lazy: LazyRows, choice: SolverChoice, takesLongSteps = true): Resolver {
   const usesKernel = choice === "auto" && lazy.permanent.length <= MOST_KERNEL_ROWS;
-  return usesKernel ? new CheckedKernel(lazy) : new HighsResolver(lazy);
+  return usesKernel ? new CheckedKernel(lazy, takesLongSteps) : new HighsResolver(lazy);
 }
 
 /** The kernel, with HiGHS as the judge of whatever it finds doubtful. */
@@ -24,8 +24,8 @@ export class CheckedKernel implements Resolver {
   private readonly judge: HighsResolver;
   private answering: KernelResolver | HighsResolver;
 
-  constructor(lazy: LazyRows) {
-    this.answering = this.kernel = new KernelResolver(lazy);
+  constructor(lazy: LazyRows, takesLongSteps = true) {
+    this.answering = this.kernel = new KernelResolver(lazy, takesLongSteps);
     this.judge = new HighsResolver(lazy);
   }
 
@@ -61,9 +61,9 @@ export class CheckedKernel implements Resolver {
     this.kernel.coefficientsChanged();
   }
 
-  solve(): SolveStatus {
+  solve(takesAnyOptimum = false): SolveStatus {
     this.answering = this.kernel;
-    if (this.kernel.solve() === "optimal") return "optimal";
+    if (this.kernel.solve(takesAnyOptimum) === "optimal") return "optimal";
     this.referrals++;
     this.answering = this.judge;
     this.judge.adopt(this.kernel.basis());

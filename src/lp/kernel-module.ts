@@ -27,13 +27,13 @@ interface KernelExports {
   idOf(lazy: Address, key: number): number;
   readRow(lazy: Address, id: number): number;
   findViolated(lazy: Address, loadedCount: number): number;
-  newKernel(lazy: Address): Address;
+  newKernel(lazy: Address, takesLongSteps: Flag): Address;
   valuesOf(kernel: Address): Address;
   reducedCostsOf(kernel: Address): Address;
   adoptBasis(kernel: Address, length: number): void;
   writeBasis(kernel: Address): number;
   writeRowDuals(kernel: Address): void;
-  solve(kernel: Address, hasNewCosts: Flag, hasNewCoefficients: Flag): Flag;
+  solve(kernel: Address, hasNewCosts: Flag, hasNewCoefficients: Flag, takesAnyOptimum: Flag): Flag;
 }
 
 function abort(): never {

@@ -13,8 +13,11 @@ export class KernelResolver extends KernelObject implements Resolver<"optimal" |
   private hasNewCosts = true;
   private hasNewCoefficients = true;
 
-  constructor(private readonly lazy: LazyRows) {
-    super(() => kernelModule.newKernel(lazy.address));
+  constructor(
+    private readonly lazy: LazyRows,
+    takesLongSteps = true,
+  ) {
+    super(() => kernelModule.newKernel(lazy.address, Number(takesLongSteps)));
     const columnCount = lazy.program.cost.length;
     this.values = numbersAt(kernelModule.valuesOf(this.address), columnCount);
     this.reducedCosts = numbersAt(kernelModule.reducedCostsOf(this.address), columnCount);
@@ -40,7 +43,7 @@ export class KernelResolver extends KernelObject implements Resolver<"optimal" |
     this.hasNewCoefficients = true;
   }
 
-  solve(): "optimal" | "doubtful" {
+  solve(takesAnyOptimum = false): "optimal" | "doubtful" {
     const { program, copied } = this.lazy;
     copied.lower.set(program.lower);
     copied.upper.set(program.upper);
@@ -49,7 +52,12 @@ export class KernelResolver extends KernelObject implements Resolver<"optimal" |
     if (this.hasNewCosts) copied.cost.set(program.cost);
     if (this.hasNewCoefficients) copied.coefficients.set(program.rows.values);
     const parcel = parcelFor(3);
-    const isOptimal = kernelModule.solve(this.address, Number(this.hasNewCosts), Number(this.hasNewCoefficients));
+    const isOptimal = kernelModule.solve(
+      this.address,
+      Number(this.hasNewCosts),
+      Number(this.hasNewCoefficients),
+      Number(takesAnyOptimum),
+    );
     this.hasNewCosts = this.hasNewCoefficients = false;
     this.objective = parcel[0] + program.constant;
     this.bound = parcel[1] + program.constant;

@@ -23,7 +23,8 @@ export interface Resolver<Status = SolveStatus> {
   load(pool: PlanePool, basis: Basis | undefined): void;
   costsChanged(): void;
   coefficientsChanged(): void;
-  solve(): Status;
+  /** Where optima tie, the kernel picks one that keeps most in the states, unless any will do, which is found sooner. */
+  solve(takesAnyOptimum?: boolean): Status;
   /** Of `values`. */
   readonly objective: number;
   /** The value of the dual solution: a lower bound even where the solve was not exact. */

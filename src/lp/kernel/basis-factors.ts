@@ -1,154 +1,147 @@
 /**
- * The basis as L·U with Forrest–Tomlin updates. Vectors are indexed by slot: a pivot's place in U's triangular order.
+ * The basis as L·U·D with Forrest–Tomlin updates. Vectors are indexed by slot: a pivot's place in the triangular order.
  * A slot belongs to one basic variable. An update retires the leaving variable's slot and opens a new one at the end,
- * so nothing stored is ever edited: a retired slot has an inverse diagonal of 0, which silences it.
+ * so nothing stored is ever moved: a retired slot has an inverse diagonal of 0, which silences it.
  */
-import { clear, indices, Indices, numbers, Numbers } from "./arrays";
-import { SparseLines } from "./sparse-lines";
+import { indices, Indices, numbers, Numbers } from "./arrays";
+import { Pairs } from "./pairs";
+import { PackedVector, SparseVector } from "./sparse-vector";
+import { Triangle } from "./triangle";
 
-export const NEGLIGIBLE: f64 = 1e-14;
-export const RETIRED: i32 = -1;
+export const NO_ROW: i32 = -1;
 
 export class BasisFactors {
   slotCount: i32 = 0;
   /** The slots that the last factorisation made; later ones come from updates. */
   factoredCount: i32 = 0;
+  /** A retired slot has the idle variable. */
   readonly variableOfSlot: Indices;
+  /** Of the basic ones. */
+  readonly slotOfVariable: Indices;
   /** Where a row's right side goes in, and where its dual comes out. */
   readonly slotOfRow: Indices;
+  readonly rowOfSlot: Indices;
   readonly inverseDiagonal: Numbers;
-  readonly upper: SparseLines;
-  /** Has columns only for the slots from `lowerStart` up to `lowerEnd`. */
-  readonly lower: SparseLines;
-  lowerStart: i32 = 0;
-  lowerEnd: i32 = 0;
-  /** For each later slot, the combination of earlier rows that makes its row. */
-  readonly eliminations: SparseLines;
+  /** L, then for each later slot the combination of earlier rows that makes its row. */
+  readonly lower: Triangle;
+  /** The transpose of U. */
+  readonly upper: Triangle;
+  /** The halves of the next update: its column of U, and its row of L. */
+  private readonly spike: PackedVector;
+  private readonly elimination: PackedVector;
+  /** The slot that `elimination` would retire. */
+  private eliminatedSlot: i32 = -1;
+  private readonly scratch: SparseVector;
 
-  constructor(slotCapacity: i32) {
+  constructor(
+    readonly slotCapacity: i32,
+    private readonly idleVariable: i32,
+  ) {
     this.variableOfSlot = indices(slotCapacity);
+    this.slotOfVariable = indices(idleVariable + 1);
     this.slotOfRow = indices(slotCapacity);
-    this.inverseDiagonal = numbers(slotCapacity);
-    this.upper = new SparseLines(slotCapacity);
-    this.lower = new SparseLines(slotCapacity);
-    this.eliminations = new SparseLines(slotCapacity);
+    this.rowOfSlot = indices(slotCapacity);
+    this.inverseDiagonal = numbers(slotCapacity + 1);
+    this.lower = new Triangle(slotCapacity);
+    this.upper = new Triangle(slotCapacity);
+    this.spike = new PackedVector(slotCapacity);
+    this.elimination = new PackedVector(slotCapacity);
+    this.scratch = new SparseVector(slotCapacity);
   }
 
-  clear(vector: Numbers): void {
-    clear(vector, this.slotCount);
+  @inline assign(slot: i32, row: i32, variable: i32, inverseDiagonal: f64): void {
+    if (row !== NO_ROW) this.slotOfRow[row] = slot;
+    this.rowOfSlot[slot] = row;
+    this.variableOfSlot[slot] = variable;
+    this.slotOfVariable[variable] = slot;
+    this.inverseDiagonal[slot] = inverseDiagonal;
   }
 
   /** Turns a right side into the basic variables' values, in place. */
-  solve(vector: Numbers): void {
-    this.solveLower(vector);
-    this.solveUpper(vector);
+  solve(vector: SparseVector): void {
+    this.lower.forwards(vector, this.slotCount);
+    this.upper.backwards(vector, this.slotCount);
+    this.divideByDiagonal(vector);
   }
 
   /** Like `solve`, for the column that `replace` will bring into the basis. */
-  solveEntering(vector: Numbers): void {
-    const upper = this.upper;
-    const inverseDiagonal = this.inverseDiagonal;
-    const slotCount = this.slotCount;
-    this.solveLower(vector);
-    upper.open(slotCount, slotCount);
-    for (let slot = 0; slot < slotCount; slot++) {
-      if (abs(vector[slot]) > NEGLIGIBLE && inverseDiagonal[slot] !== 0) upper.push(slot, vector[slot]);
-    }
-    upper.close(slotCount);
-    this.solveUpper(vector);
+  solveEntering(vector: SparseVector): void {
+    this.lower.forwards(vector, this.slotCount);
+    this.spike.take(vector, this.inverseDiagonal);
+    this.upper.backwards(vector, this.slotCount);
+    this.divideByDiagonal(vector);
   }
 
-  /** Turns the basic variables' costs into row duals, in place. */
-  solveTransposed(vector: Numbers): void {
-    this.solveUpperTransposed(vector, 0);
-    this.solveLowerTransposed(vector);
+  /** Turns the basic variables' costs into row duals, in place. A slot without a row is left with rubbish. */
+  solveTransposed(vector: SparseVector): void {
+    this.divideByDiagonal(vector);
+    this.upper.forwards(vector, this.slotCount);
+    this.lower.backwards(vector, this.slotCount);
   }
 
-  /** Writes the inverse's row for the slot that `replace` will retire. */
-  solveLeaving(slot: i32, vector: Numbers): void {
-    this.clear(vector);
-    vector[slot] = 1;
-    this.solveUpperTransposed(vector, slot);
-    this.storeElimination(vector, slot, 1 / this.inverseDiagonal[slot]);
-    this.solveLowerTransposed(vector);
+  /** Writes a slot's row of the inverse. */
+  solveLeaving(slot: i32, vector: SparseVector): void {
+    this.eliminate(slot, vector);
+    this.lower.backwards(vector, this.slotCount);
   }
 
-  /** Completes the exchange that `solveLeaving` and `solveEntering` prepared. */
+  /** Like `solveLeaving`, but it gives up on a row that proves dense, and says whether it finished. */
+  solveLeavingIfSparse(slot: i32, vector: SparseVector): bool {
+    vector.clear();
+    vector.add(slot, this.inverseDiagonal[slot]);
+    this.upper.forwards(vector, this.slotCount, false);
+    if (vector.isDense()) return false;
+    this.keepElimination(slot, vector);
+    this.lower.backwards(vector, this.slotCount, false);
+    return !vector.isDense();
+  }
+
+  /** Gives a slot's place to the variable whose column went through `solveEntering` last. */
   replace(slot: i32, variable: i32, pivot: f64): void {
-    const added = this.slotCount++;
-    this.inverseDiagonal[added] = this.inverseDiagonal[slot] / pivot;
-    this.variableOfSlot[added] = variable;
+    if (this.eliminatedSlot !== slot) this.eliminate(slot, this.scratch);
+    const inverseDiagonal = this.inverseDiagonal[slot];
     this.inverseDiagonal[slot] = 0;
-    this.variableOfSlot[slot] = RETIRED;
-    this.upper.ends[slot] = this.upper.starts[slot];
+    this.variableOfSlot[slot] = this.idleVariable;
+    this.upper.silenceStepsInto(slot);
+    this.openSlot(NO_ROW, variable, inverseDiagonal / pivot, 1 / inverseDiagonal);
   }
 
   /** Borders the basis with a row and its slack. `vector` holds the row's basic coefficients, and is used up. */
-  addRow(row: i32, slack: i32, vector: Numbers, firstSlot: i32): void {
-    this.solveUpperTransposed(vector, firstSlot);
-    this.storeElimination(vector, firstSlot, -1);
-    const added = this.slotCount++;
-    this.upper.open(added, 0);
-    this.upper.close(added);
-    this.inverseDiagonal[added] = -1;
-    this.variableOfSlot[added] = slack;
-    this.slotOfRow[row] = added;
+  addRow(row: i32, slack: i32, vector: SparseVector): void {
+    this.divideByDiagonal(vector);
+    this.upper.forwards(vector, this.slotCount);
+    this.elimination.take(vector, this.inverseDiagonal);
+    this.spike.count = 0;
+    this.openSlot(row, slack, -1, -1);
   }
 
-  private storeElimination(vector: Numbers, firstSlot: i32, factor: f64): void {
-    const eliminations = this.eliminations;
-    const slotCount = this.slotCount;
-    eliminations.open(slotCount, slotCount);
-    for (let slot = firstSlot; slot < slotCount; slot++) {
-      const value = factor * vector[slot];
-      if (abs(value) > NEGLIGIBLE) eliminations.push(slot, value);
-    }
-    eliminations.close(slotCount);
+  private eliminate(slot: i32, vector: SparseVector): void {
+    vector.clear();
+    vector.add(slot, this.inverseDiagonal[slot]);
+    this.upper.forwards(vector, this.slotCount);
+    this.keepElimination(slot, vector);
   }
 
-  private solveLower(vector: Numbers): void {
-    const lower = this.lower;
-    const eliminations = this.eliminations;
-    const lowerEnd = this.lowerEnd;
-    const slotCount = this.slotCount;
-    for (let slot = this.lowerStart; slot < lowerEnd; slot++) {
-      if (vector[slot] !== 0) lower.addTo(vector, slot, -vector[slot]);
-    }
-    for (let slot = this.factoredCount; slot < slotCount; slot++) vector[slot] += eliminations.dot(slot, vector);
+  private keepElimination(slot: i32, vector: SparseVector): void {
+    this.elimination.take(vector, this.inverseDiagonal);
+    this.eliminatedSlot = slot;
   }
 
-  private solveUpper(vector: Numbers): void {
-    const upper = this.upper;
+  private openSlot(row: i32, variable: i32, inverseDiagonal: f64, eliminationFactor: f64): void {
+    const slot = this.slotCount++;
+    this.assign(slot, row, variable, inverseDiagonal);
+    this.upper.addSlot(slot, this.spike, -inverseDiagonal);
+    this.lower.addSlot(slot, this.elimination, eliminationFactor);
+    this.eliminatedSlot = -1;
+  }
+
+  @inline private divideByDiagonal(vector: SparseVector): void {
+    const values = vector.values;
+    const places = vector.places;
     const inverseDiagonal = this.inverseDiagonal;
-    for (let slot = this.slotCount - 1; slot >= 0; slot--) {
-      if (vector[slot] === 0) continue;
-      const value = vector[slot] * inverseDiagonal[slot];
-      if (abs(value) > NEGLIGIBLE) {
-        vector[slot] = value;
-        upper.addTo(vector, slot, -value);
-      } else {
-        vector[slot] = 0;
-      }
+    if (vector.isDense()) return Pairs.multiply(values, inverseDiagonal, vector.count);
+    for (let index = 0, end = vector.count; index < end; index++) {
+      values[places[index]] *= inverseDiagonal[places[index]];
     }
-  }
-
-  private solveUpperTransposed(vector: Numbers, firstSlot: i32): void {
-    const upper = this.upper;
-    const inverseDiagonal = this.inverseDiagonal;
-    const slotCount = this.slotCount;
-    for (let slot = firstSlot; slot < slotCount; slot++) {
-      vector[slot] = (vector[slot] - upper.dot(slot, vector)) * inverseDiagonal[slot];
-    }
-  }
-
-  private solveLowerTransposed(vector: Numbers): void {
-    const lower = this.lower;
-    const eliminations = this.eliminations;
-    const factoredCount = this.factoredCount;
-    const lowerStart = this.lowerStart;
-    for (let slot = this.slotCount - 1; slot >= factoredCount; slot--) {
-      if (vector[slot] !== 0) eliminations.addTo(vector, slot, vector[slot]);
-    }
-    for (let slot = this.lowerEnd - 1; slot >= lowerStart; slot--) vector[slot] -= lower.dot(slot, vector);
   }
 }

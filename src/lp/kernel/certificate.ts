@@ -1,4 +1,5 @@
 import { Numbers } from "./arrays";
+import { Pairs } from "./pairs";
 import { Variables } from "./variables";
 import { WorkingMatrix } from "./working-matrix";
 
@@ -19,28 +20,26 @@ export function rowsHold(matrix: WorkingMatrix, value: Numbers): bool {
 
 /**
  * How far the objective at the variables' values lies above the Lagrangian bound of the duals behind `reducedCost`.
- * That bound holds for any duals, however they were found, so a small gap proves the solution.
+ * That bound holds for any duals, however they were found, so a small gap proves the solution. The reduced cost
+ * after the last variable's must be 0.
  */
 export function dualityGap(variables: Variables, reducedCost: Numbers, count: i32): f64 {
   const value = variables.value;
   const lower = variables.lower;
   const upper = variables.upper;
-  const direction = variables.direction;
-  let gap: f64 = 0;
-  for (let variable = 0; variable < count; variable++) {
-    const slope = reducedCost[variable];
-    const distance = value[variable] - (slope > 0 ? lower[variable] : upper[variable]);
-    if (distance === 0) continue;
-    if (abs(distance) < Infinity) {
-      gap += slope * distance;
-      continue;
-    }
-    const restsOnArtificialBound =
-      (direction[variable] === 1 && lower[variable] === -Infinity) ||
-      (direction[variable] === -1 && upper[variable] === Infinity);
-    if (restsOnArtificialBound || !(abs(slope) <= ROUNDING_NOISE)) return Infinity;
+  if (variables.hasLostDigits) return Infinity;
+  let gaps = f64x2.splat(0);
+  for (let at = 0; at < count; at += 2) {
+    const slopes = Pairs.at(reducedCost, at);
+    const bounds = v128.bitselect(Pairs.at(lower, at), Pairs.at(upper, at), f64x2.gt(slopes, f64x2.splat(0)));
+    const distances = f64x2.sub(Pairs.at(value, at), bounds);
+    const isNoise = v128.and(
+      f64x2.eq(f64x2.abs(bounds), f64x2.splat(Infinity)),
+      f64x2.le(f64x2.abs(slopes), f64x2.splat(ROUNDING_NOISE)),
+    );
+    gaps = f64x2.add(gaps, v128.andnot(f64x2.mul(slopes, distances), isNoise));
   }
-  return gap;
+  return Pairs.sum(gaps);
 }
 
 export function isSmallGap(gap: f64, objective: f64): bool {

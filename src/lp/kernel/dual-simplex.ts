@@ -1,17 +1,20 @@
 /** The steps of a bounded dual simplex method on the working matrix. It allocates nothing once warm. */
-import { copyInto, Indices, numbers, Numbers } from "./arrays";
-import { BasisFactors, NEGLIGIBLE, RETIRED } from "./basis-factors";
+import { copyInto, Indices, Numbers } from "./arrays";
+import { BasisFactors } from "./basis-factors";
 import { Factorizer } from "./factorizer";
 import { PRIMAL_TOLERANCE } from "./lazy-rows";
+import { LongStep } from "./long-step";
+import { Pairs } from "./pairs";
 import { RatioTest } from "./ratio-test";
+import { SparseVector } from "./sparse-vector";
+import { Tableau } from "./tableau";
 import { Variables } from "./variables";
 import { WorkingMatrix } from "./working-matrix";
 
-/** With fewer, a solve takes so few pivots that steepest edges save less than they cost. */
-const FEWEST_ROWS_FOR_WEIGHTS: i32 = 24;
-const SMALLEST_EDGE_WEIGHT = 1e-4;
-/** The pivot is computed twice, by row and by column; a larger disagreement means that the factors have decayed. */
-const PIVOT_AGREEMENT = 1e-7;
+/** Slots beyond the limit on updates, so that a long step that began within it can go on. */
+const SPARE_SLOTS: i32 = 40;
+/** With fewer, a dense pivot costs little more than a sparse one. */
+const FEWEST_ROWS_FOR_LONG_STEPS: i32 = 100;
 
 export enum PivotResult {
   Done,
@@ -23,49 +26,60 @@ export enum PivotResult {
 export class DualSimplex {
   readonly variables: Variables;
   readonly factors: BasisFactors;
-  readonly factorizer: Factorizer;
+  readonly tableau: Tableau;
+  private readonly factorizer: Factorizer;
+  /** By variable. */
+  private readonly pivotRow: SparseVector;
   private readonly ratioTest: RatioTest;
+  readonly longStep: LongStep;
   /** By slot. */
-  private readonly inverseRow: Numbers;
-  private readonly enteringColumn: Numbers;
-  private readonly scratch: Numbers;
-  /** By column; all zero between pivots. */
-  private readonly denseRow: Numbers;
+  private readonly scratch: SparseVector;
 
   constructor(
     private readonly matrix: WorkingMatrix,
     updateLimit: i32,
+    private readonly takesLongSteps: bool,
   ) {
-    const slotCapacity = matrix.rowCapacity + updateLimit + 1;
     const variables = new Variables(matrix.columnCount + matrix.rowCapacity);
-    const factors = new BasisFactors(slotCapacity);
+    const factors = new BasisFactors(matrix.rowCapacity + updateLimit + SPARE_SLOTS, variables.idle);
+    const tableau = new Tableau(matrix, factors, variables);
+    const pivotRow = new SparseVector(variables.capacity);
+    const ratioTest = new RatioTest(variables, pivotRow);
     this.variables = variables;
     this.factors = factors;
+    this.tableau = tableau;
     this.factorizer = new Factorizer(matrix, factors, variables.isBasic);
-    this.ratioTest = new RatioTest(variables);
-    this.inverseRow = numbers(slotCapacity);
-    this.enteringColumn = numbers(slotCapacity);
-    this.scratch = numbers(slotCapacity);
-    this.denseRow = numbers(matrix.columnCount);
+    this.pivotRow = pivotRow;
+    this.ratioTest = ratioTest;
+    this.longStep = new LongStep(tableau, factors, variables, pivotRow, ratioTest);
+    this.scratch = new SparseVector(factors.slotCapacity);
+  }
+
+  /** Whether the basis was sound. If not, it is now another, and its duals and values must be computed. */
+  factorize(): bool {
+    const isSound = this.factorizer.factorize();
+    this.tableau.scoreAfresh();
+    return isSound;
   }
 
   /** Writes every variable's reduced cost under the given column costs; a slack's is its row's dual. */
   computeReducedCosts(cost: Numbers, reducedCost: Numbers): void {
-    const duals = this.scratch;
     const factors = this.factors;
+    const duals = this.scratch.values;
+    const isBasic = this.variables.isBasic;
     const columnCount = this.matrix.columnCount;
-    const rowCount = this.matrix.rowCount;
-    for (let slot = 0; slot < factors.slotCount; slot++) {
+    this.scratch.clear();
+    this.scratch.makeDense(factors.slotCount);
+    for (let slot = 0, end = factors.slotCount; slot < end; slot++) {
       const variable = factors.variableOfSlot[slot];
-      duals[slot] = variable !== RETIRED && variable < columnCount ? cost[variable] : 0;
+      duals[slot] = variable < columnCount ? cost[variable] : 0;
     }
-    factors.solveTransposed(duals);
+    factors.solveTransposed(this.scratch);
     copyInto(reducedCost, cost, columnCount);
-    for (let row = 0; row < rowCount; row++) {
-      const dual: f64 = this.variables.isBasic[columnCount + row] ? 0 : duals[factors.slotOfRow[row]];
+    for (let row = 0, end = this.matrix.rowCount; row < end; row++) {
+      const dual: f64 = isBasic[columnCount + row] ? 0 : duals[factors.slotOfRow[row]];
       reducedCost[columnCount + row] = dual;
-      if (dual === 0) continue;
-      this.matrix.addRowTo(reducedCost, row, -dual);
+      if (dual !== 0) this.matrix.addRowTo(reducedCost, row, -dual);
     }
   }
 
@@ -73,251 +87,117 @@ export class DualSimplex {
   computeValues(leniency: f64): void {
     const scratch = this.scratch;
     const factors = this.factors;
-    const variables = this.variables;
     const columnCount = this.matrix.columnCount;
     const rowCount = this.matrix.rowCount;
-    const value = variables.value;
-    const isBasic = variables.isBasic;
-    const direction = variables.direction;
-    variables.hasLostDigits = false;
-    for (let variable = 0; variable < columnCount + rowCount; variable++) {
-      if (isBasic[variable]) {
-        value[variable] = 0;
-        direction[variable] = 0;
-      } else variables.placeOnBound(variable, leniency);
-    }
-    factors.clear(scratch);
+    const value = this.variables.value;
+    this.variables.placeAllOnBounds(columnCount + rowCount, leniency);
+    scratch.clear();
+    scratch.makeDense(factors.slotCount);
     for (let row = 0; row < rowCount; row++) {
-      scratch[factors.slotOfRow[row]] = this.matrix.activityOf(row, value) - value[columnCount + row];
+      scratch.values[factors.slotOfRow[row]] = this.matrix.activityOf(row, value) - value[columnCount + row];
     }
-    factors.solve(scratch);
-    this.moveBasics(scratch, 1);
+    this.moveBasicsBy(scratch);
   }
 
   /** Moves the listed variables, where nonbasic, to their new bounds, and the basic ones with them. */
   followBounds(changed: Indices, count: i32, leniency: f64): void {
-    const scratch = this.scratch;
-    const factors = this.factors;
     const variables = this.variables;
     const value = variables.value;
-    const isBasic = variables.isBasic;
-    factors.clear(scratch);
+    this.scratch.clear();
     for (let index = 0; index < count; index++) {
       const variable = changed[index];
-      if (isBasic[variable]) continue;
+      if (variables.isBasic[variable]) {
+        this.tableau.score(this.factors.slotOfVariable[variable]);
+        continue;
+      }
       const before = value[variable];
       variables.placeOnBound(variable, leniency);
-      this.addColumn(scratch, variable, value[variable] - before);
+      this.tableau.addColumn(this.scratch, variable, value[variable] - before);
     }
-    factors.solve(scratch);
-    this.moveBasics(scratch, 1);
+    this.moveBasicsBy(this.scratch);
   }
 
   /** Brings a row just appended to the matrix into the factors, with its slack basic. */
   borderWith(row: i32): void {
-    const scratch = this.scratch;
+    const matrix = this.matrix;
     const factors = this.factors;
-    const denseRow = this.denseRow;
-    const columnCount = this.matrix.columnCount;
-    const rowStarts = this.matrix.rowStarts;
-    const rowColumns = this.matrix.rowColumns;
-    const value = this.variables.value;
-    this.matrix.addRowTo(denseRow, row, 1);
-    let firstSlot = factors.slotCount;
-    for (let slot = factors.slotCount - 1; slot >= 0; slot--) {
-      const variable = factors.variableOfSlot[slot];
-      scratch[slot] = variable !== RETIRED && variable < columnCount ? denseRow[variable] : 0;
-      if (scratch[slot] !== 0) firstSlot = slot;
+    this.scratch.clear();
+    for (let entry = matrix.rowStarts[row]; entry < matrix.rowStarts[row + 1]; entry++) {
+      const column = matrix.rowColumns[entry];
+      if (this.variables.isBasic[column]) this.scratch.add(factors.slotOfVariable[column], matrix.rowValues[entry]);
     }
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) denseRow[rowColumns[entry]] = 0;
-    factors.addRow(row, columnCount + row, scratch, firstSlot);
-    value[columnCount + row] = this.matrix.activityOf(row, value);
-  }
-
-  /** The slot of the basic variable that is most steeply out of bounds, or -1. */
-  chooseLeaving(): i32 {
-    const variableOfSlot = this.factors.variableOfSlot;
-    const slotCount = this.factors.slotCount;
-    const value = this.variables.value;
-    const lower = this.variables.lower;
-    const upper = this.variables.upper;
-    const edgeWeight = this.variables.edgeWeight;
-    let best = -1;
-    let bestScore: f64 = 0;
-    for (let slot = 0; slot < slotCount; slot++) {
-      const variable = variableOfSlot[slot];
-      if (variable === RETIRED) continue;
-      let violation = lower[variable] - value[variable];
-      if (violation <= PRIMAL_TOLERANCE) violation = value[variable] - upper[variable];
-      if (violation <= PRIMAL_TOLERANCE || violation * violation <= bestScore * edgeWeight[variable]) continue;
-      best = slot;
-      bestScore = (violation * violation) / edgeWeight[variable];
-    }
-    return best;
+    factors.addRow(row, matrix.columnCount + row, this.scratch);
+    this.tableau.score(factors.slotCount - 1);
   }
 
   /** Moves the variable in `slot` out of the basis, to the bound that it breaks. */
   pivot(slot: i32): PivotResult {
-    const factors = this.factors;
-    const ratioTest = this.ratioTest;
-    const enteringColumn = this.enteringColumn;
-    const value = this.variables.value;
-    const lower = this.variables.lower;
-    const upper = this.variables.upper;
-    const isBasic = this.variables.isBasic;
-    const direction = this.variables.direction;
-    const leaving = factors.variableOfSlot[slot];
-    const isAbove = value[leaving] > upper[leaving];
-    const target = isAbove ? upper[leaving] : lower[leaving];
-
-    factors.solveLeaving(slot, this.inverseRow);
-    const leavingWeight = this.computePivotRow();
-    const place = ratioTest.choose(value[leaving] - target);
-    if (place < 0) return PivotResult.Blocked;
-    const entering = ratioTest.rowVariables[place];
-
-    factors.clear(enteringColumn);
-    this.addColumn(enteringColumn, entering, 1);
-    factors.solveEntering(enteringColumn);
-    const pivot = enteringColumn[slot];
-    if (!(abs(pivot - ratioTest.rowValues[place]) <= PIVOT_AGREEMENT * abs(pivot))) return PivotResult.Unstable;
-
-    this.moveDuals(place, leaving);
-    if (ratioTest.flipCount > 0) this.flipBounds();
-    const step = (value[leaving] - target) / pivot;
-    if (this.matrix.permanentCount < FEWEST_ROWS_FOR_WEIGHTS) {
-      this.moveBasics(enteringColumn, step);
-    } else {
-      this.moveBasicsAndWeights(step, pivot, leavingWeight);
-      this.variables.edgeWeight[entering] = max(SMALLEST_EDGE_WEIGHT, leavingWeight / (pivot * pivot));
-    }
-    value[entering] += step;
-    value[leaving] = target;
-    isBasic[entering] = 1;
-    isBasic[leaving] = 0;
-    direction[entering] = 0;
-    direction[leaving] = lower[leaving] === upper[leaving] ? 0 : isAbove ? -1 : 1;
-    factors.replace(slot, entering, pivot);
+    const tableau = this.tableau;
+    const variables = this.variables;
+    const leaving = this.factors.variableOfSlot[slot];
+    const isAbove = variables.value[leaving] > variables.upper[leaving];
+    const excess = variables.value[leaving] - (isAbove ? variables.upper[leaving] : variables.lower[leaving]);
+    this.factors.solveLeaving(slot, tableau.inverseRow);
+    const weight = tableau.priceRow(this.pivotRow);
+    const entering = this.chooseEntering(leaving, excess);
+    if (entering < 0) return PivotResult.Blocked;
+    if (!tableau.agreesOn(slot, this.pivotRow.values[entering])) return PivotResult.Unstable;
+    this.moveDuals(entering);
+    if (this.scratch.count > 0) this.moveBasicsBy(this.scratch);
+    tableau.exchange(slot, entering, isAbove, weight);
     return PivotResult.Done;
   }
 
-  /** Fills the ratio test's row, copies the inverse's row to `scratch`, and returns that row's squared length. */
-  private computePivotRow(): f64 {
-    const inverseRow = this.inverseRow;
-    const denseRow = this.denseRow;
-    const scratch = this.scratch;
-    const ratioTest = this.ratioTest;
-    const columnCount = this.matrix.columnCount;
-    const rowCount = this.matrix.rowCount;
-    const rowVariables = ratioTest.rowVariables;
-    const rowValues = ratioTest.rowValues;
-    const slotOfRow = this.factors.slotOfRow;
-    const isBasic = this.variables.isBasic;
-    let length = 0;
-    let weight: f64 = 0;
-    this.factors.clear(scratch);
-    for (let row = 0; row < rowCount; row++) {
-      const multiplier = inverseRow[slotOfRow[row]];
-      if (abs(multiplier) <= NEGLIGIBLE) continue;
-      scratch[slotOfRow[row]] = multiplier;
-      weight += multiplier * multiplier;
-      this.matrix.addRowTo(denseRow, row, multiplier);
-      if (isBasic[columnCount + row]) continue;
-      rowVariables[length] = columnCount + row;
-      rowValues[length++] = -multiplier;
+  /**
+   * The entering variable, with its column solved, or -1. A boxed variable whose whole range cannot mend the row is
+   * flipped instead, so one pivot crosses a whole merit order. What the flips do to the rows is left in `scratch`.
+   */
+  private chooseEntering(leaving: i32, excess: f64): i32 {
+    const tableau = this.tableau;
+    const variables = this.variables;
+    const sign: f64 = excess > 0 ? 1 : -1;
+    let remaining = abs(excess) - PRIMAL_TOLERANCE;
+    let isLong = this.takesLongSteps && this.pivotRow.isDense() && this.matrix.rowCount >= FEWEST_ROWS_FOR_LONG_STEPS;
+    if (isLong) this.longStep.begin(leaving, sign);
+    this.scratch.clear();
+    this.ratioTest.begin(sign);
+    for (let candidate = this.ratioTest.next(); candidate >= 0; candidate = this.ratioTest.next()) {
+      const size = abs(this.pivotRow.values[candidate]);
+      const before = variables.value[candidate];
+      const canFlip = size * (variables.upper[candidate] - variables.lower[candidate]) < remaining;
+      let hasPassed: bool = false;
+      // A variable in a single row has no limit nearby.
+      if (!canFlip || (isLong && !this.matrix.isSingleton(candidate))) {
+        tableau.solveColumn(candidate);
+        isLong = isLong && !tableau.column.isDense();
+        hasPassed = isLong && this.longStep.pass(candidate, remaining / size);
+        if (!hasPassed && !canFlip) return candidate;
+      }
+      if (!hasPassed) tableau.addColumn(this.scratch, candidate, variables.flip(candidate));
+      remaining -= size * abs(variables.value[candidate] - before);
     }
-    for (let column = 0; column < columnCount; column++) {
-      const entry = denseRow[column];
-      denseRow[column] = 0;
-      // Written whether or not it is kept, which is cheaper than a branch.
-      rowVariables[length] = column;
-      rowValues[length] = entry;
-      length += i32(entry !== 0) & (1 - i32(isBasic[column]));
-    }
-    ratioTest.rowLength = length;
-    return weight;
+    return -1;
   }
 
-  private moveDuals(place: i32, leaving: i32): void {
-    const rowVariables = this.ratioTest.rowVariables;
-    const rowValues = this.ratioTest.rowValues;
-    const rowLength = this.ratioTest.rowLength;
+  private moveDuals(entering: i32): void {
+    const row = this.pivotRow;
     const reducedCost = this.variables.reducedCost;
-    const direction = this.variables.direction;
-    const entering = rowVariables[place];
     // A reduced cost that the tolerance let cross zero would send the step backwards.
-    const step: f64 =
-      f64(direction[entering]) * reducedCost[entering] > 0 ? reducedCost[entering] / rowValues[place] : 0;
-    if (step !== 0) {
-      for (let index = 0; index < rowLength; index++) reducedCost[rowVariables[index]] -= step * rowValues[index];
+    const isAhead = this.variables.direction[entering] * reducedCost[entering] > 0;
+    const step: f64 = isAhead ? reducedCost[entering] / row.values[entering] : 0;
+    if (row.isDense()) {
+      Pairs.addScaled(reducedCost, row.values, row.count, -step);
+    } else {
+      for (let index = 0; index < row.count; index++) {
+        reducedCost[row.places[index]] -= step * row.values[row.places[index]];
+      }
     }
     reducedCost[entering] = 0;
-    reducedCost[leaving] = -step;
   }
 
-  private flipBounds(): void {
-    const change = this.inverseRow;
-    const factors = this.factors;
-    const flips = this.ratioTest.flips;
-    const flipCount = this.ratioTest.flipCount;
-    const value = this.variables.value;
-    const lower = this.variables.lower;
-    const upper = this.variables.upper;
-    const direction = this.variables.direction;
-    factors.clear(change);
-    for (let index = 0; index < flipCount; index++) {
-      const variable = flips[index];
-      const bound = direction[variable] > 0 ? upper[variable] : lower[variable];
-      this.addColumn(change, variable, bound - value[variable]);
-      value[variable] = bound;
-      direction[variable] = -direction[variable];
-    }
-    factors.solve(change);
-    this.moveBasics(change, 1);
-  }
-
-  private moveBasics(change: Numbers, step: f64): void {
-    const variableOfSlot = this.factors.variableOfSlot;
-    const slotCount = this.factors.slotCount;
-    const value = this.variables.value;
-    for (let slot = 0; slot < slotCount; slot++) {
-      if (change[slot] !== 0) value[variableOfSlot[slot]] -= step * change[slot];
-    }
-  }
-
-  private moveBasicsAndWeights(step: f64, pivot: f64, leavingWeight: f64): void {
-    const enteringColumn = this.enteringColumn;
-    const overlap = this.scratch;
-    const variableOfSlot = this.factors.variableOfSlot;
-    const slotCount = this.factors.slotCount;
-    const value = this.variables.value;
-    const edgeWeight = this.variables.edgeWeight;
-    this.factors.solve(overlap);
-    const inversePivot = 1 / pivot;
-    for (let slot = 0; slot < slotCount; slot++) {
-      if (enteringColumn[slot] === 0) continue;
-      const variable = variableOfSlot[slot];
-      value[variable] -= step * enteringColumn[slot];
-      const ratio = enteringColumn[slot] * inversePivot;
-      const weight = edgeWeight[variable] + ratio * (ratio * leavingWeight - 2 * overlap[slot]);
-      edgeWeight[variable] = weight > SMALLEST_EDGE_WEIGHT ? weight : SMALLEST_EDGE_WEIGHT;
-    }
-  }
-
-  private addColumn(vector: Numbers, variable: i32, factor: f64): void {
-    const columnCount = this.matrix.columnCount;
-    const columnStarts = this.matrix.columnStarts;
-    const columnEnds = this.matrix.columnEnds;
-    const columnRows = this.matrix.columnRows;
-    const columnValues = this.matrix.columnValues;
-    const slotOfRow = this.factors.slotOfRow;
-    if (variable >= columnCount) {
-      vector[slotOfRow[variable - columnCount]] -= factor;
-      return;
-    }
-    const end = columnEnds[variable];
-    for (let entry = columnStarts[variable]; entry < end; entry++) {
-      vector[slotOfRow[columnRows[entry]]] += factor * columnValues[entry];
-    }
+  /** Makes up for a change in the rows' activities. */
+  private moveBasicsBy(change: SparseVector): void {
+    this.factors.solve(change);
+    this.tableau.moveBasics(change, 1);
   }
 }

@@ -114,8 +114,8 @@ export function findViolated(lazy: LazyRows, loadedCount: i32): i32 {
   return count;
 }
 
-export function newKernel(lazy: LazyRows): Kernel {
-  return new Kernel(lazy);
+export function newKernel(lazy: LazyRows, takesLongSteps: bool): Kernel {
+  return new Kernel(lazy, takesLongSteps);
 }
 
 export function valuesOf(kernel: Kernel): Numbers {
@@ -139,7 +139,8 @@ export function writeRowDuals(kernel: Kernel): void {
 }
 
 /** Puts the objective, the bound and the pivots in the parcel. */
-export function solve(kernel: Kernel, hasNewCosts: bool, hasNewCoefficients: bool): bool {
+export function solve(kernel: Kernel, hasNewCosts: bool, hasNewCoefficients: bool, takesAnyOptimum: bool): bool {
+  kernel.takesAnyOptimum = takesAnyOptimum;
   if (hasNewCosts) kernel.hasStaleCosts = true;
   if (hasNewCoefficients) kernel.hasStaleCoefficients = true;
   const isOptimal = kernel.solve();

@@ -1,27 +1,22 @@
 /**
  * Factorises a basis: slacks and column singletons take the first slots, then row singletons, and the nucleus that
  * is left is eliminated column by column. Any set of variables is accepted: a dependent one is dropped from the
- * basis, and a row left without a pivot gets its slack.
+ * basis, and a row left without a pivot gets its slack. Steps are pushed between rows, and renumbered at the end.
  */
-import { clear, Flags, indices, Indices, numbers, Numbers } from "./arrays";
-import { BasisFactors, NEGLIGIBLE } from "./basis-factors";
+import { Flags, indices, Indices } from "./arrays";
+import { BasisFactors } from "./basis-factors";
+import { Nucleus, OPEN, SMALLEST_PIVOT } from "./nucleus";
 import { WorkingMatrix } from "./working-matrix";
 
-const SMALLEST_PIVOT = 1e-10;
-/** A pivot may be this much smaller than the largest in its column, in return for less fill. */
-const PIVOT_THRESHOLD = 0.02;
-const OPEN = -1;
-
 export class Factorizer {
+  private readonly basicColumns: Indices;
+  private basicCount: i32 = 0;
   /** Entries in rows without a pivot, for each column that still waits for one; otherwise 0. */
   private readonly columnCounts: Indices;
   /** Entries in waiting columns. */
   private readonly rowCounts: Indices;
   private readonly queue: Indices;
-  private readonly rowOfSlot: Indices;
-  private readonly nucleusRows: Indices;
-  private readonly dense: Numbers;
-  private nextSlot: i32 = 0;
+  private readonly nucleus: Nucleus;
 
   constructor(
     private readonly matrix: WorkingMatrix,
@@ -29,98 +24,101 @@ export class Factorizer {
     /** By variable: the columns, then each row's slack. */
     private readonly isBasic: Flags,
   ) {
+    const rowCounts = indices(matrix.rowCapacity);
+    this.basicColumns = indices(matrix.columnCount);
     this.columnCounts = indices(matrix.columnCount);
-    this.rowCounts = indices(matrix.rowCapacity);
+    this.rowCounts = rowCounts;
     this.queue = indices(matrix.columnCount + matrix.rowCapacity);
-    this.rowOfSlot = indices(matrix.rowCapacity);
-    this.nucleusRows = indices(matrix.rowCapacity);
-    this.dense = numbers(matrix.rowCapacity);
+    this.nucleus = new Nucleus(matrix, factors, rowCounts);
   }
 
-  factorize(): void {
+  /** Whether the basis was sound as it stood. */
+  factorize(): bool {
     const factors = this.factors;
     const isBasic = this.isBasic;
     const rowCount = this.matrix.rowCount;
     const columnCount = this.matrix.columnCount;
-    factors.upper.size = factors.lower.size = factors.eliminations.size = 0;
-    factors.slotCount = factors.factoredCount = rowCount;
-    this.nextSlot = 0;
+    factors.upper.stepCount = factors.lower.stepCount = factors.slotCount = 0;
     for (let row = 0; row < rowCount; row++) {
       this.rowCounts[row] = 0;
       factors.slotOfRow[row] = OPEN;
-      if (isBasic[columnCount + row]) this.pivotOnSlack(row);
+      if (isBasic[columnCount + row]) factors.assign(factors.slotCount++, row, columnCount + row, -1);
     }
+    const slackCount = factors.slotCount;
+    this.listBasicColumns();
     this.takeColumnSingletons(this.countEntries());
-    factors.lowerStart = this.nextSlot;
     this.takeRowSingletons();
     this.eliminateNucleus();
-    factors.lowerEnd = this.nextSlot;
-    for (let row = 0; row < rowCount; row++) if (factors.slotOfRow[row] === OPEN) this.pivotOnSlack(row);
-    factors.upper.renumber(factors.slotOfRow);
-    factors.lower.renumber(factors.slotOfRow);
+    const isSound = factors.slotCount === rowCount && slackCount + this.basicCount === rowCount;
+    if (!isSound) this.repair();
+    factors.factoredCount = rowCount;
+    factors.upper.renumber(factors.slotOfRow, rowCount);
+    factors.lower.renumber(factors.slotOfRow, rowCount);
+    return isSound;
   }
 
-  private assign(slot: i32, row: i32, variable: i32, pivot: f64): void {
-    this.factors.slotOfRow[row] = slot;
-    this.factors.variableOfSlot[slot] = variable;
-    this.factors.inverseDiagonal[slot] = 1 / pivot;
-    this.rowOfSlot[slot] = row;
-    this.isBasic[variable] = 1;
+  private repair(): void {
+    const factors = this.factors;
+    for (let index = 0; index < this.basicCount; index++) this.isBasic[this.basicColumns[index]] = 0;
+    for (let row = 0; row < this.matrix.rowCount; row++) {
+      if (factors.slotOfRow[row] === OPEN) factors.assign(factors.slotCount++, row, this.matrix.columnCount + row, -1);
+    }
+    for (let slot = 0; slot < factors.slotCount; slot++) this.isBasic[factors.variableOfSlot[slot]] = 1;
   }
 
-  private pivotOnSlack(row: i32): void {
-    const slot = this.nextSlot++;
-    this.factors.upper.open(slot, 0);
-    this.factors.upper.close(slot);
-    this.assign(slot, row, this.matrix.columnCount + row, -1);
+  /** Reads sixteen flags at a time, since most are clear. */
+  private listBasicColumns(): void {
+    const columnCount = this.matrix.columnCount;
+    const basicColumns = this.basicColumns;
+    const flags = changetype<usize>(this.isBasic);
+    let count = 0;
+    for (let first = 0; first < columnCount; first += 16) {
+      let bits = i8x16.bitmask(i8x16.neg(v128.load(flags + usize(first))));
+      for (; bits !== 0 && first + ctz(bits) < columnCount; bits &= bits - 1) basicColumns[count++] = first + ctz(bits);
+    }
+    this.basicCount = count;
   }
 
   /** Makes every basic column wait for a pivot, and queues the singletons; returns the queue's length. */
   private countEntries(): i32 {
     const columnCounts = this.columnCounts;
     const rowCounts = this.rowCounts;
-    const isBasic = this.isBasic;
     const columnStarts = this.matrix.columnStarts;
     const columnEnds = this.matrix.columnEnds;
     const columnRows = this.matrix.columnRows;
-    const columnCount = this.matrix.columnCount;
     const slotOfRow = this.factors.slotOfRow;
     let queued = 0;
-    for (let column = 0; column < columnCount; column++) {
-      if (!isBasic[column]) continue;
-      isBasic[column] = 0;
+    let entryCount = 0;
+    for (let index = 0; index < this.basicCount; index++) {
+      const column = this.basicColumns[index];
       let count = 0;
-      for (let entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
-        if (slotOfRow[columnRows[entry]] !== OPEN) continue;
-        count++;
+      for (let entry = columnStarts[column], end = columnEnds[column]; entry < end; entry++) {
+        count += i32(slotOfRow[columnRows[entry]] === OPEN);
         rowCounts[columnRows[entry]]++;
       }
+      entryCount += columnEnds[column] - columnStarts[column];
       columnCounts[column] = count;
-      if (count === 1) this.queue[queued++] = column;
+      this.queue[queued] = column;
+      queued += i32(count === 1);
     }
+    this.factors.upper.makeRoom(entryCount);
+    this.factors.lower.makeRoom(entryCount);
     return queued;
   }
 
   /** A singleton changes no other column: its entries in rows with pivots go to U, and the rest to L. */
   private pivotOnSingleton(row: i32, column: i32, pivot: f64): void {
-    const columnStarts = this.matrix.columnStarts;
-    const columnEnds = this.matrix.columnEnds;
+    const factors = this.factors;
     const columnRows = this.matrix.columnRows;
     const columnValues = this.matrix.columnValues;
-    const upper = this.factors.upper;
-    const lower = this.factors.lower;
-    const slotOfRow = this.factors.slotOfRow;
-    const slot = this.nextSlot++;
-    upper.open(slot, columnEnds[column] - columnStarts[column]);
-    lower.open(slot, columnEnds[column] - columnStarts[column]);
-    for (let entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
+    const slotOfRow = factors.slotOfRow;
+    const inverse = 1 / pivot;
+    for (let entry = this.matrix.columnStarts[column], end = this.matrix.columnEnds[column]; entry < end; entry++) {
       const other = columnRows[entry];
-      if (slotOfRow[other] !== OPEN) upper.push(other, columnValues[entry]);
-      else if (other !== row) lower.push(other, columnValues[entry] / pivot);
+      if (slotOfRow[other] !== OPEN) factors.upper.push(other, row, -inverse * columnValues[entry]);
+      else if (other !== row) factors.lower.push(row, other, -inverse * columnValues[entry]);
     }
-    upper.close(slot);
-    lower.close(slot);
-    this.assign(slot, row, column, pivot);
+    factors.assign(factors.slotCount++, row, column, inverse);
     this.columnCounts[column] = 0;
   }
 
@@ -177,104 +175,28 @@ export class Factorizer {
     }
   }
 
+  /** Takes the sparsest columns first, in one pass for each count: there are only a few different ones. */
   private eliminateNucleus(): void {
     const columnCounts = this.columnCounts;
-    const queue = this.queue;
-    const nucleusRows = this.nucleusRows;
-    const columnCount = this.matrix.columnCount;
-    const rowCount = this.matrix.rowCount;
-    const firstSlot = this.nextSlot;
-    let openRows = 0;
-    for (let row = 0; row < rowCount; row++) if (this.factors.slotOfRow[row] === OPEN) nucleusRows[openRows++] = row;
-    // Sparse columns first, by insertion: the list is short.
-    let waiting = 0;
-    for (let column = 0; column < columnCount; column++) {
-      if (columnCounts[column] === 0) continue;
-      let place = waiting++;
-      for (; place > 0 && columnCounts[queue[place - 1]] > columnCounts[column]; place--) {
-        queue[place] = queue[place - 1];
+    const waiting = this.queue;
+    let waitingCount = 0;
+    for (let index = 0; index < this.basicCount; index++) {
+      waiting[waitingCount] = this.basicColumns[index];
+      waitingCount += i32(columnCounts[this.basicColumns[index]] > 0);
+    }
+    this.nucleus.begin();
+    for (let most = 2; waitingCount > 0; most += 1 + (most >> 3)) {
+      let kept = 0;
+      for (let index = 0; index < waitingCount; index++) {
+        const column = waiting[index];
+        if (columnCounts[column] > most) {
+          waiting[kept++] = column;
+        } else {
+          columnCounts[column] = 0;
+          this.nucleus.eliminate(column);
+        }
       }
-      queue[place] = column;
+      waitingCount = kept;
     }
-    for (let index = 0; index < waiting; index++) {
-      columnCounts[queue[index]] = 0;
-      if (this.eliminateColumn(queue[index], firstSlot, openRows)) openRows--;
-    }
-  }
-
-  /** Pivots a column on one of the first `openRows` of `nucleusRows`, if it is independent of those before it. */
-  private eliminateColumn(column: i32, nucleusStart: i32, openRows: i32): bool {
-    const dense = this.dense;
-    const nucleusRows = this.nucleusRows;
-    const rowOfSlot = this.rowOfSlot;
-    const columnStarts = this.matrix.columnStarts;
-    const columnEnds = this.matrix.columnEnds;
-    const columnRows = this.matrix.columnRows;
-    const columnValues = this.matrix.columnValues;
-    const rowCount = this.matrix.rowCount;
-    const upper = this.factors.upper;
-    const lower = this.factors.lower;
-    const slotOfRow = this.factors.slotOfRow;
-    const slot = this.nextSlot;
-    upper.open(slot, rowCount);
-    for (let entry = columnStarts[column]; entry < columnEnds[column]; entry++) {
-      const row = columnRows[entry];
-      if (slotOfRow[row] !== OPEN && slotOfRow[row] < nucleusStart) {
-        upper.push(row, columnValues[entry]);
-      } else {
-        dense[row] = columnValues[entry];
-        this.rowCounts[row]--;
-      }
-    }
-    for (let earlier = nucleusStart; earlier < slot; earlier++) {
-      const value = dense[rowOfSlot[earlier]];
-      if (value === 0) continue;
-      dense[rowOfSlot[earlier]] = 0;
-      if (abs(value) <= NEGLIGIBLE) continue;
-      upper.push(rowOfSlot[earlier], value);
-      lower.addTo(dense, earlier, -value);
-    }
-    upper.close(slot);
-
-    const place = this.choosePivot(openRows);
-    if (place < 0) {
-      clear(dense, rowCount);
-      return false;
-    }
-    const pivotRow = nucleusRows[place];
-    const pivot = dense[pivotRow];
-    dense[pivotRow] = 0;
-    nucleusRows[place] = nucleusRows[openRows - 1];
-    lower.open(slot, openRows);
-    for (let index = 0; index < openRows - 1; index++) {
-      const row = nucleusRows[index];
-      if (abs(dense[row]) > NEGLIGIBLE) lower.push(row, dense[row] / pivot);
-      dense[row] = 0;
-    }
-    lower.close(slot);
-    this.assign(this.nextSlot++, pivotRow, column, pivot);
-    return true;
-  }
-
-  /** The place in `nucleusRows` of the sparsest row with a safe pivot, or -1. */
-  private choosePivot(openRows: i32): i32 {
-    const dense = this.dense;
-    const nucleusRows = this.nucleusRows;
-    const rowCounts = this.rowCounts;
-    let largest: f64 = 0;
-    for (let index = 0; index < openRows; index++) largest = max(largest, abs(dense[nucleusRows[index]]));
-    if (largest < SMALLEST_PIVOT) return -1;
-    let best = -1;
-    let bestScore: f64 = Infinity;
-    for (let index = 0; index < openRows; index++) {
-      const size = abs(dense[nucleusRows[index]]);
-      if (size < PIVOT_THRESHOLD * largest) continue;
-      const score = f64(rowCounts[nucleusRows[index]]) + largest / size;
-      if (score < bestScore) {
-        best = index;
-        bestScore = score;
-      }
-    }
-    return best;
   }
 }

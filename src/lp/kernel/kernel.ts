@@ -2,11 +2,12 @@
  * The re-solve kernel: a dual simplex whose basis holds only the permanent rows and the lazy ones that bind.
  * It claims an optimum only with a certificate checked against the true costs, and leaves everything else in doubt.
  */
-import { clear, Dense, indices, Indices, numbers, Numbers } from "./arrays";
+import { clear, indices, Indices, numbers, Numbers } from "./arrays";
 import { dualityGap, isSmallGap, rowsHold } from "./certificate";
 import { DualSimplex, PivotResult } from "./dual-simplex";
 import { LazyRows } from "./lazy-rows";
-import { perturbCosts, PERTURBATION_LEVELS } from "./perturbation";
+import { Pairs } from "./pairs";
+import { leanOnBasis, perturbCosts, PERTURBATION_LEVELS } from "./perturbation";
 import { DUAL_TOLERANCE, Variables } from "./variables";
 import { WorkingMatrix } from "./working-matrix";
 
@@ -15,8 +16,6 @@ const LENIENCY: f64 = 1e-7;
 const MOST_RECOVERIES: i32 = 4;
 /** Values that are only ever updated gather rounding error. */
 const MOST_SOLVES_BETWEEN_REFRESHES: i32 = 100;
-/** Past this many new rows, factorising again is cheaper than bordering. */
-const MOST_BORDERS: i32 = 12;
 
 export class Kernel {
   /** Without the program's constant. */
@@ -27,6 +26,8 @@ export class Kernel {
   /** Under the true costs. */
   readonly reducedCosts: Numbers;
   readonly variables: Variables;
+  /** Whether any optimum will do, and not only the one that the perturbed costs favour. */
+  takesAnyOptimum: bool = false;
   hasStaleCosts: bool = true;
   hasStaleCoefficients: bool = false;
 
@@ -35,6 +36,8 @@ export class Kernel {
   private readonly updateLimit: i32;
   private readonly perturbedCost: Numbers;
   private perturbation: i32 = 0;
+  /** Whether the working reduced costs are no longer those of `perturbedCost`. */
+  private hasLeaned: bool = false;
   /** The variables whose bounds changed since the last solve. */
   private readonly changed: Indices;
   private solvesSinceRefresh: i32 = 0;
@@ -42,15 +45,18 @@ export class Kernel {
   private hasTrueDuals: bool = false;
   private hasStaleFactors: bool = true;
 
-  constructor(private readonly lazy: LazyRows) {
+  constructor(
+    private readonly lazy: LazyRows,
+    takesLongSteps: bool,
+  ) {
     const matrix = new WorkingMatrix(lazy);
     const updateLimit = min(80, 8 + (lazy.ownRowCount >> 2));
-    const simplex = new DualSimplex(matrix, updateLimit);
+    const simplex = new DualSimplex(matrix, updateLimit, takesLongSteps);
     this.matrix = matrix;
     this.updateLimit = updateLimit;
     this.simplex = simplex;
     this.variables = simplex.variables;
-    this.reducedCosts = numbers(matrix.columnCount + matrix.rowCapacity);
+    this.reducedCosts = numbers(simplex.variables.capacity);
     this.changed = indices(matrix.columnCount + matrix.rowCapacity);
     this.perturbedCost = numbers(matrix.columnCount);
   }
@@ -59,7 +65,7 @@ export class Kernel {
   adopt(basis: Numbers, length: i32): void {
     const matrix = this.matrix;
     const variables = this.variables;
-    const capacity = variables.value.length;
+    const capacity = variables.capacity;
     matrix.truncate(matrix.permanentCount);
     clear(variables.isBasic, capacity);
     clear(variables.direction, capacity);
@@ -104,15 +110,22 @@ export class Kernel {
     const simplex = this.simplex;
     const pivotLimit = this.prepare() ? 1000 + 20 * (this.matrix.rowCapacity + this.lazy.pool.width) : 0;
     let recoveries = 0;
+    simplex.longStep.forgetRows();
     let hasRecomputed = false;
     for (this.pivots = 0; this.pivots < pivotLimit && recoveries <= MOST_RECOVERIES;) {
-      const slot = simplex.chooseLeaving();
+      const slot = simplex.tableau.chooseLeaving();
       if (slot >= 0) {
+        const updatesBefore = this.updateCount();
         const result = simplex.pivot(slot);
         hasRecomputed = this.hasTrueDuals = false;
-        if (result === PivotResult.Done) this.pivots++;
-        else recoveries += result === PivotResult.Blocked ? 2 : 1;
-        if (result !== PivotResult.Done || this.updateCount() >= this.updateLimit) this.refresh(LENIENCY);
+        this.pivots += this.updateCount() - updatesBefore;
+        if (result !== PivotResult.Done) {
+          recoveries += result === PivotResult.Blocked ? 2 : 1;
+          this.refresh(LENIENCY);
+        } else if (this.updateCount() >= this.updateLimit) {
+          this.dropSlackRows();
+          this.refactorize();
+        }
       } else if (this.variables.hasLostDigits && !hasRecomputed) {
         hasRecomputed = true;
         simplex.computeValues(LENIENCY);
@@ -147,7 +160,8 @@ export class Kernel {
       this.hasStaleFactors = true;
     }
     const changedCount = this.takeBounds();
-    const needsCosts = this.hasStaleCosts || this.perturbation > 0;
+    const leans = this.takesAnyOptimum && this.hasTrueDuals && !this.hasStaleCosts && !this.hasStaleFactors;
+    const needsCosts = this.hasStaleCosts || (!leans && (this.perturbation > 0 || this.hasLeaned));
     const startsAfresh =
       needsCosts || this.hasStaleFactors || this.solvesSinceRefresh++ > MOST_SOLVES_BETWEEN_REFRESHES;
     for (
@@ -160,9 +174,18 @@ export class Kernel {
     }
     if (needsCosts) this.perturb(0);
     if (this.hasStaleFactors) this.refresh(LENIENCY);
+    else if (leans) this.lean(changedCount, startsAfresh);
     else if (startsAfresh) this.recompute(LENIENCY);
     else this.simplex.followBounds(this.changed, changedCount, LENIENCY);
     return true;
+  }
+
+  private lean(changedCount: i32, startsAfresh: bool): void {
+    leanOnBasis(this.variables, this.reducedCosts, this.matrix.columnCount + this.matrix.rowCount);
+    this.hasLeaned = true;
+    if (!startsAfresh) return this.simplex.followBounds(this.changed, changedCount, LENIENCY);
+    this.simplex.computeValues(LENIENCY);
+    this.solvesSinceRefresh = 0;
   }
 
   /** Copies the bounds that have changed, lists their variables, and returns how many. */
@@ -199,13 +222,15 @@ export class Kernel {
 
   private refresh(leniency: f64): void {
     this.dropSlackRows();
-    this.refactorize(leniency);
-  }
-
-  private refactorize(leniency: f64): void {
-    this.simplex.factorizer.factorize();
+    this.simplex.factorize();
     this.hasStaleFactors = false;
     this.recompute(leniency);
+  }
+
+  /** Duals and values carry over: if they have drifted, the certificate will tell. */
+  private refactorize(): void {
+    if (!this.simplex.factorize()) this.recompute(LENIENCY);
+    this.hasStaleFactors = false;
   }
 
   /** Recomputes everything that follows from the factors. */
@@ -213,7 +238,7 @@ export class Kernel {
     this.simplex.computeReducedCosts(this.perturbedCost, this.variables.reducedCost);
     this.simplex.computeValues(leniency);
     this.solvesSinceRefresh = 0;
-    this.hasTrueDuals = false;
+    this.hasTrueDuals = this.hasLeaned = false;
   }
 
   /** Unloads the lazy rows that neither bind nor are violated. */
@@ -230,6 +255,8 @@ export class Kernel {
         hasDropped = true;
       } else if (hasDropped) {
         const movedSlack = this.appendRow(matrix.ids[row], variables.isBasic[slack]);
+        variables.value[movedSlack] = value;
+        variables.reducedCost[movedSlack] = variables.reducedCost[slack];
         variables.direction[movedSlack] = variables.direction[slack];
         variables.edgeWeight[movedSlack] = variables.edgeWeight[slack];
       }
@@ -255,18 +282,18 @@ export class Kernel {
     this.hasTrueDuals = false;
     let planeCount = 0;
     for (let index = 0; index < count; index++) if (this.lazy.isPlane(violated[index])) planeCount++;
-    const canBorder =
-      count <= MOST_BORDERS && this.updateCount() + count < this.updateLimit && matrix.hasRoomForPlanes(planeCount);
+    const canBorder = this.updateCount() + count < this.updateLimit && matrix.hasRoomForPlanes(planeCount);
     if (!canBorder) {
       this.hasStaleFactors = true;
       this.dropSlackRows();
       if (!matrix.hasRoomForPlanes(planeCount)) return false;
     }
     for (let index = 0; index < count; index++) {
-      this.appendRow(violated[index], 1);
+      const slack = this.appendRow(violated[index], 1);
+      this.variables.value[slack] = matrix.activityOf(matrix.rowCount - 1, this.variables.value);
       if (canBorder) this.simplex.borderWith(matrix.rowCount - 1);
     }
-    if (!canBorder) this.refactorize(LENIENCY);
+    if (!canBorder) this.refactorize();
     return true;
   }
 
@@ -276,8 +303,10 @@ export class Kernel {
     if (!rowsHold(matrix, this.variables.value)) return false;
     if (!this.hasTrueDuals) this.simplex.computeReducedCosts(cost, this.reducedCosts);
     this.hasTrueDuals = true;
-    const gap = dualityGap(this.variables, this.reducedCosts, matrix.columnCount + matrix.rowCount);
-    this.objective = Dense.dot(cost, 0, this.variables.value, 0, matrix.columnCount);
+    const count = matrix.columnCount + matrix.rowCount;
+    this.reducedCosts[count] = 0;
+    const gap = dualityGap(this.variables, this.reducedCosts, count);
+    this.objective = Pairs.dot(cost, 0, this.variables.value, 0, matrix.columnCount);
     this.bound = this.objective - gap;
     if (isSmallGap(gap, this.objective)) return true;
     if (this.perturbation + 1 < PERTURBATION_LEVELS) this.perturb(this.perturbation + 1);

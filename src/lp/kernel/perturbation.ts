@@ -1,6 +1,8 @@
 /** Tiny changes to the costs that break ties, always the same way. The next level is tried when one moved the optimum. */
 import { Numbers } from "./arrays";
+import { Pairs } from "./pairs";
 import { Program } from "./program";
+import { EITHER_WAY, Variables } from "./variables";
 
 const SIZES: StaticArray<f64> = [1e-8, 1e-10, 0];
 export const PERTURBATION_LEVELS: i32 = 3;
@@ -26,4 +28,32 @@ export function perturbCosts(program: Program, level: i32, perturbed: Numbers): 
 function sizeOf(cost: Numbers, column: i32, level: i32): f64 {
   const spread = f64(column) * GOLDEN_RATIO;
   return SIZES[level] * (0.5 + spread - floor(spread)) * (1 + abs(cost[column]));
+}
+
+const NARROWEST_RANGE: f64 = 0.01;
+
+/**
+ * Breaks ties in favour of the basis at hand instead, which then changes only as far as feasibility asks. A variable
+ * with a wide range is the first to be drawn in, since it is the least likely to be thrown out again.
+ */
+export function leanOnBasis(variables: Variables, trueReducedCosts: Numbers, count: i32): void {
+  const lower = variables.lower;
+  const upper = variables.upper;
+  const direction = variables.direction;
+  const reducedCost = variables.reducedCost;
+  const size = f64x2.splat(SIZES[0]);
+  let spreads = f64x2(0, GOLDEN_RATIO);
+  for (let at = 0; at < count; at += 2) {
+    const ways = Pairs.at(direction, at);
+    const signs = v128.and(ways, f64x2.ne(ways, f64x2.splat(EITHER_WAY)));
+    const ranges = f64x2.sub(Pairs.at(upper, at), Pairs.at(lower, at));
+    const isBoxed = f64x2.lt(ranges, f64x2.splat(Infinity));
+    const widths = v128.bitselect(f64x2.pmax(ranges, f64x2.splat(NARROWEST_RANGE)), f64x2.splat(1), isBoxed);
+    const spread = f64x2.add(f64x2.sub(spreads, f64x2.floor(spreads)), f64x2.splat(0.5));
+    const costs = Pairs.at(trueReducedCosts, at);
+    const wrongness = f64x2.pmax(f64x2.splat(0), f64x2.neg(f64x2.mul(signs, costs)));
+    const shift = f64x2.add(wrongness, f64x2.div(f64x2.mul(size, spread), widths));
+    Pairs.put(reducedCost, at, f64x2.add(costs, f64x2.mul(signs, shift)));
+    spreads = f64x2.add(spreads, f64x2.splat(2 * GOLDEN_RATIO));
+  }
 }

@@ -2,7 +2,8 @@
  * Dense planes `height[part] ≥ intercept + slopes·point`, in rising order of key, with level-1 selection: a plane is
  * selected while it is the highest of its part at some point where a plane of that part was made.
  */
-import { Dense, indices, Indices, numbers, Numbers, withRoom } from "./arrays";
+import { indices, Indices, numbers, Numbers, withRoom } from "./arrays";
+import { Pairs } from "./pairs";
 
 /** The part of a plane that limits the point itself: 0 ≥ intercept + slopes·point. */
 export const FEASIBILITY: i32 = -1;
@@ -74,7 +75,7 @@ export class PlanePool {
     for (let part = 0; part < size; part++) highest[part] = -Infinity;
     for (let index = 0; index < count; index++) {
       const plane = list ? list[index] : index;
-      const value = intercepts[plane] + Dense.dot(slopes, plane * width, point, 0, width);
+      const value = intercepts[plane] + Pairs.dot(slopes, plane * width, point, 0, width);
       const part = parts[plane] + 1;
       if (value > highest[part]) {
         highest[part] = value;
@@ -123,7 +124,7 @@ export class PlanePool {
 
   @inline private valueAtOrigin(plane: i32, origin: i32): f64 {
     const width = this.width;
-    return this.intercepts[plane] + Dense.dot(this.slopes, plane * width, this.origins, origin * width, width);
+    return this.intercepts[plane] + Pairs.dot(this.slopes, plane * width, this.origins, origin * width, width);
   }
 
   private crown(winner: i32, origin: i32, value: f64): void {

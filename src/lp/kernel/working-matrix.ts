@@ -1,5 +1,6 @@
 import { flags, Flags, indices, Indices, numbers, Numbers, withRoom } from "./arrays";
 import { LazyRows } from "./lazy-rows";
+import { SparseVector } from "./sparse-vector";
 
 /** The rows now loaded in the kernel, by row and by column: the permanent ones first, then lazy ones as they come. */
 export class WorkingMatrix {
@@ -56,6 +57,11 @@ export class WorkingMatrix {
     return this.planeCount + count <= this.planeCapacity;
   }
 
+  /** Whether a variable, which may be a slack, is in one loaded row only. */
+  isSingleton(variable: i32): bool {
+    return variable >= this.columnCount || this.columnEnds[variable] - this.columnStarts[variable] === 1;
+  }
+
   holds(id: i32): bool {
     return id < this.isLoaded.length && this.isLoaded[id] === 1;
   }
@@ -109,6 +115,14 @@ export class WorkingMatrix {
     const coefficients = this.rowValues;
     for (let entry = this.rowStarts[row], end = this.rowStarts[row + 1]; entry < end; entry++) {
       byColumn[columns[entry]] += factor * coefficients[entry];
+    }
+  }
+
+  @inline addRowToSparse(byColumn: SparseVector, row: i32, factor: f64): void {
+    const columns = this.rowColumns;
+    const coefficients = this.rowValues;
+    for (let entry = this.rowStarts[row], end = this.rowStarts[row + 1]; entry < end; entry++) {
+      byColumn.add(columns[entry], factor * coefficients[entry]);
     }
   }
 }
