@@ -27,3 +27,16 @@ export function largestMagnitude(values: ArrayLike<number>): number {
 export function indicesUpTo(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }
+
+/** The first, on a tie. */
+export function indexOfLargest(count: number, scoreOf: (index: number) => number): number {
+  let best = 0;
+  let bestScore = -Infinity;
+  for (let index = 0; index < count; index++) {
+    const score = scoreOf(index);
+    if (score <= bestScore) continue;
+    best = index;
+    bestScore = score;
+  }
+  return best;
+}

@@ -3,7 +3,7 @@
  * off. So once sweeps prove slow, most of them try a state near the best one so far instead. Any mix of two feasible
  * decisions is feasible and costs no more than their mix, so it too gives an upper bound.
  */
-import type { Graph } from "./graph.js";
+import type { Prepared } from "./prepare.js";
 import type { Visit } from "./sweep.js";
 
 const PLAIN_SWEEPS = 20;
@@ -13,12 +13,12 @@ const ANCHOR_WEIGHT = 0.8;
 /** The best total loss so far, its first stage's own loss, then its state; all scaled. */
 export type Anchor = Float64Array;
 
-export function canAnchor({ treeSize, scenarioCount, hasIntegers }: Graph): boolean {
-  return treeSize === scenarioCount + 1 && !hasIntegers;
+export function canAnchor({ graph, uses }: Prepared): boolean {
+  return uses.stabilization && graph.treeSize === graph.scenarioCount + 1 && !graph.hasIntegers;
 }
 
-export function isAnchored(graph: Graph, iteration: number): boolean {
-  return canAnchor(graph) && iteration > PLAIN_SWEEPS && iteration % PLAIN_EVERY !== 0;
+export function isAnchored(prepared: Prepared, iteration: number): boolean {
+  return canAnchor(prepared) && iteration > PLAIN_SWEEPS && iteration % PLAIN_EVERY !== 0;
 }
 
 export function pullTowards(anchor: Anchor, visit: Visit): void {

@@ -36,6 +36,8 @@ export interface StepSettings {
   groupCount: number;
   /** Whether solves look at every cut, or only the selected ones. */
   isThorough: boolean;
+  /** Whether the bases that the solves leave are of no use to a later decision. */
+  takesAnyOptimum?: boolean;
   /** `none` asks for exact values and no slopes. */
   cuts: CutChoice | "none";
 }
@@ -67,6 +69,11 @@ export function poseBranches(
   }
 }
 
+/** Under the mean, only each part's total matters, which keeps a million outcomes small. */
+export function needsOnlyTotals({ prepared: { graph, relatives } }: Workspace, future: number): boolean {
+  return relatives[future].every((relative) => graph.futures[relative].risk.kind === "mean");
+}
+
 /** `policyLossOf` is asked about each feasible branch while its stage is posed, and told if it holds an optimum. */
 export function valueBranches(
   workspace: Workspace,
@@ -75,10 +82,8 @@ export function valueBranches(
   policyLossOf?: (stage: Stage, position: number, isSolved: boolean) => number,
   nodes?: number[],
 ): Valuation[] {
-  const { graph, relatives } = workspace.prepared;
   const { future, state } = branching;
-  // Under the mean, only each part's total matters, which keeps a million outcomes small.
-  const merges = relatives[future].every((relative) => graph.futures[relative].risk.kind === "mean");
+  const merges = needsOnlyTotals(workspace, future);
   const valuations: Valuation[] = [];
   const latest: (Valuation | undefined)[] = [];
   const visit = (stage: Stage, position: number, share: number, part: number) => {
@@ -87,7 +92,7 @@ export function valueBranches(
       valuation = { node: stage.node, part, share: 0, value: 0, slopes: new Float64Array(state.length), policyLoss: 0 };
       valuations.push((latest[part] = valuation));
     }
-    const violation = addValue(workspace, stage, state, settings.cuts, valuation, share);
+    const violation = addValue(workspace, stage, state, settings, valuation, share);
     valuation.share += share;
     if (violation) {
       const { value, slopes } = violation;
@@ -105,13 +110,13 @@ function addValue(
   workspace: Workspace,
   stage: Stage,
   state: Float64Array,
-  cuts: StepSettings["cuts"],
+  { cuts, takesAnyOptimum }: StepSettings,
   total: Tangent,
   share: number,
 ): Tangent | undefined {
   const { prepared } = workspace;
   workspace.solves++;
-  const status = stage.resolver.solve();
+  const status = stage.resolver.solve(takesAnyOptimum);
   if (status === "infeasible") return measureViolation(stage);
   if (status === "unbounded" || !stage.knowsFuture) {
     total.value = -Infinity;

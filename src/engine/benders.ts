@@ -69,8 +69,8 @@ export async function sweepTree(
     frontier = expandLevel(workspace, frontier, settings);
   }
   const anchor = lanes.get(ANCHOR_LANE);
-  const trial = canAnchor(graph) && settings.cuts !== "none" ? root.children[0] : undefined;
-  if (trial && anchor && isAnchored(graph, settings.iteration)) pullTowards(anchor, trial);
+  const trial = canAnchor(prepared) && settings.cuts !== "none" ? root.children[0] : undefined;
+  if (trial && anchor && isAnchored(prepared, settings.iteration)) pullTowards(anchor, trial);
   const trunkBases = workspace.packBases("node");
   const trunkCuts = workspace.cuts.packMade();
   let effort = workspace.effort();

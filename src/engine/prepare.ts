@@ -5,6 +5,7 @@ import { copyProgram } from "../lp/linear-program.js";
 import { type ColumnAddress, computeScales, type Scale } from "../lp/scaling.js";
 import { applyOutcome } from "../program/patch.js";
 import type { Noise, Program } from "../program/program.js";
+import { type Accelerator, acceleratorsWithout } from "./accelerators.js";
 import { deriveFloors } from "./floors.js";
 import { analyzeGraph, type Graph, START } from "./graph.js";
 
@@ -13,6 +14,7 @@ export interface Prepared {
   program: Program;
   graph: Graph;
   solver: SolverChoice;
+  uses: Record<Accelerator, boolean>;
   /** By template. */
   scales: Scale[];
   /** The user's money in one scaled unit of loss; negative when the program maximises. */
@@ -25,7 +27,11 @@ export interface Prepared {
   relatives: number[][];
 }
 
-export async function prepare(program: Program, solver: SolverChoice = "auto"): Promise<Prepared> {
+export async function prepare(
+  program: Program,
+  solver: SolverChoice = "auto",
+  without?: readonly Accelerator[],
+): Promise<Prepared> {
   const graph = analyzeGraph(program);
   const sign = program.sense === "maximize" ? -1 : 1;
   const scales = scaleTemplates(program, graph).map((scale) => ({ ...scale, cost: sign * scale.cost }));
@@ -36,7 +42,18 @@ export async function prepare(program: Program, solver: SolverChoice = "auto"): 
     return Float64Array.from(program.templates[template].incoming, (column) => scales[template].columns[column]);
   });
   const floors = await deriveFloors(program, graph, Math.abs(costUnit));
-  return { program, graph, solver, scales, costUnit, stateUnits, floors, relatives: findRelatives(program, graph) };
+  const uses = acceleratorsWithout(without);
+  return {
+    program,
+    graph,
+    solver,
+    uses,
+    scales,
+    costUnit,
+    stateUnits,
+    floors,
+    relatives: findRelatives(program, graph),
+  };
 }
 
 /** A state keeps its unit along every edge, so that cuts and states pass between stages as they are. */

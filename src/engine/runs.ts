@@ -133,7 +133,7 @@ export function logRun(workspace: Workspace, stage: Stage, isBound: boolean): vo
 }
 
 /** A cut after each stage of a solved run but the last: the later stages, with their rows' duals, are a solved program too. */
-export function* cutsOfRun({ steps, original }: MergedPrepared, stage: Stage) {
+function* cutsOfRun({ steps, original }: MergedPrepared, stage: Stage) {
   const { program, graph, scales } = original;
   const run = steps.get(stage.node) ?? [];
   const { values, objective, bound } = stage.resolver;

@@ -2,15 +2,15 @@
 import { NumericalError } from "../common/errors.js";
 import { randomStream } from "../common/random.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";
-import { cutFuture, type StepSettings, totalOf, valueBranches } from "./backward.js";
+import { cutFuture, needsOnlyTotals, type StepSettings, totalOf, valueBranches } from "./backward.js";
 import { type CutView, firstKey } from "./cut-log.js";
 import { decide, reachAt } from "./decide.js";
 import { measureViolation } from "./feasibility.js";
 import { START } from "./graph.js";
 import { excludeState } from "./integer-cuts.js";
-import { cutAlongMeanPath } from "./mean-path.js";
 import { scaledInitialState } from "./prepare.js";
 import { samplePath, type WeightedStep } from "./sampling.js";
+import { canShareDuals, valueBySharing } from "./shared-duals.js";
 import type { PackedBases, Workspace } from "./workspace.js";
 
 /** Training paths around a cycle end sooner than simulated ones: late states repeat what early ones teach. */
@@ -34,17 +34,20 @@ export interface SddpResult {
 }
 
 export function runSddpTask(workspace: Workspace, task: SddpTask): SddpResult {
-  const { program, graph } = workspace.prepared;
+  const { program, graph, uses } = workspace.prepared;
   workspace.begin(task.view, task.bases, firstKey(task.iteration));
-  if (task.iteration === 1 && task.groupCount < Infinity) cutAlongMeanPath(workspace, task.view);
   const random = randomStream(task.seed, "training", task.iteration);
   const path = samplePath(program, random, graph.isCyclic ? SMALLEST_TRAINED_WEIGHT : 0);
   const { states, pathLoss } = goForward(workspace, path, reachAt(task.iteration));
+  // The backward solves break ties as they please, so the next path must start from this one's bases.
+  const bases = workspace.packBases("stage");
+  const { groupCount, isThorough, cuts } = task;
+  const settings = { groupCount, isThorough, cuts, takesAnyOptimum: uses["sticky-ties"] };
   for (let step = states.length - 1; step >= 0; step--) {
-    improveFuture(workspace, graph.futureOf[path[step].node], states[step], task);
+    improveFuture(workspace, graph.futureOf[path[step].node], states[step], settings, task.view.partLimit);
   }
   const bound = boundAtStart(workspace);
-  return { cuts: workspace.cuts.packMade(), bases: workspace.packBases("stage"), bound, pathLoss };
+  return { cuts: workspace.cuts.packMade(), bases, bound, pathLoss };
 }
 
 export function boundAtStart(workspace: Workspace): number {
@@ -85,11 +88,24 @@ function goForward(workspace: Workspace, path: WeightedStep[], reach: number) {
 }
 
 /** In a lattice the nodes of a stage lead to the same successors, so one set of solves gives each of them a cut. */
-function improveFuture(workspace: Workspace, future: number, state: Float64Array, task: SddpTask): void {
+function improveFuture(
+  workspace: Workspace,
+  future: number,
+  state: Float64Array,
+  settings: StepSettings,
+  partLimit: number,
+): void {
   const { graph, relatives } = workspace.prepared;
   if (graph.futures[future].successors.length === 0) return;
-  const family = task.view.partLimit === 1 ? relatives[future] : [future];
-  const nodes = new Set(family.flatMap((member) => graph.futures[member].successors.map(({ node }) => node)));
-  const valuations = valueBranches(workspace, { future, state, from: 0, to: Infinity }, task, undefined, [...nodes]);
+  const family = partLimit === 1 ? relatives[future] : [future];
+  const nodes = [...new Set(family.flatMap((member) => graph.futures[member].successors.map(({ node }) => node)))];
+  const solveEach = (some: number[]) =>
+    valueBranches(workspace, { future, state, from: 0, to: Infinity }, settings, undefined, some);
+  const share = (node: number) =>
+    canShareDuals(workspace, node, workspace.tour(node, settings.groupCount))
+      ? valueBySharing(workspace, node, state, settings, needsOnlyTotals(workspace, future))
+      : undefined;
+  const valuations =
+    settings.groupCount === Infinity ? solveEach(nodes) : nodes.flatMap((node) => share(node) ?? solveEach([node]));
   for (const member of family) cutFuture(workspace, member, state, valuations);
 }

@@ -7,7 +7,7 @@ import type { Basis, Resolver } from "../lp/resolver.js";
 import { applyScale } from "../lp/scaling.js";
 import type { StageTemplate } from "../program/program.js";
 import type { CutPool } from "./cut-pool.js";
-import { OutcomeWriter } from "./outcome-writer.js";
+import { OutcomeWriter, type Twist } from "./outcome-writer.js";
 import type { Prepared } from "./prepare.js";
 
 export class Stage {
@@ -24,6 +24,7 @@ export class Stage {
 
   private readonly writers = new Map<number, OutcomeWriter>();
   private writer: OutcomeWriter | undefined;
+  private readonly rowDuals: Float64Array;
   private pool: CutPool | undefined;
 
   constructor(
@@ -34,9 +35,11 @@ export class Stage {
     this.template = prepared.program.templates[templateIndex];
     const { cost, outgoing } = this.template;
     this.linearProgram = withColumns(applyScale(this.template, prepared.scales[templateIndex]), partCount);
+    if (!prepared.uses["lazy-rows"]) this.linearProgram.lazy = new Uint8Array(this.template.lazy.length);
     const heights = Int32Array.from({ length: partCount }, (_, part) => cost.length + part);
     this.lazy = new LazyRows(this.linearProgram, { point: partCount > 0 ? outgoing : new Int32Array(0), heights });
-    this.resolver = createResolver(this.lazy, prepared.solver);
+    this.resolver = createResolver(this.lazy, prepared.solver, prepared.uses["long-steps"]);
+    this.rowDuals = new Float64Array(this.template.rowLower.length);
     for (const column of this.template.incoming) this.linearProgram.integer[column] = 0;
     if (this.linearProgram.integer.includes(1)) this.integerSolver = new IntegerSolver(this.lazy);
   }
@@ -47,7 +50,8 @@ export class Stage {
     previous?.undo();
     if (!this.writers.has(noise)) {
       const { targets } = this.prepared.program.noises[noise];
-      this.writers.set(noise, new OutcomeWriter(this.linearProgram, targets, this.prepared.scales[this.templateIndex]));
+      const scale = this.prepared.scales[this.templateIndex];
+      this.writers.set(noise, new OutcomeWriter(this.linearProgram, targets, scale, this.template.incoming));
     }
     this.writer = this.writers.get(noise);
     this.node = node;
@@ -95,6 +99,12 @@ export class Stage {
     const { reducedCosts } = this.resolver;
     const { incoming } = this.template;
     for (let index = 0; index < incoming.length; index++) slopes[index] += weight * reducedCosts[incoming[index]];
+  }
+
+  /** Writes the last solve's slopes in the random values, which begin at `start`; see `OutcomeWriter.differentiate`. */
+  differentiate(gradient: Float64Array, values: Float64Array, start: number): Twist[] {
+    const rowDuals = this.resolver.rowDuals(this.rowDuals);
+    return this.writer!.differentiate(gradient, rowDuals, this.resolver.reducedCosts, values, start);
   }
 
   /** The scaled outgoing state, pulled inside its bounds so that rounding cannot make the next stage infeasible. */

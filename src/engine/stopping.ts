@@ -125,13 +125,13 @@ export class Stopping {
     const previous = history.at(-2);
     const isPlanned = mergesRunsAfter(this.prepared, previous, settings);
     const before = isPlanned ? last.bound : (previous?.bound ?? -this.sign * Infinity);
-    const isOwnCost = !isAnchored(this.prepared.graph, last.iteration);
+    const isOwnCost = !isAnchored(this.prepared, last.iteration);
     if (this.provenGap !== undefined && isOwnCost && this.isWithin(this.provenGap, before, last.policyCost))
       return this.converged(last);
     const patience =
       this.prepared.graph.hasIntegers && settings.integerCuts === "auto"
         ? CUT_CHOICE_COUNT + 1
-        : isAnchored(this.prepared.graph, last.iteration)
+        : isAnchored(this.prepared, last.iteration)
           ? PLAIN_EVERY
           : 1;
     const isSpent = isPlanned

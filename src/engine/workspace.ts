@@ -8,6 +8,7 @@ import { CutPools } from "./cut-pools.js";
 import { isConvexInNoise, type OutcomeTour, tourOutcomes } from "./outcome-groups.js";
 import { scaleOfTarget } from "./outcome-writer.js";
 import type { Prepared } from "./prepare.js";
+import { OutcomePlanes } from "./shared-duals.js";
 import { Stage } from "./stage.js";
 
 /** A task's work. Counts are the same on any machine; times are not. */
@@ -37,6 +38,7 @@ export class Workspace {
   /** The key of the running task's next cut. */
   nextKey = 0;
   solves = 0;
+  readonly outcomePlanes = new OutcomePlanes();
   private readonly stages = new Map<string, Stage>();
   private readonly stageOfNode: (Stage | undefined)[] = [];
   private readonly tours = new Map<string, OutcomeTour>();
@@ -67,14 +69,14 @@ export class Workspace {
 
   /** The node's stage, loaded with its cuts and the best basis at hand. */
   enter(node: number, isThorough = true): Stage {
-    const { program, graph } = this.prepared;
+    const { program, graph, uses } = this.prepared;
     const pool = this.cuts.of(graph.futureOf[node]);
     const stage = this.stageFor(node, pool.partShares.length);
     if (stage.node !== node) {
       const neighbor = stage.node >= 0 ? stage : this.lastEntered;
       this.keepBasis(stage);
-      const basis = this.bases.get(node) ?? this.bases.get(-program.nodes[node].stage) ?? borrowBasis(neighbor, stage);
-      stage.enter(node, pool, basis);
+      const stored = this.bases.get(node) ?? this.bases.get(-program.nodes[node].stage);
+      stage.enter(node, pool, uses["stored-bases"] ? (stored ?? borrowBasis(neighbor, stage)) : undefined);
       this.entered.add(stage);
     }
     this.lastEntered = stage;
@@ -85,7 +87,7 @@ export class Workspace {
 
   /** The node's outcomes in solving order, merged into at most `groupCount` where that gives valid cuts. */
   tour(node: number, groupCount = Infinity): OutcomeTour {
-    const { program, scales } = this.prepared;
+    const { program, scales, uses } = this.prepared;
     const { template, noise } = program.nodes[node];
     const key = `${template}/${noise}/${groupCount}`;
     let tour = this.tours.get(key);
@@ -93,7 +95,10 @@ export class Workspace {
       const table = program.noises[noise];
       const merges = groupCount < table.probabilities.length && isConvexInNoise(program.templates[template], table);
       const targetScales = Float64Array.from(table.targets, (target) => scaleOfTarget(target, scales[template]));
-      tour = merges || groupCount === Infinity ? tourOutcomes(table, targetScales, groupCount) : this.tour(node);
+      tour =
+        merges || groupCount === Infinity
+          ? tourOutcomes(table, targetScales, groupCount, uses["outcome-order"])
+          : this.tour(node);
       this.tours.set(key, tour);
     }
     return tour;

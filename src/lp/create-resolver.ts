@@ -72,8 +72,8 @@ export class CheckedKernel implements Resolver {
     return status;
   }
 
-  rowDuals(): Float64Array {
-    return this.answering.rowDuals();
+  rowDuals(into?: Float64Array): Float64Array {
+    return this.answering.rowDuals(into);
   }
 
   basis(): Basis {

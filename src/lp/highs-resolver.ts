@@ -93,8 +93,8 @@ export class HighsResolver implements Resolver {
     }
   }
 
-  rowDuals(): Float64Array {
-    const duals = new Float64Array(this.program.rowLower.length);
+  rowDuals(duals: Float64Array = new Float64Array(this.program.rowLower.length)): Float64Array {
+    duals.fill(0);
     this.ids.forEach((id, row) => {
       if (!this.lazy.isPlane(id)) duals[id] = this.loadedDuals[row];
     });

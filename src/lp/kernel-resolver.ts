@@ -65,11 +65,11 @@ export class KernelResolver extends KernelObject implements Resolver<"optimal" |
     return isOptimal ? "optimal" : "doubtful";
   }
 
-  rowDuals(): Float64Array {
-    const rowCount = this.lazy.program.rowLower.length;
-    const parcel = parcelFor(rowCount);
+  rowDuals(duals: Float64Array = new Float64Array(this.lazy.program.rowLower.length)): Float64Array {
+    const parcel = parcelFor(duals.length);
     kernelModule.writeRowDuals(this.address);
-    return parcel.slice(0, rowCount);
+    for (let row = 0; row < duals.length; row++) duals[row] = parcel[row];
+    return duals;
   }
 
   basis(): Basis {

@@ -32,8 +32,8 @@ export interface Resolver<Status = SolveStatus> {
   /** By column. Overwritten by the next solve, like `reducedCosts`. */
   readonly values: Float64Array;
   readonly reducedCosts: Float64Array;
-  /** By row of the program. */
-  rowDuals(): Float64Array;
+  /** By row of the program, in a new array unless one is given. */
+  rowDuals(into?: Float64Array): Float64Array;
   basis(): Basis;
   /** Since it was made. */
   readonly pivots: number;

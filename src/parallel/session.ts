@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { InputError } from "../common/errors.js";
+import type { Accelerator } from "../engine/accelerators.js";
 import { prepare, type Prepared } from "../engine/prepare.js";
 import { type Runner, Session } from "../engine/session.js";
 import type { SolverChoice } from "../lp/create-resolver.js";
@@ -11,6 +12,7 @@ export interface SessionOptions extends Partial<ClusterOptions> {
   /** Threads on this machine; default: one a core. */
   workers?: number;
   solver?: SolverChoice;
+  without?: readonly Accelerator[];
 }
 
 /** Prepares a program and starts its workers for as long as `work` runs. */
@@ -19,7 +21,7 @@ export async function withSession<Result>(
   options: SessionOptions,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
-  const prepared = await prepare(program, options.solver);
+  const prepared = await prepare(program, options.solver, options.without);
   const session = new Session(prepared, await createRunner(prepared, options));
   try {
     return await work(session);

@@ -1,14 +1,26 @@
 import { Command, InvalidArgumentError } from "commander";
+import { type Accelerator, ACCELERATORS } from "../../engine/accelerators.js";
 import { benchInput, type BenchOptions, type BenchRun, type BenchSettings } from "../../jobs/bench.js";
 import { jsonOption, wholeNumber } from "../options.js";
 import { formatCount, formatNumber, type Line, printResult } from "../print.js";
 import { describeIteration, withProgress } from "../progress.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
-const VALUED = ["method", "solver", "workers", "cuts", "integer-cuts", "paths"];
+const VALUED = ["method", "solver", "workers", "cuts", "integer-cuts", "paths", "without"];
 const SWITCHES = ["groups", "cut-selection", "merge-runs"];
 
 type Variant = [label: string, flags: Partial<TrainingFlags>];
+
+function addSettingFlags(command: Command): Command {
+  const help = `turn off accelerators, joined by +: ${ACCELERATORS.join(", ")}`;
+  return addTrainingFlags(command).option("--without <names>", help, acceleratorList);
+}
+
+function acceleratorList(text: string): Accelerator[] {
+  const names = text === "none" ? [] : (text.split("+") as Accelerator[]);
+  if (names.every((name) => ACCELERATORS.includes(name))) return names;
+  throw new InvalidArgumentError(`Give none, or join some of these by +: ${ACCELERATORS.join(", ")}.`);
+}
 
 /** Crosses the variants so far with one more flag's values, each checked as that flag itself would be. */
 function crossWith(text: string, earlier: Variant[] = [["", {}]]): Variant[] {
@@ -22,7 +34,7 @@ function crossWith(text: string, earlier: Variant[] = [["", {}]]): Variant[] {
       if (value !== "on" && value !== "off") throw new InvalidArgumentError(`The values of ${name} are on and off.`);
       return value === "on";
     }
-    const parser = addTrainingFlags(new Command().exitOverride()).parse([`--${name}`, value], { from: "user" });
+    const parser = addSettingFlags(new Command().exitOverride()).parse([`--${name}`, value], { from: "user" });
     return parser.opts<TrainingFlags>()[key];
   };
   return earlier.flatMap(([label, flags]) =>
@@ -38,7 +50,7 @@ export function register(forebay: Command): void {
     .command("bench")
     .description("measure convergence against time, over several seeds and settings")
     .argument("<input>", INPUT_HELP);
-  addTrainingFlags(command)
+  addSettingFlags(command)
     .option("--vary <flag=a,b>", "run with each value of a flag, such as solver=auto,highs; repeatable", crossWith)
     .option("--seeds <n>", "runs for each setting", wholeNumber(1), 1)
     .option("--simulations <n>", "paths on which to price each policy, outside the timing", wholeNumber(2))
