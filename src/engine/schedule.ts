@@ -22,16 +22,17 @@ export function mostOutcomes({ program }: Prepared): number {
 }
 
 const FIRST_GROUPS = 2;
-const ITERATIONS_PER_EXTRA_GROUP = 32;
-const ITERATIONS_PER_EXTRA_DOUBLING = 1500;
+const GROUPS_PER_ROOT_ITERATION = 0.4;
+/** Growth quickens from about here, so that even a long list of outcomes is soon reached. */
+const ITERATIONS_TO_FIRST_DOUBLING = 1000;
 
 /**
  * Merged outcomes are cheap, but their cuts level off below the optimum, so the groups grow as the cuts fill in, and
  * end as the true outcomes. The bound is no guide to this: with many states it can stand still while cuts improve.
  */
 export function groupCountAt(iteration: number, outcomeCount: number): number {
-  const wanted =
-    (FIRST_GROUPS + iteration / ITERATIONS_PER_EXTRA_GROUP) * 2 ** (iteration / ITERATIONS_PER_EXTRA_DOUBLING);
+  const doublings = (iteration / ITERATIONS_TO_FIRST_DOUBLING) ** 2;
+  const wanted = (FIRST_GROUPS + GROUPS_PER_ROOT_ITERATION * Math.sqrt(iteration)) * 2 ** doublings;
   // In steps of √2, so that a grouping is made once and used for many iterations.
   const count = Math.max(1, Math.round(Math.SQRT2 ** Math.round(2 * Math.log2(wanted))));
   return count * Math.SQRT2 >= outcomeCount ? Infinity : count;
