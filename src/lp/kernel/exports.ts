@@ -1,14 +1,13 @@
 /** What the host may call; ../kernel-module.ts declares the same. Objects and arrays cross as their addresses. */
-import { clear, flags, Flags, indices, Indices, numbers, Numbers, withRoom } from "./arrays";
+import { clear, flags, Flags, numbers, Numbers, withRoom } from "./arrays";
 import { Kernel } from "./kernel";
 import { LazyRows } from "./lazy-rows";
-import { PlanePool } from "./plane-pool";
+import { Highest, PlanePool } from "./plane-pool";
 import { Program } from "./program";
 
 /** Carries lists of numbers in and out of calls. */
 let parcel: Numbers = numbers(0);
-let spareNumbers: Numbers = numbers(0);
-let spareIndices: Indices = indices(0);
+let highest: Highest = new Highest(0);
 let spareFlags: Flags = flags(0);
 
 export function parcelWithRoom(length: i32): Numbers {
@@ -37,12 +36,11 @@ export function hasOrigin(pool: PlanePool, tolerance: f64): bool {
 
 /** Replaces the point in the parcel by the height of each part there, then the plane that gives it. */
 export function findHeights(pool: PlanePool, partCount: i32): void {
-  spareNumbers = withRoom(spareNumbers, partCount + 1);
-  spareIndices = withRoom(spareIndices, partCount + 1);
-  pool.findHighest(null, pool.count, parcel, spareNumbers, spareIndices, partCount + 1);
+  if (highest.heights.length < partCount + 1) highest = new Highest(partCount);
+  pool.findHighest(null, parcel, highest);
   for (let part = 0; part < partCount; part++) {
-    parcel[part] = spareNumbers[part + 1];
-    parcel[partCount + part] = spareIndices[part + 1];
+    parcel[part] = highest.heights[part + 1];
+    parcel[partCount + part] = highest.planes[part + 1];
   }
 }
 

@@ -13,6 +13,8 @@ import { WorkingMatrix } from "./working-matrix";
 
 /** The most that the ratio test's tolerance may add up to in a reduced cost before the variable must change sides. */
 const LENIENCY: f64 = 1e-7;
+/** With fewer, ties cost fewer pivots than leaning on the basis costs time. */
+const FEWEST_ROWS_TO_LEAN: i32 = 24;
 const MOST_RECOVERIES: i32 = 4;
 /** Values that are only ever updated gather rounding error. */
 const MOST_SOLVES_BETWEEN_REFRESHES: i32 = 100;
@@ -69,6 +71,7 @@ export class Kernel {
     matrix.truncate(matrix.permanentCount);
     clear(variables.isBasic, capacity);
     clear(variables.direction, capacity);
+    clear(variables.value, capacity);
     variables.edgeWeight.fill(1);
     this.hasStaleCosts = this.hasStaleFactors = true;
     for (let index = 1; index < length; index++) {
@@ -160,7 +163,8 @@ export class Kernel {
       this.hasStaleFactors = true;
     }
     const changedCount = this.takeBounds();
-    const leans = this.takesAnyOptimum && this.hasTrueDuals && !this.hasStaleCosts && !this.hasStaleFactors;
+    const mayLean = this.takesAnyOptimum && matrix.permanentCount >= FEWEST_ROWS_TO_LEAN;
+    const leans = mayLean && this.hasTrueDuals && !this.hasStaleCosts && !this.hasStaleFactors;
     const needsCosts = this.hasStaleCosts || (!leans && (this.perturbation > 0 || this.hasLeaned));
     const startsAfresh =
       needsCosts || this.hasStaleFactors || this.solvesSinceRefresh++ > MOST_SOLVES_BETWEEN_REFRESHES;
@@ -198,7 +202,8 @@ export class Kernel {
     const columnUpper = program.upper;
     let count = 0;
     for (let column = 0; column < columnCount; column++) {
-      if (lower[column] === columnLower[column] && upper[column] === columnUpper[column]) continue;
+      column = firstChange(lower, columnLower, upper, columnUpper, column, columnCount);
+      if (column === columnCount) break;
       lower[column] = columnLower[column];
       upper[column] = columnUpper[column];
       this.changed[count++] = column;
@@ -306,10 +311,21 @@ export class Kernel {
     const count = matrix.columnCount + matrix.rowCount;
     this.reducedCosts[count] = 0;
     const gap = dualityGap(this.variables, this.reducedCosts, count);
-    this.objective = Pairs.dot(cost, 0, this.variables.value, 0, matrix.columnCount);
+    this.objective = Pairs.dot(cost, this.variables.value, matrix.columnCount);
     this.bound = this.objective - gap;
     if (isSmallGap(gap, this.objective)) return true;
     if (this.perturbation + 1 < PERTURBATION_LEVELS) this.perturb(this.perturbation + 1);
     return false;
   }
+}
+
+/** The first index from `from` on at which either bound differs from its new value, or else `to`. */
+function firstChange(lower: Numbers, newLower: Numbers, upper: Numbers, newUpper: Numbers, from: i32, to: i32): i32 {
+  let at = from;
+  for (; at + 1 < to; at += 2) {
+    const lowerDiffers = f64x2.ne(Pairs.at(lower, at), Pairs.at(newLower, at));
+    if (v128.any_true(v128.or(lowerDiffers, f64x2.ne(Pairs.at(upper, at), Pairs.at(newUpper, at))))) break;
+  }
+  while (at < to && lower[at] === newLower[at] && upper[at] === newUpper[at]) at++;
+  return at;
 }

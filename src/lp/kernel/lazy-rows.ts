@@ -3,7 +3,7 @@
  * A row's id is its index in the program, or the program's row count plus its index in the pool.
  */
 import { Flags, indices, Indices, numbers, Numbers } from "./arrays";
-import { FEASIBILITY, PlanePool } from "./plane-pool";
+import { Excerpt, FEASIBILITY, Highest, PlanePool } from "./plane-pool";
 import { Program } from "./program";
 
 /** Milliseconds, from the host. */
@@ -12,6 +12,8 @@ declare function now(): f64;
 export const PRIMAL_TOLERANCE: f64 = 1e-9;
 const RELATIVE_PLANE_TOLERANCE: f64 = 1e-11;
 const SHORT_LIST_SIZE: i32 = 32;
+/** Fewer planes are searched in less time than a pivot on a lesser one would waste. */
+const FEWEST_PLANES_FOR_SHORT_LIST: i32 = 256;
 /** Reading the clock costs as much as a short search, so only some searches are timed. */
 const TIMED_EVERY: i32 = 17;
 
@@ -34,12 +36,13 @@ export class LazyRows {
   private readonly ownLazy: Indices;
   private readonly point: Numbers;
   /** Planes that were lately violated: most searches end here, short of the whole pool. */
-  private readonly shortList: Indices = indices(SHORT_LIST_SIZE);
+  private readonly shortList: Excerpt;
   private shortListAdditions: i32 = 0;
+  private readonly selected: Excerpt;
+  /** The pool's edition from which `selected` was copied, or -1. */
+  private selectedEdition: i32 = -1;
   private searchCount: i32 = 0;
-  /** By part + 1, so that feasibility planes come first. */
-  private readonly highest: Numbers;
-  private readonly highestPlane: Indices;
+  private readonly highest: Highest;
 
   constructor(readonly program: Program) {
     const rowCount = program.isLazy.length;
@@ -51,8 +54,9 @@ export class LazyRows {
     this.ownLazy = ownLazy;
     this.pool = new PlanePool(program.point.length);
     this.point = numbers(program.point.length);
-    this.highest = numbers(program.heights.length + 1);
-    this.highestPlane = indices(program.heights.length + 1);
+    this.shortList = new Excerpt(program.point.length);
+    this.selected = new Excerpt(program.point.length);
+    this.highest = new Highest(program.heights.length);
     this.violated = indices(lazyCount + program.heights.length + 1);
     this.rowColumns = indices(program.cost.length);
     this.rowValues = numbers(program.cost.length);
@@ -60,7 +64,8 @@ export class LazyRows {
 
   attach(pool: PlanePool): void {
     this.pool = pool;
-    this.shortListAdditions = 0;
+    this.shortList.count = this.shortListAdditions = 0;
+    this.selectedEdition = -1;
   }
 
   isPlane(id: i32): bool {
@@ -92,15 +97,14 @@ export class LazyRows {
 
   private readPlane(plane: i32): void {
     const pool = this.pool;
-    const start = plane * pool.width;
     let steepest: f64 = 1;
-    for (let axis = 0; axis < pool.width; axis++) steepest = max(steepest, abs(pool.slopes[start + axis]));
+    for (let axis = 0; axis < pool.width; axis++) steepest = max(steepest, abs(pool.planes.at(plane, axis)));
     // Halfway between a steep slope and the height's 1, so that neither looks like rounding noise.
     const scale = 1 / sqrt(steepest);
     for (let axis = 0; axis < pool.width; axis++)
-      this.pushEntry(this.program.point[axis], -scale * pool.slopes[start + axis]);
+      this.pushEntry(this.program.point[axis], -scale * pool.planes.at(plane, axis));
     if (pool.parts[plane] !== FEASIBILITY) this.pushEntry(this.program.heights[pool.parts[plane]], scale);
-    this.rowLower = scale * pool.intercepts[plane];
+    this.rowLower = scale * pool.planes.at(plane, pool.width);
     this.rowUpper = Infinity;
   }
 
@@ -116,22 +120,40 @@ export class LazyRows {
     const pool = this.pool;
     if (pool.count === 0) return count;
     for (let axis = 0; axis < pool.width; axis++) this.point[axis] = values[this.program.point[axis]];
-    if (this.shortListAdditions > 0) {
-      this.search(this.shortList, min(this.shortListAdditions, SHORT_LIST_SIZE));
+    if (this.shortList.count > 0) {
+      pool.findHighest(this.shortList, this.point, this.highest);
       count = this.listHighest(values, isLoaded, count);
       if (count > 0) return count;
     }
     const firstPlane = count;
+    const searchedCount = this.searchPool();
+    count = this.listHighest(values, isLoaded, count);
+    if (searchedCount < FEWEST_PLANES_FOR_SHORT_LIST) return count;
+    for (let index = firstPlane; index < count; index++) this.addToShortList(this.violated[index] - this.ownRowCount);
+    return count;
+  }
+
+  /** Returns how many planes it looked at. */
+  private searchPool(): i32 {
+    const pool = this.pool;
     const isTimed = this.searchCount++ % TIMED_EVERY === 0;
     const start = isTimed ? now() : 0;
-    if (this.isThorough) this.search(null, pool.count);
-    else this.search(pool.selected, pool.selectedCount);
-    if (isTimed) this.searchMilliseconds += TIMED_EVERY * (now() - start);
-    count = this.listHighest(values, isLoaded, count);
-    for (let index = firstPlane; index < count; index++) {
-      this.shortList[this.shortListAdditions++ % SHORT_LIST_SIZE] = this.violated[index] - this.ownRowCount;
+    if (!this.isThorough && this.selectedEdition !== pool.edition) {
+      pool.copySelected(this.selected);
+      this.selectedEdition = pool.edition;
     }
-    return count;
+    pool.findHighest(this.isThorough ? null : this.selected, this.point, this.highest);
+    if (isTimed) this.searchMilliseconds += TIMED_EVERY * (now() - start);
+    return this.isThorough ? pool.count : this.selected.count;
+  }
+
+  private addToShortList(plane: i32): void {
+    const shortList = this.shortList;
+    const index = this.shortListAdditions++ % SHORT_LIST_SIZE;
+    shortList.count = min(this.shortListAdditions, SHORT_LIST_SIZE);
+    shortList.makeRoom(shortList.count);
+    shortList.table.copyPlane(index, this.pool.planes, plane);
+    shortList.planes[index] = plane;
   }
 
   /** Neighbouring rows that start with the same column are rivals, like a pool's planes: only the worst is listed. */
@@ -163,15 +185,11 @@ export class LazyRows {
     return count;
   }
 
-  private search(list: Indices | null, count: i32): void {
-    this.pool.findHighest(list, count, this.point, this.highest, this.highestPlane, this.highest.length);
-  }
-
   private listHighest(values: Numbers, isLoaded: Flags, count: i32): i32 {
-    for (let part = 0; part < this.highest.length; part++) {
+    for (let part = 0; part < this.highest.heights.length; part++) {
       const height: f64 = part === 0 ? 0 : values[this.program.heights[part - 1]];
-      if (this.highest[part] - height <= PRIMAL_TOLERANCE + RELATIVE_PLANE_TOLERANCE * abs(height)) continue;
-      const id = this.ownRowCount + this.highestPlane[part];
+      if (this.highest.heights[part] - height <= PRIMAL_TOLERANCE + RELATIVE_PLANE_TOLERANCE * abs(height)) continue;
+      const id = this.ownRowCount + this.highest.planes[part];
       if (id >= isLoaded.length || !isLoaded[id]) this.violated[count++] = id;
     }
     return count;

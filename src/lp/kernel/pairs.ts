@@ -49,13 +49,13 @@ export class Pairs {
     }
   }
 
-  @inline static dot(left: Numbers, leftStart: i32, right: Numbers, rightStart: i32, length: i32): f64 {
+  @inline static dot(left: Numbers, right: Numbers, length: i32): f64 {
     const paired = length & ~1;
     let sums = f64x2.splat(0);
     for (let index = 0; index < paired; index += 2) {
-      sums = f64x2.add(sums, f64x2.mul(Pairs.at(left, leftStart + index), Pairs.at(right, rightStart + index)));
+      sums = f64x2.add(sums, f64x2.mul(Pairs.at(left, index), Pairs.at(right, index)));
     }
-    return length & 1 ? Pairs.sum(sums) + left[leftStart + paired] * right[rightStart + paired] : Pairs.sum(sums);
+    return length & 1 ? Pairs.sum(sums) + left[paired] * right[paired] : Pairs.sum(sums);
   }
 
   /** Goes four at a time, so `to − from` is rounded up to a multiple of that. It passes over what is not a number. */
@@ -67,6 +67,17 @@ export class Pairs {
       second = f64x2.pmin(second, Pairs.at(values, index + 2));
     }
     return Pairs.smallerHalf(f64x2.pmin(first, second));
+  }
+
+  /** Like `least`, from the start. */
+  @inline static greatest(values: Numbers, length: i32): f64 {
+    let first = f64x2.splat(-Infinity);
+    let second = first;
+    for (let index = 0; index < length; index += 4) {
+      first = f64x2.pmax(first, Pairs.at(values, index));
+      second = f64x2.pmax(second, Pairs.at(values, index + 2));
+    }
+    return -Pairs.smallerHalf(f64x2.neg(f64x2.pmax(first, second)));
   }
 
   /** The first index of a value that is known to be there. */

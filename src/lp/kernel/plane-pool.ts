@@ -4,21 +4,26 @@
  */
 import { indices, Indices, numbers, Numbers, withRoom } from "./arrays";
 import { Pairs } from "./pairs";
+import { PlaneTable, withRoomForValues } from "./plane-table";
 
 /** The part of a plane that limits the point itself: 0 ≥ intercept + slopes·point. */
 export const FEASIBILITY: i32 = -1;
 
+/** Working space for every pool. */
+let values: Numbers = numbers(0);
+let coordinates: Numbers = numbers(0);
+
 export class PlanePool {
   count: i32 = 0;
-  intercepts: Numbers = numbers(0);
-  slopes: Numbers = numbers(0);
+  readonly planes: PlaneTable;
   parts: Indices = indices(0);
   keys: Numbers = numbers(0);
-  /** Where each plane was made. */
-  origins: Numbers = numbers(0);
-  selected: Indices = indices(0);
-  selectedCount: i32 = 0;
+  /** Changes whenever the planes or their selection do. */
+  edition: i32 = 0;
 
+  /** Where each plane was made, as slopes, so that one plane can be valued at them all. */
+  private readonly origins: PlaneTable;
+  private hasOtherParts: bool = false;
   /** The planes that selection has seen. */
   private rankedCount: i32 = 0;
   /** By plane: the highest plane at its origin, that plane's value there, and the origins at which it is highest. */
@@ -26,32 +31,36 @@ export class PlanePool {
   private championValues: Numbers = numbers(0);
   private winCounts: Indices = indices(0);
 
-  constructor(readonly width: i32) {}
+  constructor(readonly width: i32) {
+    this.planes = new PlaneTable(width);
+    this.origins = new PlaneTable(width);
+    coordinates = withRoom(coordinates, width);
+  }
 
   /** `given` holds the slopes, then the origin. */
   add(key: f64, part: i32, intercept: f64, given: Numbers): void {
     const width = this.width;
     const plane = this.count++;
-    this.intercepts = withRoom(this.intercepts, this.count);
-    this.slopes = withRoom(this.slopes, this.count * width);
-    this.origins = withRoom(this.origins, this.count * width);
+    this.planes.makeRoom(this.count);
+    this.origins.makeRoom(this.count);
     this.parts = withRoom(this.parts, this.count);
     this.keys = withRoom(this.keys, this.count);
-    this.selected = withRoom(this.selected, this.count);
+    values = withRoomForValues(values, this.count);
     for (let axis = 0; axis < width; axis++) {
-      this.slopes[plane * width + axis] = given[axis];
-      this.origins[plane * width + axis] = given[width + axis];
+      this.planes.put(plane, axis, given[axis]);
+      this.origins.put(plane, axis, given[width + axis]);
     }
-    this.intercepts[plane] = intercept;
+    this.planes.put(plane, width, intercept);
     this.parts[plane] = part;
     this.keys[plane] = key;
-    this.selected[this.selectedCount++] = plane;
+    if (part !== 0) this.hasOtherParts = true;
+    this.edition++;
   }
 
   /** Only planes that selection has not seen may go. */
   truncate(count: i32): void {
     this.count = count;
-    while (this.selectedCount > 0 && this.selected[this.selectedCount - 1] >= count) this.selectedCount--;
+    this.edition++;
   }
 
   /** The plane with that key, or -1. */
@@ -66,28 +75,33 @@ export class PlanePool {
     return low < this.count && this.keys[low] === key ? low : -1;
   }
 
-  /** Finds the highest plane of each part at a point, by part + 1, among those listed or else the first `count`. */
-  findHighest(list: Indices | null, count: i32, point: Numbers, highest: Numbers, planes: Indices, size: i32): void {
-    const intercepts = this.intercepts;
-    const slopes = this.slopes;
-    const parts = this.parts;
-    const width = this.width;
-    for (let part = 0; part < size; part++) highest[part] = -Infinity;
-    for (let index = 0; index < count; index++) {
-      const plane = list ? list[index] : index;
-      const value = intercepts[plane] + Pairs.dot(slopes, plane * width, point, 0, width);
-      const part = parts[plane] + 1;
-      if (value > highest[part]) {
-        highest[part] = value;
-        planes[part] = plane;
+  /** Finds the highest plane of each part at a point, among all or those of an excerpt. */
+  findHighest(excerpt: Excerpt | null, point: Numbers, highest: Highest): void {
+    const count = excerpt ? excerpt.count : this.count;
+    values = withRoomForValues(values, count);
+    (excerpt ? excerpt.table : this.planes).evaluate(count, point, values);
+    const heights = highest.heights;
+    for (let part = 0; part < heights.length; part++) heights[part] = -Infinity;
+    if (this.hasOtherParts) {
+      for (let index = 0; index < count; index++) {
+        const plane = excerpt ? excerpt.planes[index] : index;
+        const part = this.parts[plane] + 1;
+        if (!(values[index] > heights[part])) continue;
+        heights[part] = values[index];
+        highest.planes[part] = plane;
       }
+    } else if (count > 0) {
+      heights[1] = Pairs.greatest(values, count);
+      if (heights[1] === -Infinity) return;
+      const index = Pairs.find(values, 0, heights[1]);
+      highest.planes[1] = excerpt ? excerpt.planes[index] : index;
     }
   }
 
   hasOrigin(point: Numbers, tolerance: f64): bool {
     for (let plane = this.count - 1; plane >= 0; plane--) {
       let axis = 0;
-      while (axis < this.width && abs(point[axis] - this.origins[plane * this.width + axis]) <= tolerance) axis++;
+      while (axis < this.width && abs(point[axis] - this.origins.at(plane, axis)) <= tolerance) axis++;
       if (axis === this.width) return true;
     }
     return false;
@@ -100,31 +114,48 @@ export class PlanePool {
     this.championValues = withRoom(this.championValues, count);
     this.winCounts = withRoom(this.winCounts, count);
     while (this.rankedCount < count) this.rank(this.rankedCount++);
-    this.selectedCount = 0;
-    for (let plane = 0; plane < this.count; plane++) {
-      if (plane >= count || this.winCounts[plane] > 0) this.selected[this.selectedCount++] = plane;
+    this.edition++;
+  }
+
+  copySelected(excerpt: Excerpt): void {
+    excerpt.makeRoom(this.count);
+    const planes = excerpt.planes;
+    const winCounts = this.winCounts;
+    let count = 0;
+    for (let plane = 0, end = this.rankedCount; plane < end; plane++) {
+      planes[count] = plane;
+      count += i32(winCounts[plane] > 0);
     }
+    for (let plane = this.rankedCount; plane < this.count; plane++) planes[count++] = plane;
+    for (let index = 0; index < count; index++) excerpt.table.copyPlane(index, this.planes, planes[index]);
+    excerpt.count = count;
   }
 
   private rank(plane: i32): void {
-    const parts = this.parts;
-    const championValues = this.championValues;
-    this.champions[plane] = plane;
-    championValues[plane] = this.valueAtOrigin(plane, plane);
-    this.winCounts[plane] = 1;
-    if (parts[plane] === FEASIBILITY) return;
-    for (let other = 0; other < plane; other++) {
-      if (parts[other] !== parts[plane]) continue;
-      const there = this.valueAtOrigin(plane, other);
-      if (there > championValues[other]) this.crown(plane, other, there);
-      const here = this.valueAtOrigin(other, plane);
-      if (here > championValues[plane]) this.crown(other, plane, here);
-    }
-  }
-
-  @inline private valueAtOrigin(plane: i32, origin: i32): f64 {
     const width = this.width;
-    return this.intercepts[plane] + Pairs.dot(this.slopes, plane * width, this.origins, origin * width, width);
+    const parts = this.parts;
+    const part = parts[plane];
+    const championValues = this.championValues;
+    const found = values;
+    this.champions[plane] = plane;
+    this.winCounts[plane] = 1;
+    if (part === FEASIBILITY) return;
+
+    for (let axis = 0; axis < width; axis++) coordinates[axis] = this.planes.at(plane, axis);
+    this.origins.evaluate(plane, coordinates, found);
+    const intercept = this.planes.at(plane, width);
+    for (let origin = 0; origin < plane; origin++) {
+      const there = intercept + found[origin];
+      if (there > championValues[origin] && parts[origin] === part) this.crown(plane, origin, there);
+    }
+
+    for (let axis = 0; axis < width; axis++) coordinates[axis] = this.origins.at(plane, axis);
+    this.planes.evaluate(plane + 1, coordinates, found);
+    championValues[plane] = found[plane];
+    if (!(Pairs.greatest(found, plane + 1) > found[plane])) return;
+    for (let other = 0; other < plane; other++) {
+      if (found[other] > championValues[plane] && parts[other] === part) this.crown(other, plane, found[other]);
+    }
   }
 
   private crown(winner: i32, origin: i32, value: f64): void {
@@ -132,5 +163,33 @@ export class PlanePool {
     this.winCounts[winner]++;
     this.champions[origin] = winner;
     this.championValues[origin] = value;
+  }
+}
+
+/** A copy of some of a pool's planes, side by side for a quick search. */
+export class Excerpt {
+  count: i32 = 0;
+  readonly table: PlaneTable;
+  /** Their places in the pool. */
+  planes: Indices = indices(0);
+
+  constructor(width: i32) {
+    this.table = new PlaneTable(width);
+  }
+
+  makeRoom(count: i32): void {
+    this.table.makeRoom(count);
+    this.planes = withRoom(this.planes, count);
+  }
+}
+
+/** What a search found, by part + 1, so that feasibility planes come first. The height is −∞ where there is no plane. */
+export class Highest {
+  readonly heights: Numbers;
+  readonly planes: Indices;
+
+  constructor(partCount: i32) {
+    this.heights = numbers(partCount + 1);
+    this.planes = indices(partCount + 1);
   }
 }
