@@ -181,6 +181,11 @@ export class Kernel {
     else if (leans) this.lean(changedCount, startsAfresh);
     else if (startsAfresh) this.recompute(LENIENCY);
     else this.simplex.followBounds(this.changed, changedCount, LENIENCY);
+    if (mayLean && !leans) {
+      this.simplex.computeReducedCosts(this.lazy.program.cost, this.reducedCosts);
+      leanOnBasis(this.variables, this.reducedCosts, matrix.columnCount + matrix.rowCount);
+      this.hasLeaned = true;
+    }
     return true;
   }
 
