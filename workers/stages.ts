@@ -1,4 +1,4 @@
-import { workerData } from "piscina";
+import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import type { Prepared } from "../src/engine/prepare.js";
 import { runTask, type Task, type TaskReply } from "../src/engine/tasks.js";
 import { Workspace } from "../src/engine/workspace.js";
@@ -7,4 +7,10 @@ import { loadHighs } from "../src/lp/highs.js";
 await loadHighs();
 const workspace = new Workspace(workerData as Prepared);
 
-export default (task: Task): TaskReply => runTask(workspace, task);
+export default (task: Task): unknown => handOver(runTask(workspace, task));
+
+/** Simulated stages are moved, not copied: copies left behind would pile up until this thread next collects. */
+function handOver(reply: TaskReply): unknown {
+  if (!("result" in reply && "stages" in reply.result && reply.result.stages instanceof Float64Array)) return reply;
+  return move({ [transferableSymbol]: [reply.result.stages.buffer], [valueSymbol]: reply });
+}
