@@ -12,7 +12,7 @@ interface KernelExports {
   __collect(): void;
   parcelWithRoom(length: number): Address;
   newPool(width: number): Address;
-  addPlane(pool: Address, key: number, part: number, intercept: number): void;
+  addPlane(pool: Address, key: number, part: number, intercept: number): Flag;
   truncatePool(pool: Address, count: number): void;
   selectPlanes(pool: Address, count: number): void;
   hasOrigin(pool: Address, tolerance: number): Flag;
@@ -66,16 +66,9 @@ function release(address: Address): void {
   releases++;
 }
 
-function collectIfDue(): void {
-  if (releases < RELEASES_PER_COLLECTION) return;
+export function collectGarbage(): void {
   releases = 0;
   kernelModule.__collect();
-}
-
-/** An object that has outgrown its arrays leaves the old ones behind. */
-export function noteGrowth(): void {
-  releases++;
-  collectIfDue();
 }
 
 const forgotten = new FinalizationRegistry(release);
@@ -85,7 +78,7 @@ export class KernelObject {
   readonly address: Address;
 
   constructor(create: () => Address) {
-    collectIfDue();
+    if (releases >= RELEASES_PER_COLLECTION) collectGarbage();
     this.address = kernelModule.__pin(create());
     forgotten.register(this, this.address, this);
   }

@@ -1,9 +1,7 @@
-import { kernelModule, KernelObject, noteGrowth, parcelFor } from "./kernel-module.js";
+import { collectGarbage, kernelModule, KernelObject, parcelFor } from "./kernel-module.js";
 
 /** The part of a plane that limits the point itself: 0 ≥ intercept + slopes·point. */
 export const FEASIBILITY = -1;
-
-const PLANES_PER_GROWTH = 256;
 
 /** Dense planes `height[part] ≥ intercept + slopes·point`, in the kernel's memory. */
 export class PlanePool extends KernelObject {
@@ -23,9 +21,8 @@ export class PlanePool extends KernelObject {
     const parcel = parcelFor(2 * this.width).fill(0, this.width, 2 * this.width);
     parcel.set(slopes);
     parcel.set(origin, this.width);
-    kernelModule.addPlane(this.address, key, part, intercept);
-    const count = this.parts.push(part);
-    if (count % PLANES_PER_GROWTH === 0) noteGrowth();
+    if (kernelModule.addPlane(this.address, key, part, intercept)) collectGarbage();
+    this.parts.push(part);
   }
 
   truncate(count: number): void {

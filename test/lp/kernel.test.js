@@ -7,6 +7,7 @@ import { loadHighs, minimize } from "../../dist/src/lp/highs.js";
 import { LazyRows } from "../../dist/src/lp/lazy-rows.js";
 import { LinearProgramBuilder } from "../../dist/src/lp/linear-program.js";
 import { PlanePool } from "../../dist/src/lp/plane-pool.js";
+import { rivers } from "../support/rivers.js";
 
 beforeAll(loadHighs);
 
@@ -98,4 +99,24 @@ test("the kernel repairs any list of variables given as a basis", () => {
     expect(kernel.objective).toBeCloseTo(expected, 6);
   }
   expect(kernel.referrals).toBe(0);
+});
+
+test.each([false, true])("the kernel follows right sides through large, tied stages; any optimum: %s", (takesAny) => {
+  const check = (seed) => {
+    const { templates, noises } = rivers({ reservoirCount: 26, stages: 1, outcomeCount: 5, seed });
+    const [[program], [{ targets, values }]] = [templates, noises];
+    for (const column of program.incoming) program.lower[column] = program.upper[column] = (seed + column) % 40;
+    for (const column of program.outgoing) program.cost[column] = -((seed + 13 * column) % 90);
+    const kernel = new CheckedKernel(new LazyRows(program));
+    kernel.load(new PlanePool(0), undefined);
+    for (let start = 0; start < values.length; start += targets.length) {
+      targets.forEach(({ row }, place) => (program.rowLower[row] = program.rowUpper[row] = values[start + place]));
+      const { objective } = minimize(program);
+      expect(kernel.solve(takesAny)).toBe("optimal");
+      for (const found of [kernel.objective, kernel.bound]) expect(found / objective).toBeCloseTo(1, 8);
+    }
+    expect(kernel.referrals).toBe(0);
+    kernel.dispose();
+  };
+  fc.assert(fc.property(fc.nat(1e6), check), { seed: 6, numRuns: 6 });
 });

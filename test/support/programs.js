@@ -5,8 +5,8 @@ import { LinearProgramBuilder } from "../../dist/src/lp/linear-program.js";
 import { applyScale } from "../../dist/src/lp/scaling.js";
 import { withSession } from "../../dist/src/parallel/session.js";
 
-export function trainProgram(program, { workers = 1, solver, ...options } = {}) {
-  return withSession(program, { workers, solver }, (session) => train(session, options));
+export function trainProgram(program, { workers = 1, solver, without, ...options } = {}) {
+  return withSession(program, { workers, solver, without }, (session) => train(session, options));
 }
 
 export const relativeError = (value, expected) => Math.abs(value - expected) / Math.max(1e-9, Math.abs(expected));

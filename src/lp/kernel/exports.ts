@@ -1,7 +1,8 @@
 /** What the host may call; ../kernel-module.ts declares the same. Objects and arrays cross as their addresses. */
-import { clear, flags, Flags, numbers, Numbers, withRoom } from "./arrays";
+import { clear, flags, Flags, numbers, Numbers, takeCollectionDue, withRoom } from "./arrays";
 import { Kernel } from "./kernel";
 import { LazyRows } from "./lazy-rows";
+import { packBasis } from "./packed-basis";
 import { Highest, PlanePool } from "./plane-pool";
 import { Program } from "./program";
 
@@ -18,8 +19,10 @@ export function newPool(width: i32): PlanePool {
   return new PlanePool(width);
 }
 
-export function addPlane(pool: PlanePool, key: f64, part: i32, intercept: f64): void {
+/** Returns whether it is time to collect garbage. */
+export function addPlane(pool: PlanePool, key: f64, part: i32, intercept: f64): bool {
   pool.add(key, part, intercept, parcel);
+  return takeCollectionDue();
 }
 
 export function truncatePool(pool: PlanePool, count: i32): void {
@@ -129,7 +132,7 @@ export function adoptBasis(kernel: Kernel, length: i32): void {
 }
 
 export function writeBasis(kernel: Kernel): i32 {
-  return kernel.writeBasis(parcel);
+  return packBasis(kernel.loader, parcel);
 }
 
 export function writeRowDuals(kernel: Kernel): void {

@@ -81,7 +81,7 @@ export class Tableau {
     const isDense = this.inverseRow.isDense();
     let weight: f64 = 0;
     row.clear();
-    if (isDense) row.makeDense(matrix.columnCount + matrix.rowCount);
+    if (isDense) row.makeDense(matrix.variableCount());
     for (let index = 0, end = this.inverseRow.count; index < end; index++) {
       const slot = slots[index];
       const multiplier = multipliers[slot];

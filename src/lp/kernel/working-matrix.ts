@@ -53,6 +53,11 @@ export class WorkingMatrix {
     this.permanentCount = this.rowCount;
   }
 
+  /** The columns and the loaded rows' slacks. */
+  @inline variableCount(): i32 {
+    return this.columnCount + this.rowCount;
+  }
+
   hasRoomForPlanes(count: i32): bool {
     return this.planeCount + count <= this.planeCapacity;
   }

@@ -28,6 +28,19 @@ test("crosses settings with seeds, and writes each run's convergence and time sp
   expect(JSON.parse(readFileSync(join(out, "bench.json"), "utf8"))).toEqual(json);
 });
 
-test.each(["colour=red", "solver=clp", "groups=maybe", "workers=0"])("refuses --vary %s", async (vary) => {
-  expect((await forebay("bench", ...small, "--vary", vary)).status).toBe(2);
+test("turns accelerators off, alone or together", async () => {
+  const vary = "without=none,stored-bases,stored-bases+outcome-order";
+  const { json } = await forebay("bench", ...small, "--iterations", 3, "--vary", vary, "--json");
+  const [usual, cold, unordered] = json.runs.map(({ pivots }) => pivots);
+  expect(usual).toBeLessThan(cold);
+  expect(cold).toBeLessThan(unordered);
+  const alone = await forebay("bench", ...small, "--iterations", 3, "--without", "stored-bases", "--json");
+  expect(alone.json.runs[0].pivots).toBe(cold);
 });
+
+test.each(["colour=red", "solver=clp", "groups=maybe", "workers=0", "without=luck"])(
+  "refuses --vary %s",
+  async (vary) => {
+    expect((await forebay("bench", ...small, "--vary", vary)).status).toBe(2);
+  },
+);
