@@ -1,4 +1,4 @@
-/** Time to the baseline's bound, with each accelerator off in turn: `speed [brazil-regions|brazil-plants|iteration|new-zealand]`. */
+/** The goals for speed, on the real cases: `speed [brazil-regions|brazil-plants|piecewise|workers|new-zealand]`. */
 import { baseline, forebay, rounded, settings, sharedPath, table, verdict } from "./support.js";
 
 const RACES = {
@@ -6,12 +6,13 @@ const RACES = {
   "brazil-plants": {
     baselineSeconds: 400,
     leastRatio: 8,
-    paths: 200,
+    paths: 400,
     capSeconds: 150,
     set: { hours: 730, production: "constant" },
   },
 };
-const VARIANTS = [[], ["--workers", 1], ["--solver", "highs"], ["--no-cut-selection"], ["--no-groups"]];
+const ROUNDS = 3;
+const VARIANTS = [[], ["--workers", 1], ["--solver", "highs"], ["--no-groups"]];
 
 function race(name) {
   const { baselineSeconds, leastRatio, paths, capSeconds, set } = RACES[name];
@@ -59,51 +60,39 @@ function race(name) {
   }
 }
 
-function iteration() {
-  const row = table(
-    "Iterations over every outcome",
-    "Case",
-    "Iterations",
-    "Workers",
-    "Seconds",
-    "Pivots a solve",
-    "Ratio",
-    "Target",
+/** The machine's speed drifts, so the settings take turns, and each is given its middle run. */
+function middleRuns(name, variants) {
+  const rounds = Array.from({ length: ROUNDS }, () =>
+    variants.map((flags) => forebay("train", sharedPath(`data/${name}`), settings(RACES[name].set), flags.flat())),
   );
-  const time = (name, set, iterations, workers) => {
-    const run = forebay(
-      "train",
-      sharedPath(`data/${name}`),
-      settings(set),
-      "--iterations",
-      iterations,
-      "--workers",
-      workers,
-    );
-    return {
-      ...run,
-      cells: [
-        [name, set.production].join(" "),
-        iterations,
-        workers,
-        rounded(run.wholeSeconds),
-        rounded(run.pivots / run.solves),
-      ],
-    };
-  };
-  for (const [name, iterations] of [
-    ["brazil-regions", 300],
-    ["brazil-plants", 6],
+  const bySeconds = (left, right) => left.wholeSeconds - right.wholeSeconds;
+  return variants.map((_, place) => rounds.map((runs) => runs[place]).sort(bySeconds)[ROUNDS >> 1]);
+}
+
+function piecewise() {
+  const columns = ["Iterations", "Constant, s", "Piecewise, s", "Pivots a solve", "Ratio", "Target of 3"];
+  const row = table("Training on brazil-plants, on two workers", ...columns);
+  for (const flags of [
+    ["--iterations", 60, "--groups"],
+    ["--iterations", 6],
   ]) {
-    const { set } = RACES[name];
-    const [one, two] = [1, 2].map((workers) => time(name, set, iterations, workers));
-    const gain = one.wholeSeconds / two.wholeSeconds;
-    row(...one.cells, "", "");
-    row(...two.cells, `${rounded(gain)} × as fast`, `1.7 ${verdict(gain >= 1.7)}`);
-    if (!set.production) continue;
-    const piecewise = time(name, { ...set, production: "piecewise" }, iterations, 2);
-    const cost = piecewise.seconds / two.seconds;
-    row(...piecewise.cells, `${rounded(cost)} × the cost`, `3 ${verdict(cost <= 3)}`);
+    const variants = ["constant", "piecewise"].map((production) => [flags, "--workers", 2, settings({ production })]);
+    const runs = middleRuns("brazil-plants", variants);
+    const ratio = runs[1].seconds / runs[0].seconds;
+    const pivots = runs.map((run) => Math.round(run.pivots / run.solves)).join(" and ");
+    row(flags.join(" "), ...runs.map((run) => rounded(run.seconds)), pivots, rounded(ratio), verdict(ratio <= 3));
+  }
+}
+
+function workers() {
+  const row = table("Whole processes", "Case", "Iterations", "One worker, s", "Two, s", "Ratio", "Target of 1.7");
+  for (const [name, iterations] of [
+    ["brazil-regions", 1200],
+    ["brazil-plants", 160],
+  ]) {
+    const variants = [1, 2].map((count) => ["--iterations", iterations, "--groups", "--workers", count]);
+    const [one, two] = middleRuns(name, variants).map((run) => run.wholeSeconds);
+    row(name, iterations, rounded(one), rounded(two), rounded(one / two), verdict(one / two >= 1.7));
   }
 }
 
@@ -126,5 +115,5 @@ function newZealand() {
   console.log(`\nThe last policy costs ${run.simulatedMean.toPrecision(4)} ± ${run.simulatedStdError.toPrecision(2)}.`);
 }
 
-const PARTS = { "brazil-regions": race, "brazil-plants": race, iteration, "new-zealand": newZealand };
+const PARTS = { "brazil-regions": race, "brazil-plants": race, piecewise, workers, "new-zealand": newZealand };
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) PARTS[part](part);
