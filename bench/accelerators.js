@@ -1,30 +1,35 @@
 /** What each accelerator is worth: the time and the pivots of training without it, over those with it. */
 import { forebay, rounded, settings, sharedPath, table } from "./support.js";
 
-const CAP_SECONDS = 30;
+const CAP_SECONDS = 45;
 const plants = (production) => [sharedPath("data/brazil-plants"), ...settings({ hours: 730, production })];
 const without = (name) => ["--without", name];
 
-const ANY_STAGES = [["--no-cut-selection"], ...["shared-duals", "outcome-order", "stored-bases"].map(without)];
-const LARGE_STAGES = ["sticky-ties", "long-steps"].map(without);
+const ANY_STAGES = [["--no-groups"], ...["shared-duals", "outcome-order", "stored-bases"].map(without)];
 const STUDIES = [
   {
     title: "brazil-regions, to a bound of 1.377e11",
     words: [sharedPath("data/brazil-regions"), "--until-bound", 1.377e11],
     seeds: 3,
-    switches: [["--no-groups"], ...ANY_STAGES],
+    switches: ANY_STAGES,
+  },
+  {
+    title: "brazil-regions, for 1,000 iterations over every outcome",
+    words: [sharedPath("data/brazil-regions"), "--iterations", 1000, "--no-groups"],
+    seeds: 1,
+    switches: [["--no-cut-selection"]],
   },
   {
     title: "brazil-plants with constant productivity, to a bound of 1.22e10",
     words: [...plants("constant"), "--until-bound", 1.22e10],
     seeds: 2,
-    switches: [["--no-groups"], ...ANY_STAGES, ...LARGE_STAGES],
+    switches: [...ANY_STAGES, without("sticky-ties")],
   },
   {
     title: "brazil-plants with piecewise production, for 4 iterations over every outcome",
     words: [...plants("piecewise"), "--iterations", 4, "--no-groups"],
-    seeds: 1,
-    switches: [without("outcome-order"), ...LARGE_STAGES, without("lazy-rows")],
+    seeds: 2,
+    switches: ["outcome-order", "sticky-ties", "long-steps", "lazy-rows"].map(without),
   },
   {
     title: "20term, to a gap of 0.1%",

@@ -2,7 +2,7 @@
 import { baseline, forebay, rounded, settings, sharedPath, table, verdict } from "./support.js";
 
 const RACES = {
-  "brazil-regions": { baselineSeconds: 120, leastRatio: 20, paths: 2000, capSeconds: 60, set: {} },
+  "brazil-regions": { baselineSeconds: 120, leastRatio: 20, paths: 2000, capSeconds: 90, set: {} },
   "brazil-plants": {
     baselineSeconds: 400,
     leastRatio: 8,

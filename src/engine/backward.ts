@@ -69,6 +69,10 @@ export function poseBranches(
   }
 }
 
+export function violationOf(node: number, { value, slopes }: Tangent): Valuation {
+  return { node, part: FEASIBILITY, share: 0, value, slopes, policyLoss: Infinity };
+}
+
 /** Under the mean, only each part's total matters, which keeps a million outcomes small. */
 export function needsOnlyTotals({ prepared: { graph, relatives } }: Workspace, future: number): boolean {
   return relatives[future].every((relative) => graph.futures[relative].risk.kind === "mean");
@@ -95,8 +99,7 @@ export function valueBranches(
     const violation = addValue(workspace, stage, state, settings, valuation, share);
     valuation.share += share;
     if (violation) {
-      const { value, slopes } = violation;
-      valuations.push({ node: stage.node, part: FEASIBILITY, share: 0, value, slopes, policyLoss: Infinity });
+      valuations.push(violationOf(stage.node, violation));
       return false;
     }
     if (policyLossOf) valuation.policyLoss += share * policyLossOf(stage, position, valuation.value > -Infinity);

@@ -4,10 +4,10 @@ import type { Policy } from "./policy.js";
 import {
   cutChoiceAfter,
   groupCountAt,
+  isThoroughAt,
   iterationsSeenBy,
   mergesRunsAfter,
   mostOutcomes,
-  THOROUGH_EVERY,
 } from "./schedule.js";
 import { awaitedLater, type Session } from "./session.js";
 import type { TaskResult } from "./tasks.js";
@@ -58,7 +58,7 @@ export function sddpIterations(session: Session, policy: Policy, signal: AbortSi
       view: policy.cuts.view(history[seen - 1]?.cutLogLength ?? 0),
       bases: lanes.get(seen) ?? new Float64Array(0),
       groupCount,
-      isThorough: !settings.selectsCuts || iteration % THOROUGH_EVERY === 0,
+      isThorough: isThoroughAt(iteration, Math.min(groupCount, outcomeCount), settings),
       cuts: session.prepared.graph.hasIntegers ? cutChoiceAfter(history, seen, settings) : "benders",
     };
     started.push({ groupCount, result: awaitedLater(session.run("sddp", task, signal)) });

@@ -6,8 +6,6 @@ import type { Prepared } from "./prepare.js";
 const FEWEST_PATHS = 2;
 const MOST_PATHS = 16;
 const ITERATIONS_PER_EXTRA_PATH = 250;
-/** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
-export const THOROUGH_EVERY = 10;
 
 /** How many iterations are done before this one starts. Early cuts teach the most, so few paths overlap at first. */
 export function iterationsSeenBy(iteration: number, { paths }: TrainingSettings): number {
@@ -38,6 +36,16 @@ export function groupCountAt(iteration: number, outcomeCount: number): number {
   return count * Math.SQRT2 >= outcomeCount ? Infinity : count;
 }
 
+/** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
+const THOROUGH_EVERY = 10;
+/** Keeping up the selection costs each visit to a node as much as several searches of all its cuts. */
+const FEWEST_SOLVES_TO_SELECT = 20;
+
+/** Whether an iteration's backward solves, of which a node takes `solveCount`, look at every cut. */
+export function isThoroughAt(iteration: number, solveCount: number, { selectsCuts }: TrainingSettings): boolean {
+  return !selectsCuts || solveCount < FEWEST_SOLVES_TO_SELECT || iteration % THOROUGH_EVERY === 0;
+}
+
 const ESCALATION: CutChoice[] = ["benders", "strengthened", "tightest"];
 
 /** The cheapest cuts while the bound moves; each iteration that leaves it standing tries the next dearer kind. */
@@ -58,7 +66,7 @@ function isSameBound(left: number, right: number): boolean {
   return Math.abs(left - right) <= 1e-6 * Math.abs(left);
 }
 
-/** (Solves + pivots) × the stage's size, which is the same on any machine; this much takes a core about half a minute. */
+/** (Solves + pivots) × the stage's size, which is the same on any machine; this much takes a core 10 to 40 s. */
 const UNIT_OF_WORK = 1e10;
 const INTEGER_WORK_FACTOR = 300;
 

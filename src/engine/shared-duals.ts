@@ -1,11 +1,13 @@
 /**
  * Values all of a node's outcomes from a few solves. Where the stage's cost is convex in the random values, the duals
  * of any solve give a plane below it at every outcome. So only the groups' means are solved, and each true outcome
- * takes the highest of their planes. That is never below what the means alone give, and it sees the dear tail.
+ * takes the highest of their planes, which is never below what the means alone give. The outcomes that then look dearest
+ * are solved too: without them the bound rises as fast, but the policy takes droughts too lightly.
  */
-import { addScaled } from "../common/arrays.js";
+import { addScaled, indexOfLargest } from "../common/arrays.js";
 import type { Noise } from "../program/program.js";
-import type { StepSettings, Valuation } from "./backward.js";
+import { type StepSettings, type Valuation, violationOf } from "./backward.js";
+import { measureViolation } from "./feasibility.js";
 import type { OutcomeTour } from "./outcome-groups.js";
 import type { Twist } from "./outcome-writer.js";
 import type { Stage } from "./stage.js";
@@ -13,6 +15,7 @@ import type { Workspace } from "./workspace.js";
 
 /** Reading a table of outcomes this many times the size of the stage takes about as long as a solve. */
 const LARGEST_TABLE_PER_STAGE = 50;
+const GROUPS_PER_DEAR_OUTCOME = 10;
 
 export function canShareDuals({ prepared }: Workspace, node: number, tour: OutcomeTour): boolean {
   const { template, noise } = prepared.program.nodes[node];
@@ -22,7 +25,7 @@ export function canShareDuals({ prepared }: Workspace, node: number, tour: Outco
   return prepared.uses["shared-duals"] && tour.isMerged && tour.isFinite && isSmall;
 }
 
-/** Undefined if some group has no optimum to share. Under the mean, the outcomes may come added up. */
+/** Undefined while the stage has no finite value. Under the mean, the outcomes may come added up. */
 export function valueBySharing(
   workspace: Workspace,
   node: number,
@@ -34,13 +37,18 @@ export function valueBySharing(
   const noise = program.noises[program.nodes[node].noise];
   const { values, order } = workspace.tour(node, groupCount);
   const stage = workspace.enter(node, isThorough);
-  const planes = workspace.outcomePlanes.reset(noise, order.length, state.length);
-  for (const group of order) {
-    const start = group * noise.targets.length;
-    stage.pose(values, start, state);
+  const solveCount = order.length + Math.ceil(order.length / GROUPS_PER_DEAR_OUTCOME);
+  const planes = workspace.outcomePlanes.reset(noise, solveCount, state.length);
+  for (let place = 0; place < solveCount; place++) {
+    const isGroup = place < order.length;
+    const table = isGroup ? values : noise.values;
+    const start = (isGroup ? order[place] : planes.takeDearest()) * noise.targets.length;
+    stage.pose(table, start, state);
     workspace.solves++;
-    if (stage.resolver.solve(takesAnyOptimum) !== "optimal" || !stage.knowsFuture) return undefined;
-    planes.add(stage, values, start);
+    const status = stage.resolver.solve(takesAnyOptimum);
+    if (status === "infeasible") return [violationOf(node, measureViolation(stage))];
+    if (status === "unbounded" || !stage.knowsFuture) return undefined;
+    planes.add(stage, table, start);
   }
 
   const valuations: Valuation[] = [];
@@ -65,6 +73,7 @@ export class OutcomePlanes {
   private noise!: Noise;
   private planes: Plane[] = [];
   private count = 0;
+  private taken: number[] = [];
   private gradient = new Float64Array(0);
   private heights = new Float64Array(0);
   private highest = new Int32Array(0);
@@ -81,6 +90,7 @@ export class OutcomePlanes {
     this.heights.fill(-Infinity, 0, outcomeCount);
     this.noise = noise;
     this.count = 0;
+    this.taken = [];
     return this;
   }
 
@@ -104,6 +114,17 @@ export class OutcomePlanes {
         highest[outcome] = place;
       }
     }
+  }
+
+  /** The dearest outcome that can happen, by the planes so far, among those not yet taken. */
+  takeDearest(): number {
+    const { heights, taken } = this;
+    const { probabilities } = this.noise;
+    const dearest = indexOfLargest(probabilities.length, (outcome) =>
+      probabilities[outcome] > 0 && !taken.includes(outcome) ? heights[outcome] : -Infinity,
+    );
+    taken.push(dearest);
+    return dearest;
   }
 
   addOutcome(total: Valuation, outcome: number): void {

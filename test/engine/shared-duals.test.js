@@ -42,13 +42,25 @@ async function valueLastStage(program, state, groupCount, solver) {
   }
 }
 
-test("two solves value six outcomes exactly where the cost has two pieces", async () => {
+test("two groups value six outcomes exactly where the cost has two pieces", async () => {
   // The cost is 100 × max(0, 150 − inflow). The groups are the four driest, of mean 100, and the two wettest.
   const program = reservoir({ stages: 2, inflows: [0, 100, 140, 160, 600, 700], capacity: 1000 });
   const { total, ofMeans } = await valueLastStage(program, [0], 2);
   expect(ofMeans.value).toBeCloseTo((100 * 50 * 4) / 6, 6);
   expect(total.value).toBeCloseTo((100 * (150 + 50 + 10)) / 6, 6);
   expect(total.slopes[0]).toBeCloseTo((-100 * 3) / 6, 6);
+});
+
+test("the dearest outcome that can happen is solved, though no group's mean reaches its price", async () => {
+  // Only the year of 140 lacks water. The year of 0 cannot happen, and would be infeasible.
+  const inflows = [0, 140, 200, 230, 260, 600, 700];
+  const probabilities = inflows.map((inflow) => (inflow > 0 ? 1 / 6 : 0));
+  const program = reservoir({ stages: 2, inflows, probabilities, capacity: 1000, thermalLimit: 100 });
+  program.templates[1].cost[program.templates[1].outgoing[0]] = -1;
+  const { total, ofMeans } = await valueLastStage(program, [0], 2);
+  // Water left over earns 1, so at the means each year earns its inflow less 150; the dry one really pays 100 × 10.
+  expect(ofMeans.value).toBeCloseTo(-(-10 + 50 + 80 + 110 + 450 + 550) / 6, 6);
+  expect(total.value).toBeCloseTo((1000 - (50 + 80 + 110 + 450 + 550)) / 6, 6);
 });
 
 /** A second stage with every kind of random value in which a cost is convex. */

@@ -3,6 +3,7 @@ import { solveExtensive } from "../../dist/src/engine/extensive.js";
 import { cutsOf, futureCost } from "../../dist/src/engine/future-cost.js";
 import { measureRisk } from "../../dist/src/engine/risk.js";
 import { relativeError, reservoir, trainProgram } from "../support/programs.js";
+import { rivers } from "../support/rivers.js";
 
 // The hydro-thermal example of the SDDP.jl documentation, whose optimum is given there as 8333.33.
 const textbook = reservoir();
@@ -43,9 +44,11 @@ test("no statistical gap is offered under risk", async () => {
 });
 
 test("cut selection changes the work and not the optimum", async () => {
+  const program = rivers({ stages: 4, outcomeCount: 20, riverCount: 3 });
   const [all, selected] = await Promise.all(
-    [false, true].map((selectsCuts) => trainProgram(long, { selectsCuts, iterations: 300 })),
+    [false, true].map((selectsCuts) => trainProgram(program, { method: "sddp", selectsCuts, iterations: 300 })),
   );
+  expect(selected.pivots).not.toBe(all.pivots);
   expect(relativeError(selected.bound, all.bound)).toBeLessThan(1e-4);
 });
 

@@ -3,17 +3,16 @@ import { chain } from "./programs.js";
 
 const BLOCK_SHARES = [0.25, 0.5, 0.25];
 const PLANTS_PER_RIVER = 4;
-const RIVER_COUNT = 26;
 
 /**
  * A synthetic chain whose stages are large and sparse, with a few rows that tie them together: rivers of four plants,
  * some under a reservoir, serving three load blocks that tie for the water. Every second plant has lazy planes.
  */
-export function rivers({ reservoirCount = 3, stages = 2, outcomeCount = 6, seed = 1 } = {}) {
+export function rivers({ riverCount = 26, reservoirCount = 3, stages = 2, outcomeCount = 6, seed = 1 } = {}) {
   const random = randomStream(seed, "rivers");
   const between = (least, most) => least + random() * (most - least);
   const list = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-  const plants = list(RIVER_COUNT * PLANTS_PER_RIVER, () => ({
+  const plants = list(riverCount * PLANTS_PER_RIVER, () => ({
     maxFlow: between(5, 60),
     mwPerFlow: between(0.3, 1.5),
   }));

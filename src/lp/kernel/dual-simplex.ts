@@ -14,7 +14,7 @@ import { WorkingMatrix } from "./working-matrix";
 /** Slots beyond the limit on updates, so that a long step that began within it can go on. */
 const SPARE_SLOTS: i32 = 40;
 /** With fewer, a dense pivot costs little more than a sparse one. */
-const FEWEST_ROWS_FOR_LONG_STEPS: i32 = 100;
+const FEWEST_ROWS_FOR_LONG_STEPS: i32 = 200;
 
 export enum PivotResult {
   Done,
