@@ -3,7 +3,7 @@ import { BASE_SYSTEM, writeSystem } from "./support-system.js";
 import { forebay, rounded, table } from "./support.js";
 
 const BASE = { ...BASE_SYSTEM, iterations: 200 };
-const PATH_COUNTS = [1000, 10_000, 100_000];
+const PATH_COUNTS = [1000, 10_000, 100_000, 1_000_000];
 
 const row = table("Scaling on two workers", "Size", "From", "To", "Seconds", "× 10", "MiB", "× 10");
 const compare = (size, value, runs) =>
