@@ -64,7 +64,8 @@ export function cutsOf(policy: Policy, node: number): Cut[] {
   const zeros = new Float64Array(stateNamesOf(policy, node).length);
   const cuts: Cut[] =
     typeof floor === "number" ? [{ intercept: floor, slopes: zeros, state: zeros, iteration: 0 }] : [];
-  if (policy.cuts.partLimit === 1) return cuts.concat(records.map(toCut));
+  const partCount = policy.shape.partShares[policy.shape.futureOf[node]]?.length ?? 0;
+  if (partCount <= 1) return cuts.concat(records.map(toCut));
   const seen = new Set<string>();
   const stepsAside = records.length * zeros.length <= MOST_SLOPES_TO_STEP_ASIDE;
   records.forEach((record, index) => {

@@ -52,6 +52,14 @@ test("cut selection changes the work and not the optimum", async () => {
   expect(relativeError(selected.bound, all.bound)).toBeLessThan(1e-4);
 });
 
+test("a node with one branch lists its cuts as they were made, even in a multi-cut policy", async () => {
+  const program = rivers({ stages: 3, outcomeCount: 1, riverCount: 3 });
+  const { policy } = await trainProgram(program, { method: "benders", cuts: "multi" });
+  const { policy: single } = await trainProgram(program, { method: "benders", cuts: "single" });
+  expect(cutsOf(single, 0).length).toBeGreaterThan(2);
+  expect(cutsOf(policy, 0)).toEqual(cutsOf(single, 0));
+});
+
 test.each(["single", "multi"])("the future cost after stage 2 is read back from %s cuts", async (cuts) => {
   // With 100 stored, stage 3 is short by 50 when it is dry, which costs 150 a unit with probability ⅓.
   const { policy } = await trainProgram(textbook, { cuts });
