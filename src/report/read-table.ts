@@ -4,6 +4,7 @@ import { Findings } from "../formats/tables/findings.js";
 import { quoted, type GridRow } from "../formats/tables/grid.js";
 import { readCsv } from "../formats/tables/read-csv.js";
 import { TABLES, type ColumnKind, type PackedColumn, type PackedTable, type TableName } from "./page/tables.js";
+import { sampleRows } from "./sample-rows.js";
 import { REWRITE } from "./summary.js";
 
 /** More than any chart or tooltip shows; a bound needs more, as its last iterations differ so little. */
@@ -11,6 +12,8 @@ const DIGITS = { usual: 6, convergence: 10, series: 4 };
 const TABLES_OF_SERIES: TableName[] = ["tree_scenarios", "record_series"];
 /** Past this many values, the record behind the tree is thinned to evenly spaced years. */
 const MOST_RECORD_VALUES = 800_000;
+/** Some 12,000 paths. Neither the page nor the memory to make it may grow with a simulation. */
+const MOST_PATH_BYTES = 1 << 19;
 
 /** `wanted` keeps only the rows with these values, in those of its columns that the table has. */
 export function readResultTable(
@@ -19,7 +22,8 @@ export function readResultTable(
   wanted: Record<string, string | undefined>,
 ): PackedTable | undefined {
   const kinds: Record<string, ColumnKind> = TABLES[name];
-  const [header, ...body] = readCsv(file, new Set(Object.keys(kinds)), {}, new Findings()).rows;
+  const bytes = name === "paths" ? sampleRows(file, MOST_PATH_BYTES) : undefined;
+  const [header, ...body] = readCsv(file, new Set(Object.keys(kinds)), {}, new Findings(), bytes).rows;
   if (!header) throw new InputError({ file, message: `It is empty. ${REWRITE}` });
   const titles = header.cells.map(String);
   const uneven = body.find(({ cells }) => cells.length !== titles.length);

@@ -88,8 +88,13 @@ function checkLines(bytes: Buffer, file: string): void {
 }
 
 /** `known` holds the table's column names, by which its separator is recognised. */
-export function readCsv(file: string, known: ReadonlySet<string>, dialect: Dialect, findings: Findings): Grid {
-  const bytes = readBytes(file);
+export function readCsv(
+  file: string,
+  known: ReadonlySet<string>,
+  dialect: Dialect,
+  findings: Findings,
+  bytes = readBytes(file),
+): Grid {
   checkLines(bytes, file);
   const text = decodeText(bytes, file, dialect.encoding, findings).replace(/\r\n?/g, "\n");
   checkLimit("rows", countOf(text, "\n", LIMITS.rows), file);

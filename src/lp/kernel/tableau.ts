@@ -138,7 +138,7 @@ export class Tableau {
     this.score(this.factors.slotCount - 1);
   }
 
-  /** Devex, from the leaving row's true length. Exact steepest edges cost a third more time, and save few pivots. */
+  /** Devex, from the leaving row's true length. Exact steepest edges cost up to a third more, and save few pivots. */
   private updateWeights(entering: i32, enteringWeight: f64): void {
     const slots = this.column.places;
     const entries = this.column.values;
