@@ -1,6 +1,6 @@
 /** A projection of SDDP training to more cores than were measured. It counts iterations, not progress of the bound. */
 import { mean } from "simple-statistics";
-import { iterationsSeenBy } from "../dist/src/engine/schedule.js";
+import { iterationsSeenBy } from "../dist/src/engine/sddp/schedule.js";
 
 export const ASSUMED = { iterations: 2000, coresPerMachine: 16, linkBytesPerSecond: 1e10 / 8 };
 

@@ -7,7 +7,7 @@ import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { mean, median, sum } from "simple-statistics";
-import { CutPools } from "../dist/src/engine/cut-pools.js";
+import { CutPools } from "../dist/src/engine/cuts/cut-pools.js";
 import { train } from "../dist/src/engine/train.js";
 import { loadInput } from "../dist/src/jobs/input.js";
 import { encode } from "../dist/src/parallel/cluster/codec.js";

@@ -2,7 +2,7 @@
  * Memory over ten minutes on a synthetic system. `leak` trains one policy, whose cuts must grow. `leak repeated` trains
  * and simulates a small policy again and again on the same workers, where nothing may.
  */
-import { simulate } from "../dist/src/engine/simulate.js";
+import { simulate } from "../dist/src/engine/simulation/simulate.js";
 import { train } from "../dist/src/engine/train.js";
 import { loadInput } from "../dist/src/jobs/input.js";
 import { withSession } from "../dist/src/parallel/session.js";

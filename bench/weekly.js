@@ -1,7 +1,7 @@
 /** Nested Benders against HiGHS on the extensive form, on the synthetic weekly system. The extensive form's run is capped. */
 import { join } from "node:path";
 import { weeklyCase } from "../data/make-weekly.js";
-import { solveExtensive } from "../dist/src/engine/extensive.js";
+import { solveExtensive } from "../dist/src/engine/extensive/extensive.js";
 import { writeCase } from "../dist/src/formats/case/write-case.js";
 import { loadInput } from "../dist/src/jobs/input.js";
 import { forebay, rounded, scratch, table, verdict } from "./support.js";

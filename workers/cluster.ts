@@ -1,6 +1,6 @@
-import type { Prepared } from "../src/engine/prepare.js";
+import type { Prepared } from "../src/engine/prepare/prepare.js";
 import { runTask } from "../src/engine/tasks.js";
-import { Workspace } from "../src/engine/workspace.js";
+import { Workspace } from "../src/engine/stage/workspace.js";
 import { loadHighs } from "../src/lp/highs.js";
 import { decode, encode } from "../src/parallel/cluster/codec.js";
 import type { ThreadTask } from "../src/parallel/cluster/downloads.js";

@@ -1,7 +1,7 @@
 import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
-import type { Prepared } from "../src/engine/prepare.js";
+import type { Prepared } from "../src/engine/prepare/prepare.js";
 import { runTask, type Task, type TaskReply } from "../src/engine/tasks.js";
-import { Workspace } from "../src/engine/workspace.js";
+import { Workspace } from "../src/engine/stage/workspace.js";
 import { loadHighs } from "../src/lp/highs.js";
 
 await loadHighs();

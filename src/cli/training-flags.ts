@@ -1,6 +1,6 @@
 /** The flags of every command that trains or solves, and their translation to a job's options. */
 import { type Command, Option } from "commander";
-import { CUT_FAMILIES } from "../engine/integer-cuts.js";
+import { CUT_FAMILIES } from "../engine/cuts/integer-cuts.js";
 import { METHODS } from "../engine/policy.js";
 import type { TrainingOptions } from "../engine/training-options.js";
 import type { InputOptions } from "../jobs/input.js";

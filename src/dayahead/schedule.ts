@@ -1,7 +1,7 @@
 /** A solution read as a schedule. Its output, and so its profit, always comes from the true function. */
 import { sum } from "simple-statistics";
 import { dot } from "../common/arrays.js";
-import { measureRisk } from "../engine/risk.js";
+import { measureRisk } from "../engine/cuts/risk.js";
 import type { CostKind } from "../hydro/quantities.js";
 import type { DayAheadCase } from "./case.js";
 import type { Aim, Problem } from "./problem.js";

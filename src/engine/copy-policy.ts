@@ -1,4 +1,4 @@
-import { CutLog } from "./cut-log.js";
+import { CutLog } from "./cuts/cut-log.js";
 import type { Policy } from "./policy.js";
 
 /** Training works in place, so whoever keeps a policy hands it a copy. */

@@ -12,9 +12,9 @@ import {
   packCuts,
   partAt,
   PLAN,
-} from "./cut-log.js";
+} from "./cuts/cut-log.js";
 import { emptyPolicy, type Policy } from "./policy.js";
-import type { Prepared } from "./prepare.js";
+import type { Prepared } from "./prepare/prepare.js";
 import type { Cut } from "./results.js";
 
 /** Only where each cut starts is kept: a million records as objects would take far more memory than the log. */

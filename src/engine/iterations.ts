@@ -1,5 +1,5 @@
 /** The iterations of SDDP and of nested Benders, behind one interface. */
-import { sweepTree } from "./benders.js";
+import { sweepTree } from "./benders/benders.js";
 import type { Policy } from "./policy.js";
 import {
   cutChoiceAfter,
@@ -8,10 +8,10 @@ import {
   iterationsSeenBy,
   mergesRunsAfter,
   mostOutcomes,
-} from "./schedule.js";
+} from "./sddp/schedule.js";
 import { awaitedLater, type Session } from "./session.js";
 import type { TaskResult } from "./tasks.js";
-import type { Effort } from "./workspace.js";
+import type { Effort } from "./stage/workspace.js";
 
 /** In scaled losses. The iteration's cuts and bases are already in the policy. */
 export interface IterationOutcome {

@@ -2,11 +2,11 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../common/errors.js";
 import type { Program } from "../program/program.js";
-import { partSharesOf } from "./branches.js";
-import { CutLog } from "./cut-log.js";
-import type { CutFamily } from "./integer-cuts.js";
-import type { Prepared } from "./prepare.js";
-import type { PackedBases } from "./workspace.js";
+import { partSharesOf } from "./prepare/branches.js";
+import { CutLog } from "./cuts/cut-log.js";
+import type { CutFamily } from "./cuts/integer-cuts.js";
+import type { Prepared } from "./prepare/prepare.js";
+import type { PackedBases } from "./stage/workspace.js";
 
 export const METHODS = ["sddp", "benders", "extensive"] as const;
 export type Method = (typeof METHODS)[number];

@@ -1,8 +1,8 @@
 import { setMaxListeners } from "node:events";
 import { loadHighs } from "../lp/highs.js";
-import type { Prepared } from "./prepare.js";
+import type { Prepared } from "./prepare/prepare.js";
 import { reviveError, type Task, type TaskData, type TaskKind, type TaskReply, type TaskResult } from "./tasks.js";
-import { type Effort, Workspace } from "./workspace.js";
+import { type Effort, Workspace } from "./stage/workspace.js";
 
 /** Somewhere to run tasks on one prepared program. Where and in what order they run never changes a result. */
 export interface Runner {

@@ -1,9 +1,9 @@
 import type { Policy } from "./policy.js";
-import { decide } from "./decide.js";
-import type { Prepared } from "./prepare.js";
+import { decide } from "./stage/decide.js";
+import type { Prepared } from "./prepare/prepare.js";
 import type { StageResult } from "./results.js";
-import { deadEnd, readRecord, recordSize, writeRecord } from "./simulation-task.js";
-import { Workspace } from "./workspace.js";
+import { deadEnd, readRecord, recordSize, writeRecord } from "./simulation/simulation-task.js";
+import { Workspace } from "./stage/workspace.js";
 
 /** Asks a policy for one decision at a time, in this thread. Await `loadHighs()` first, and dispose of it after. */
 export class StageSolver {

@@ -1,15 +1,15 @@
 /** When training ends, and a true account of why. Apart from time, every rule depends on the history alone. */
 import { InfeasibleError, InputError } from "../common/errors.js";
-import { isAnchored, PLAIN_EVERY } from "./anchor.js";
-import { forEachBranch } from "./branches.js";
-import { confidenceInterval, estimateOf } from "./estimate.js";
+import { isAnchored, PLAIN_EVERY } from "./benders/anchor.js";
+import { forEachBranch } from "./prepare/branches.js";
+import { confidenceInterval, estimateOf } from "./simulation/estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
-import type { Prepared } from "./prepare.js";
-import { CUT_CHOICE_COUNT, mergesRunsAfter, workOf } from "./schedule.js";
+import type { Prepared } from "./prepare/prepare.js";
+import { CUT_CHOICE_COUNT, mergesRunsAfter, workOf } from "./sddp/schedule.js";
 import type { Session } from "./session.js";
-import { simulateCuts } from "./simulate.js";
+import { simulateCuts } from "./simulation/simulate.js";
 import { givenRules, isSmallTree, type StoppingOptions } from "./training-options.js";
-import { canProveUpperBound, proveUpperBound } from "./upper-bound.js";
+import { canProveUpperBound, proveUpperBound } from "./upper-bound/upper-bound.js";
 
 /** Only `converged` claims a proven gap. */
 export type Status =

@@ -1,14 +1,14 @@
 /** The work that a runner can be given. Each task is a pure function of the prepared program and its own data. */
 import { ForebayError, InfeasibleError, InputError, NumericalError, UnboundedError } from "../common/errors.js";
-import type { CutView } from "./cut-log.js";
-import { runForesightTask } from "./foresight.js";
-import { runHullTask } from "./hull-task.js";
+import type { CutView } from "./cuts/cut-log.js";
+import { runForesightTask } from "./measures/foresight.js";
+import { runHullTask } from "./upper-bound/hull-task.js";
 import { runFollowTask } from "./measures/follow-task.js";
 import { runPlanTask } from "./measures/plan-task.js";
-import { boundAtStart, runSddpTask } from "./sddp-task.js";
-import { runSimulationTask } from "./simulation-task.js";
-import { runSweepTask } from "./sweep.js";
-import type { Effort, Workspace } from "./workspace.js";
+import { boundAtStart, runSddpTask } from "./sddp/sddp-task.js";
+import { runSimulationTask } from "./simulation/simulation-task.js";
+import { runSweepTask } from "./benders/sweep.js";
+import type { Effort, Workspace } from "./stage/workspace.js";
 
 const TASKS = {
   sddp: runSddpTask,

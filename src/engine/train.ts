@@ -1,6 +1,6 @@
 /** Trains a policy by the method that was asked for or that suits the graph, until a stopping rule is met. */
 import { InfeasibleError, InputError, NumericalError, UnboundedError } from "../common/errors.js";
-import { solveExtensive } from "./extensive.js";
+import { solveExtensive } from "./extensive/extensive.js";
 import { explainInfeasibility, explainTree } from "./infeasibility.js";
 import { bendersIterations, type IterationOutcome, sddpIterations } from "./iterations.js";
 import {
@@ -11,12 +11,12 @@ import {
   type Policy,
   requireSameShape,
 } from "./policy.js";
-import type { Prepared } from "./prepare.js";
+import type { Prepared } from "./prepare/prepare.js";
 import { abortScope, type Session } from "./session.js";
 import { relativeGap, type Status, Stopping, tighterUpperBound, type Verdict } from "./stopping.js";
 import { chooseSettings, isSmallTree, type TrainingOptions } from "./training-options.js";
-import { canProveUpperBound, proveUpperBound } from "./upper-bound.js";
-import { addEffort, type Effort, NO_EFFORT } from "./workspace.js";
+import { canProveUpperBound, proveUpperBound } from "./upper-bound/upper-bound.js";
+import { addEffort, type Effort, NO_EFFORT } from "./stage/workspace.js";
 
 export interface TrainingResult {
   policy: Policy;

@@ -1,11 +1,11 @@
 /** What a caller can ask of training, and the choices made where nothing is asked. */
 import { InputError } from "../common/errors.js";
-import { extensiveSize } from "./extensive.js";
-import { describeCount, START } from "./graph.js";
-import { type CutFamily, incomingDomain } from "./integer-cuts.js";
+import { extensiveSize } from "./extensive/extensive.js";
+import { describeCount, START } from "./prepare/graph.js";
+import { type CutFamily, incomingDomain } from "./cuts/integer-cuts.js";
 import type { IterationRecord, Method, Policy, TrainingSettings } from "./policy.js";
-import type { Prepared } from "./prepare.js";
-import { findRuns } from "./runs.js";
+import type { Prepared } from "./prepare/prepare.js";
+import { findRuns } from "./benders/runs.js";
 
 export interface Progress extends IterationRecord {
   /** Since this call began. */

@@ -6,7 +6,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../common/errors.js";
-import { CutLog } from "../engine/cut-log.js";
+import { CutLog } from "../engine/cuts/cut-log.js";
 import type { IterationRecord, Policy } from "../engine/policy.js";
 import { AtomicFile, reading } from "./files.js";
 

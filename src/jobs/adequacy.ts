@@ -1,7 +1,7 @@
 /** Runs a policy, and costs its paths under the outages of the thermals. */
 import { sum } from "simple-statistics";
 import { dot } from "../common/arrays.js";
-import { simulate } from "../engine/simulate.js";
+import { simulate } from "../engine/simulation/simulate.js";
 import type { Result } from "../formats/results/summary.js";
 import type { PlainTable } from "../formats/tables/table.js";
 import { costStages, type StageCosting, StageLoads } from "../hydro/adequacy/costing.js";

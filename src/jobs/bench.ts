@@ -1,8 +1,8 @@
 /** Trains one input under several settings and seeds, one run at a time, and records how each converges. */
 import { join } from "node:path";
-import { confidenceInterval } from "../engine/estimate.js";
+import { confidenceInterval } from "../engine/simulation/estimate.js";
 import type { Session } from "../engine/session.js";
-import { simulate } from "../engine/simulate.js";
+import { simulate } from "../engine/simulation/simulate.js";
 import { relativeGap } from "../engine/stopping.js";
 import { train, type TrainingResult } from "../engine/train.js";
 import type { Progress, TrainingOptions } from "../engine/training-options.js";

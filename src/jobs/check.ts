@@ -1,4 +1,4 @@
-import { analyzeGraph } from "../engine/graph.js";
+import { analyzeGraph } from "../engine/prepare/graph.js";
 import { isDayAheadCase } from "../formats/day-ahead/read-day-ahead.js";
 import { isStandardFormat } from "../formats/standard.js";
 import { type InputOptions, loadInput } from "./input.js";

@@ -1,8 +1,8 @@
 /** One stage as a linear program of its own, which minimises a loss. */
 import { InputError } from "../common/errors.js";
-import { cutAt, cutStarts, partAt, PLAN } from "../engine/cut-log.js";
+import { cutAt, cutStarts, partAt, PLAN } from "../engine/cuts/cut-log.js";
 import type { Policy } from "../engine/policy.js";
-import { addLoss, describeStep, placeStage } from "../engine/unroll.js";
+import { addLoss, describeStep, placeStage } from "../engine/extensive/unroll.js";
 import { uniqueNames } from "../formats/unique-names.js";
 import { LinearProgramBuilder, type Term } from "../lp/linear-program.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";

@@ -1,9 +1,9 @@
 /** An input, one of its stages, or a policy's cuts, in another solver's format. */
 import { InputError } from "../common/errors.js";
-import { buildExtensive } from "../engine/extensive.js";
+import { buildExtensive } from "../engine/extensive/extensive.js";
 import { cutsOf, feasibilityCutsOf } from "../engine/future-cost.js";
 import type { Policy } from "../engine/policy.js";
-import { prepare } from "../engine/prepare.js";
+import { prepare } from "../engine/prepare/prepare.js";
 import { guardInputs } from "../formats/files.js";
 import { writeLpFile } from "../formats/lp-file.js";
 import { writeMpsFile } from "../formats/mps-file.js";

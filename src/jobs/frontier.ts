@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { max, quantile } from "simple-statistics";
 import { InputError } from "../common/errors.js";
-import { measureRisk } from "../engine/risk.js";
-import { simulate } from "../engine/simulate.js";
+import { measureRisk } from "../engine/cuts/risk.js";
+import { simulate } from "../engine/simulation/simulate.js";
 import type { Status } from "../engine/stopping.js";
 import { train } from "../engine/train.js";
 import { withOutputFolder } from "../formats/files.js";

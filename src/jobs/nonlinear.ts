@@ -1,8 +1,8 @@
 /** The nonlinear head model of a case, from its linear solution to tables. */
 import { availableParallelism } from "node:os";
 import { InfeasibleError, InputError } from "../common/errors.js";
-import { extensiveSize, solveExtensive } from "../engine/extensive.js";
-import { analyzeGraph, describeCount } from "../engine/graph.js";
+import { extensiveSize, solveExtensive } from "../engine/extensive/extensive.js";
+import { analyzeGraph, describeCount } from "../engine/prepare/graph.js";
 import { tableOfRecords, type PlainTable, type Value } from "../formats/tables/table.js";
 import { solveDecomposed } from "../hydro/nonlinear/decomposed.js";
 import { planByBenders } from "../hydro/nonlinear/linear-plan.js";

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { sum } from "simple-statistics";
 import { InputError } from "../common/errors.js";
-import { estimateOf } from "../engine/estimate.js";
+import { estimateOf } from "../engine/simulation/estimate.js";
 import { StageSolver } from "../engine/stage-solver.js";
 import { train, type TrainingResult } from "../engine/train.js";
 import type { TrainingOptions } from "../engine/training-options.js";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { InputError } from "../common/errors.js";
 import { policyOfCuts } from "../engine/future-cost.js";
 import { fingerprintOf, type Policy, requireSameShape } from "../engine/policy.js";
-import type { Prepared } from "../engine/prepare.js";
+import type { Prepared } from "../engine/prepare/prepare.js";
 import { POLICY_FILE, type PolicySource, readPolicy, type StoredPolicy } from "../formats/policy-file.js";
 import { readSddpCuts } from "../formats/sddp-cuts.js";
 

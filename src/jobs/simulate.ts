@@ -1,7 +1,7 @@
 /** Runs a saved policy, and writes the results. */
 import { InputError } from "../common/errors.js";
 import type { Policy } from "../engine/policy.js";
-import type { Prepared } from "../engine/prepare.js";
+import type { Prepared } from "../engine/prepare/prepare.js";
 import { guardInputs, lockFolder } from "../formats/files.js";
 import { earlierSummary, ResultFolder } from "../formats/results/folder.js";
 import type { Result, Summary } from "../formats/results/summary.js";

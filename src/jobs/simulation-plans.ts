@@ -1,9 +1,9 @@
 /** What a policy can be simulated on. Every path is followed stage by stage, so no decision sees a later value. */
 import { randomStream } from "../common/random.js";
-import { DEFAULT_PATH_COUNT } from "../engine/simulate.js";
-import type { Prepared } from "../engine/prepare.js";
-import { SMALLEST_SIMULATED_WEIGHT } from "../engine/sampling.js";
-import { recordSize } from "../engine/simulation-task.js";
+import { DEFAULT_PATH_COUNT } from "../engine/simulation/simulate.js";
+import type { Prepared } from "../engine/prepare/prepare.js";
+import { SMALLEST_SIMULATED_WEIGHT } from "../engine/simulation/sampling.js";
+import { recordSize } from "../engine/simulation/simulation-task.js";
 import type { SimulationSource } from "../formats/results/summary.js";
 import type { Validation } from "../formats/standard-problem.js";
 import { SEASONS_PER_YEAR } from "../hydro/calendar.js";

@@ -1,11 +1,11 @@
 /** One simulation of a policy, written to a result folder as it runs. */
 import { join } from "node:path";
-import { confidenceInterval } from "../engine/estimate.js";
+import { confidenceInterval } from "../engine/simulation/estimate.js";
 import type { Policy } from "../engine/policy.js";
 import type { SimulatedPath } from "../engine/results.js";
 import type { Session } from "../engine/session.js";
-import { simulate } from "../engine/simulate.js";
-import { START } from "../engine/graph.js";
+import { simulate } from "../engine/simulation/simulate.js";
+import { START } from "../engine/prepare/graph.js";
 import { CaseRecorder } from "../formats/results/case-recorder.js";
 import type { ResultFolder } from "../formats/results/folder.js";
 import { ProgramRecorder } from "../formats/results/program-recorder.js";

@@ -4,7 +4,7 @@ import { InputError } from "../common/errors.js";
 import { copyPolicy } from "../engine/copy-policy.js";
 import { feasibilityCutsOf, futureCost } from "../engine/future-cost.js";
 import { fingerprintOf, type Policy as Cuts } from "../engine/policy.js";
-import { prepare, type Prepared } from "../engine/prepare.js";
+import { prepare, type Prepared } from "../engine/prepare/prepare.js";
 import type { Cut } from "../engine/results.js";
 import { StageSolver } from "../engine/stage-solver.js";
 import { train, type TrainingResult } from "../engine/train.js";

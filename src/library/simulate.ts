@@ -1,9 +1,9 @@
 import { InputError } from "../common/errors.js";
-import { confidenceInterval } from "../engine/estimate.js";
+import { confidenceInterval } from "../engine/simulation/estimate.js";
 import type { Policy as Cuts } from "../engine/policy.js";
-import type { Prepared } from "../engine/prepare.js";
+import type { Prepared } from "../engine/prepare/prepare.js";
 import type { SimulatedPath as SolvedPath } from "../engine/results.js";
-import { simulate } from "../engine/simulate.js";
+import { simulate } from "../engine/simulation/simulate.js";
 import type { SimulationPlan } from "../jobs/simulation-plans.js";
 import { withSession } from "../parallel/session.js";
 import { checkOptions, FUNCTION, type Rules, RUN_RULES, whole } from "./options.js";

@@ -1,5 +1,5 @@
 import { InputError } from "../common/errors.js";
-import { CUT_FAMILIES } from "../engine/integer-cuts.js";
+import { CUT_FAMILIES } from "../engine/cuts/integer-cuts.js";
 import { METHODS } from "../engine/policy.js";
 import { train as trainInSession } from "../engine/train.js";
 import type { TrainingOptions } from "../engine/training-options.js";

@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
-import type { Prepared } from "../engine/prepare.js";
+import type { Prepared } from "../engine/prepare/prepare.js";
 import type { Runner } from "../engine/session.js";
 import { runTask } from "../engine/tasks.js";
-import { Workspace } from "../engine/workspace.js";
+import { Workspace } from "../engine/stage/workspace.js";
 import { loadHighs } from "../lp/highs.js";
 
 export function createInProcessRunner(prepared: Prepared): Runner {

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { InputError } from "../common/errors.js";
 import type { Accelerator } from "../engine/accelerators.js";
-import { prepare, type Prepared } from "../engine/prepare.js";
+import { prepare, type Prepared } from "../engine/prepare/prepare.js";
 import { type Runner, Session } from "../engine/session.js";
 import type { SolverChoice } from "../lp/create-resolver.js";
 import type { Program } from "../program/program.js";

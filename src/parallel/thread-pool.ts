@@ -1,6 +1,6 @@
 import { Piscina } from "piscina";
 import { ForebayError } from "../common/errors.js";
-import type { Prepared } from "../engine/prepare.js";
+import type { Prepared } from "../engine/prepare/prepare.js";
 import type { Runner } from "../engine/session.js";
 import type { Task, TaskReply } from "../engine/tasks.js";
 

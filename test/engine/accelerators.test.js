@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { randomStream } from "../../dist/src/common/random.js";
 import { ACCELERATORS } from "../../dist/src/engine/accelerators.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
-import { orderOutcomes } from "../../dist/src/engine/outcome-order.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
+import { orderOutcomes } from "../../dist/src/engine/sddp/outcome-order.js";
 import { chain, relativeError, trainProgram } from "../support/programs.js";
 import { rivers } from "../support/rivers.js";
 

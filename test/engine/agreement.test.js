@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InfeasibleError } from "../../dist/src/common/errors.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { train } from "../../dist/src/engine/train.js";
-import { boundByHulls } from "../../dist/src/engine/upper-bound.js";
+import { boundByHulls } from "../../dist/src/engine/upper-bound/upper-bound.js";
 import { withSession } from "../../dist/src/parallel/session.js";
 import { inWildUnits, randomProgram, trainProgram } from "../support/programs.js";
 

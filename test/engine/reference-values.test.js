@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { loadInput } from "../../dist/src/jobs/input.js";
 import { relativeError, trainProgram } from "../support/programs.js";
 import { describeShared, sharedPath } from "../support/shared.js";

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { dot } from "../../dist/src/common/arrays.js";
-import { sweepTree } from "../../dist/src/engine/benders.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { sweepTree } from "../../dist/src/engine/benders/benders.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { cutsOf } from "../../dist/src/engine/future-cost.js";
 import { runFollowTask } from "../../dist/src/engine/measures/follow-task.js";
 import { measure } from "../../dist/src/engine/measures/measures.js";
-import { simulate } from "../../dist/src/engine/simulate.js";
+import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
 import { withSession } from "../../dist/src/parallel/session.js";
 import { outcomeValues } from "../../dist/src/program/program.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { cutsOf, futureCost } from "../../dist/src/engine/future-cost.js";
-import { measureRisk } from "../../dist/src/engine/risk.js";
+import { measureRisk } from "../../dist/src/engine/cuts/risk.js";
 import { relativeError, reservoir, trainProgram } from "../support/programs.js";
 import { rivers } from "../support/rivers.js";
 

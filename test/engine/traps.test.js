@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { InfeasibleError, InputError, UnboundedError } from "../../dist/src/common/errors.js";
 import { feasibilityCutsOf } from "../../dist/src/engine/future-cost.js";
-import { simulate } from "../../dist/src/engine/simulate.js";
+import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
 import { withSession } from "../../dist/src/parallel/session.js";
 import { chain, relativeError, reservoir, trainProgram } from "../support/programs.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { randomStream } from "../../dist/src/common/random.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { readBytes } from "../../dist/src/formats/files.js";
 import { isStandardFormat, readStandard } from "../../dist/src/formats/standard.js";
 import { meanValues } from "../../dist/src/program/program.js";

@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { cutsOf, stateNamesOf } from "../../dist/src/engine/future-cost.js";
-import { simulate } from "../../dist/src/engine/simulate.js";
+import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
 import { operationReader } from "../../dist/src/hydro/operation.js";

@@ -3,7 +3,7 @@
  * Stage 2 is dry, or as likely has water for all its demand. Oil costs 50, and Gas burns 2 units of gas a MWh.
  */
 import { expect, test } from "vitest";
-import { simulate } from "../../dist/src/engine/simulate.js";
+import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
 import { operationReader } from "../../dist/src/hydro/operation.js";

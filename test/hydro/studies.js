@@ -3,7 +3,7 @@
  * 3.6 hm³ a stage, and 1 MW at a price of 1 costs 1,000.
  */
 import { expect } from "vitest";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { operationReader } from "../../dist/src/hydro/operation.js";
 import { COST_KINDS } from "../../dist/src/hydro/quantities.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";

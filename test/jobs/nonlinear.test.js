@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
 import { weeklyCase } from "../../data/make-weekly.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
 import { writeCase } from "../../dist/src/formats/case/write-case.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
 import { fitStudy } from "../../dist/src/hydro/production/physics.js";
 import { headWarnings } from "../../dist/src/hydro/production/warnings.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";
 import { fitInParallel } from "../../dist/src/jobs/production.js";
 import { headCase, HOURS } from "../hydro/nonlinear/cases.js";

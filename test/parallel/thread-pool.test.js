@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { prepare } from "../../dist/src/engine/prepare.js";
+import { prepare } from "../../dist/src/engine/prepare/prepare.js";
 import { Session } from "../../dist/src/engine/session.js";
 import { train } from "../../dist/src/engine/train.js";
 import { createThreadPool } from "../../dist/src/parallel/thread-pool.js";

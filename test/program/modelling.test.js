@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import * as modelling from "../../dist/src/program/modelling.js";
 import { optimumOf } from "../support/problem-files.js";
 

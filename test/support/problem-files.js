@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { InputError } from "../../dist/src/common/errors.js";
-import { solveExtensive } from "../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { readStandard } from "../../dist/src/formats/standard.js";
 import { scratchFolder } from "./command.js";
 

@@ -1,5 +1,5 @@
 import { randomStream } from "../../dist/src/common/random.js";
-import { scaleOfTarget } from "../../dist/src/engine/outcome-writer.js";
+import { scaleOfTarget } from "../../dist/src/engine/stage/outcome-writer.js";
 import { train } from "../../dist/src/engine/train.js";
 import { LinearProgramBuilder } from "../../dist/src/lp/linear-program.js";
 import { applyScale } from "../../dist/src/lp/scaling.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { describeCount } from "../../engine/graph.js";
+import { describeCount } from "../../engine/prepare/graph.js";
 import { checkInput } from "../../jobs/check.js";
 import type { InputOptions } from "../../jobs/input.js";
 import { jsonOption } from "../options.js";

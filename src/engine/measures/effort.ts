@@ -1,7 +1,7 @@
 /** How many paths, and how long a search, each measure can afford. Counts follow from the program's size, never from the clock. */
-import { extensiveSize } from "../extensive.js";
-import type { Prepared } from "../prepare.js";
-import { DEFAULT_PATH_COUNT } from "../simulate.js";
+import { extensiveSize } from "../extensive/extensive.js";
+import type { Prepared } from "../prepare/prepare.js";
+import { DEFAULT_PATH_COUNT } from "../simulation/simulate.js";
 import { isSmallTree } from "../training-options.js";
 import { layersOf } from "./layers.js";
 

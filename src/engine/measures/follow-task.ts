@@ -1,8 +1,8 @@
 /** Runs a policy over scenarios for their losses alone, from the start or from where a plan has left stage 1. */
-import type { CutView } from "../cut-log.js";
-import { decide, followPlan } from "../decide.js";
-import { scaledInitialState } from "../prepare.js";
-import type { Workspace } from "../workspace.js";
+import type { CutView } from "../cuts/cut-log.js";
+import { decide, followPlan } from "../stage/decide.js";
+import { scaledInitialState } from "../prepare/prepare.js";
+import type { Workspace } from "../stage/workspace.js";
 import { type ScenarioBatch, scenariosIn } from "./scenarios.js";
 
 export interface FollowTask extends ScenarioBatch {

@@ -12,8 +12,8 @@ import {
   type RandomTarget,
   type StageTemplate,
 } from "../../program/program.js";
-import { START } from "../graph.js";
-import type { Prepared } from "../prepare.js";
+import { START } from "../prepare/graph.js";
+import type { Prepared } from "../prepare/prepare.js";
 
 export interface Layer {
   nodes: number[];

@@ -4,7 +4,7 @@ import { InfeasibleError } from "../../common/errors.js";
 import { LinearProgramBuilder } from "../../lp/linear-program.js";
 import type { Noise, Program, RandomTarget, StageTemplate } from "../../program/program.js";
 import { copyPolicy } from "../copy-policy.js";
-import { solveExtensive } from "../extensive.js";
+import { solveExtensive } from "../extensive/extensive.js";
 import type { Session } from "../session.js";
 import { relativeGap } from "../stopping.js";
 import { train, type TrainingResult } from "../train.js";

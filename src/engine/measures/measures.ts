@@ -1,10 +1,10 @@
 /** What uncertainty costs, and what planning for it gains. docs/measures.md defines each measure. */
 import { mean, sampleCovariance, sampleVariance } from "simple-statistics";
 import { largestMagnitude } from "../../common/arrays.js";
-import { confidenceInterval, estimateOf } from "../estimate.js";
-import { START } from "../graph.js";
+import { confidenceInterval, estimateOf } from "../simulation/estimate.js";
+import { START } from "../prepare/graph.js";
 import type { Estimate } from "../results.js";
-import { measureRisk } from "../risk.js";
+import { measureRisk } from "../cuts/risk.js";
 import type { Session } from "../session.js";
 import type { TrainingResult } from "../train.js";
 import { workloadOf } from "./effort.js";

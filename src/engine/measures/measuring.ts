@@ -1,6 +1,6 @@
 /** What the exact and the sampled measures share. Inside, every value is a loss: a cost, or minus a profit. */
 import type { Program } from "../../program/program.js";
-import type { CutView } from "../cut-log.js";
+import type { CutView } from "../cuts/cut-log.js";
 import type { Session } from "../session.js";
 import type { TrainingResult } from "../train.js";
 import type { Workload } from "./effort.js";

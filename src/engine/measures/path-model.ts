@@ -6,9 +6,9 @@ import { type LinearProgram, LinearProgramBuilder } from "../../lp/linear-progra
 import { type Basis, packBasis, type Resolver } from "../../lp/resolver.js";
 import { applyScale, type Scale } from "../../lp/scaling.js";
 import type { Program, RandomTarget } from "../../program/program.js";
-import { OutcomeWriter } from "../outcome-writer.js";
-import type { Prepared } from "../prepare.js";
-import { type PlacedStage, placePath } from "../unroll.js";
+import { OutcomeWriter } from "../stage/outcome-writer.js";
+import type { Prepared } from "../prepare/prepare.js";
+import { type PlacedStage, placePath } from "../extensive/unroll.js";
 import type { Layer } from "./layers.js";
 
 /** Every value here is a loss: the cost, or minus the profit, in the user's money. */

@@ -1,8 +1,8 @@
 /** Mean-value plans: each knows its own stage's outcome, and takes every later stage at its mean. */
 import type { Basis } from "../../lp/resolver.js";
 import { outcomeValues } from "../../program/program.js";
-import type { CutView } from "../cut-log.js";
-import type { Workspace } from "../workspace.js";
+import type { CutView } from "../cuts/cut-log.js";
+import type { Workspace } from "../stage/workspace.js";
 import { type Layer, layersOf, meansAfter } from "./layers.js";
 import { PathModel } from "./path-model.js";
 

@@ -1,8 +1,8 @@
 /** Mean-value plans for the first stage, and re-planning on means at every stage. */
 import { indicesUpTo } from "../../common/arrays.js";
-import { START } from "../graph.js";
-import type { WeightedStep } from "../sampling.js";
-import { describeStep } from "../unroll.js";
+import { START } from "../prepare/graph.js";
+import type { WeightedStep } from "../simulation/sampling.js";
+import { describeStep } from "../extensive/unroll.js";
 import type { Layer } from "./layers.js";
 import { NO_CUTS, type Measuring } from "./measuring.js";
 import type { PlanResult } from "./plan-task.js";

@@ -1,5 +1,5 @@
 /** The measures over sampled paths. All of them use the same paths, so that their differences are paired. */
-import { SIMULATION_STREAM } from "../simulate.js";
+import { SIMULATION_STREAM } from "../simulation/simulate.js";
 import { DEAD_END, type Finding, type Findings, follow, foresee, type Measuring } from "./measuring.js";
 import { type MeanPlans, plansOfPaths, replan, startingBasis } from "./plans.js";
 import { scenariosIn } from "./scenarios.js";

@@ -1,11 +1,11 @@
 /** The scenarios that measures are taken over: all of a tree's, in order, or the first paths of a simulation. */
 import { outcomeValues } from "../../program/program.js";
-import { forEachBranch } from "../branches.js";
-import { START } from "../graph.js";
-import type { Prepared } from "../prepare.js";
-import { measureRisk } from "../risk.js";
-import type { WeightedStep } from "../sampling.js";
-import { type PathBatch, pathsOf } from "../simulation-task.js";
+import { forEachBranch } from "../prepare/branches.js";
+import { START } from "../prepare/graph.js";
+import type { Prepared } from "../prepare/prepare.js";
+import { measureRisk } from "../cuts/risk.js";
+import type { WeightedStep } from "../simulation/sampling.js";
+import { type PathBatch, pathsOf } from "../simulation/simulation-task.js";
 
 export interface ScenarioBatch extends Omit<PathBatch, "source"> {
   source: PathBatch["source"] | "listed";

@@ -1,7 +1,7 @@
 /** A multiblock plan as a rule of operation, run in the ordinary stage model so that its cost compares with SDDP's. */
 import { InfeasibleError } from "../../common/errors.js";
-import { weighPath } from "../../engine/sampling.js";
-import { addLoss, placeStage, type PlacedStage } from "../../engine/unroll.js";
+import { weighPath } from "../../engine/simulation/sampling.js";
+import { addLoss, placeStage, type PlacedStage } from "../../engine/extensive/unroll.js";
 import { minimize } from "../../lp/highs.js";
 import { LinearProgramBuilder } from "../../lp/linear-program.js";
 import type { SeriesPath } from "../../scenarios/record.js";

@@ -2,8 +2,8 @@
 import { sum } from "simple-statistics";
 import { dot } from "../../common/arrays.js";
 import { InfeasibleError } from "../../common/errors.js";
-import { weighPath, type WeightedStep } from "../../engine/sampling.js";
-import { placePath, type PlacedStage } from "../../engine/unroll.js";
+import { weighPath, type WeightedStep } from "../../engine/simulation/sampling.js";
+import { placePath, type PlacedStage } from "../../engine/extensive/unroll.js";
 import { minimize } from "../../lp/highs.js";
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
 import type { NonlinearProgram } from "../../lp/successive.js";

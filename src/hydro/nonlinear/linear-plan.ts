@@ -1,13 +1,13 @@
 /** The linear model's plan for every node of a tree, by nested Benders. */
 import { sum } from "simple-statistics";
-import { decide, followPlan } from "../../engine/decide.js";
+import { decide, followPlan } from "../../engine/stage/decide.js";
 import type { Policy } from "../../engine/policy.js";
-import { scaledInitialState } from "../../engine/prepare.js";
+import { scaledInitialState } from "../../engine/prepare/prepare.js";
 import type { StageResult } from "../../engine/results.js";
 import type { Session } from "../../engine/session.js";
-import { readRecord, recordSize, writeRecord } from "../../engine/simulation-task.js";
+import { readRecord, recordSize, writeRecord } from "../../engine/simulation/simulation-task.js";
 import { train } from "../../engine/train.js";
-import { Workspace } from "../../engine/workspace.js";
+import { Workspace } from "../../engine/stage/workspace.js";
 import { shareOf, type Visit } from "./visits.js";
 
 export interface LinearPlan {

@@ -3,7 +3,7 @@ import type { Basis } from "highs";
 import { dot } from "../../common/arrays.js";
 import { InfeasibleError, NumericalError } from "../../common/errors.js";
 import type { StageResult } from "../../engine/results.js";
-import { addLoss, placeStage, type PlacedStage } from "../../engine/unroll.js";
+import { addLoss, placeStage, type PlacedStage } from "../../engine/extensive/unroll.js";
 import { loadHighs } from "../../lp/highs.js";
 import type { DensePlane } from "../../lp/kernel-steps.js";
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";

@@ -1,6 +1,6 @@
 /** Runs policies along the same paths with every stage solved under the true head. */
 import { InfeasibleError, NumericalError } from "../../common/errors.js";
-import type { WeightedStep } from "../../engine/sampling.js";
+import type { WeightedStep } from "../../engine/simulation/sampling.js";
 import type { SolverChoice } from "../../lp/create-resolver.js";
 import { loadHighs } from "../../lp/highs.js";
 import type { Basis } from "../../lp/resolver.js";

@@ -1,6 +1,6 @@
 /** The nodes of a program's unrolled tree, in the order of its extensive form. */
 import type { StageResult } from "../../engine/results.js";
-import type { WeightedStep } from "../../engine/sampling.js";
+import type { WeightedStep } from "../../engine/simulation/sampling.js";
 import { outcomeValues, type Program } from "../../program/program.js";
 import type { Residual } from "./stage.js";
 

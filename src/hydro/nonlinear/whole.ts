@@ -1,6 +1,6 @@
 /** The nonlinear head model on a tree, as successive linear programs on its whole extensive form. */
-import { buildExtensive, type TreeNode } from "../../engine/extensive.js";
-import { analyzeGraph } from "../../engine/graph.js";
+import { buildExtensive, type TreeNode } from "../../engine/extensive/extensive.js";
+import { analyzeGraph } from "../../engine/prepare/graph.js";
 import type { StageResult } from "../../engine/results.js";
 import { minimizeSuccessively, type NonlinearRow, type SuccessiveSolution } from "../../lp/successive.js";
 import { outcomeValues, type Program } from "../../program/program.js";

@@ -1,7 +1,7 @@
 /** The worker's side of the stores. One copy of each program and cut log, in shared memory, serves all its threads. */
 import type { Redis } from "ioredis";
 import { ForebayError } from "../../common/errors.js";
-import { CutLog, type CutView } from "../../engine/cut-log.js";
+import { CutLog, type CutView } from "../../engine/cuts/cut-log.js";
 import type { TaskKind } from "../../engine/tasks.js";
 import { decode } from "./codec.js";
 import { FIELDS, hashOf, Store, type Ticket } from "./store.js";

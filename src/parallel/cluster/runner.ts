@@ -2,7 +2,7 @@
 import { Queue, QueueEvents } from "bullmq";
 import { z } from "zod";
 import { ForebayError } from "../../common/errors.js";
-import type { Prepared } from "../../engine/prepare.js";
+import type { Prepared } from "../../engine/prepare/prepare.js";
 import type { Runner } from "../../engine/session.js";
 import type { Task, TaskReply } from "../../engine/tasks.js";
 import { decode, encode } from "./codec.js";

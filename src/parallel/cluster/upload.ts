@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
-import type { CutView } from "../../engine/cut-log.js";
+import type { CutView } from "../../engine/cuts/cut-log.js";
 import type { Task } from "../../engine/tasks.js";
 import { encode } from "./codec.js";
 import { FIELDS, hashOf, Store, type Ticket } from "./store.js";

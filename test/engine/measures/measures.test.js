@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { randomStream } from "../../../dist/src/common/random.js";
-import { solveExtensive } from "../../../dist/src/engine/extensive.js";
+import { solveExtensive } from "../../../dist/src/engine/extensive/extensive.js";
 import { searchNodesOf } from "../../../dist/src/engine/measures/effort.js";
 import { measure } from "../../../dist/src/engine/measures/measures.js";
 import { train } from "../../../dist/src/engine/train.js";

@@ -1,0 +1,123 @@
+/** Everything derived once from a program before it is solved. It is plain data, and reaches each worker once. */
+import { DisjointSets } from "../../common/disjoint-sets.js";
+import type { SolverChoice } from "../../lp/create-resolver.js";
+import { copyProgram } from "../../lp/linear-program.js";
+import { type ColumnAddress, computeScales, type Scale } from "../../lp/scaling.js";
+import { applyOutcome } from "../../program/patch.js";
+import type { Noise, Program } from "../../program/program.js";
+import { type Accelerator, acceleratorsWithout } from "../accelerators.js";
+import { deriveFloors } from "./floors.js";
+import { analyzeGraph, type Graph, START } from "./graph.js";
+
+/** The engine works in scaled units, and always minimises. */
+export interface Prepared {
+  program: Program;
+  graph: Graph;
+  solver: SolverChoice;
+  uses: Record<Accelerator, boolean>;
+  /** By template. */
+  scales: Scale[];
+  /** The user's money in one scaled unit of loss; negative when the program maximises. */
+  costUnit: number;
+  /** By future: the user's units in one scaled unit of each state. */
+  stateUnits: Float64Array[];
+  /** By future: a scaled loss that no branch falls below, or −∞. */
+  floors: Float64Array;
+  /** By future: the futures, itself among them, that are linked to it by common successors, as in a lattice. */
+  relatives: number[][];
+}
+
+export async function prepare(
+  program: Program,
+  solver: SolverChoice = "auto",
+  without?: readonly Accelerator[],
+): Promise<Prepared> {
+  const graph = analyzeGraph(program);
+  const sign = program.sense === "maximize" ? -1 : 1;
+  const scales = scaleTemplates(program, graph).map((scale) => ({ ...scale, cost: sign * scale.cost }));
+  const costUnit = scales[0].cost;
+  const stateUnits = graph.futures.map(({ successors }) => {
+    if (successors.length === 0) return new Float64Array(0);
+    const { template } = program.nodes[successors[0].node];
+    return Float64Array.from(program.templates[template].incoming, (column) => scales[template].columns[column]);
+  });
+  const floors = await deriveFloors(program, graph, Math.abs(costUnit));
+  const uses = acceleratorsWithout(without);
+  return {
+    program,
+    graph,
+    solver,
+    uses,
+    scales,
+    costUnit,
+    stateUnits,
+    floors,
+    relatives: findRelatives(program, graph),
+  };
+}
+
+/** A state keeps its unit along every edge, so that cuts and states pass between stages as they are. */
+function scaleTemplates(program: Program, graph: Graph): Scale[] {
+  const typical = program.templates.map(copyProgram);
+  const patched = new Set<number>();
+  for (const { template, noise } of program.nodes) {
+    if (patched.has(template)) continue;
+    patched.add(template);
+    applyOutcome(typical[template], program.noises[noise].targets, typicalValues(program.noises[noise]));
+    const { incoming, lower, upper, integer } = typical[template];
+    typical[template].integer = integer.slice();
+    for (const column of incoming) lower[column] = upper[column] = typical[template].integer[column] = 0;
+  }
+  for (const { node } of graph.futures[START].successors) {
+    const { incoming, upper } = typical[program.nodes[node].template];
+    incoming.forEach((column, index) => (upper[column] = program.initialState[index]));
+  }
+
+  const ties: [ColumnAddress, ColumnAddress][] = [];
+  const templatesOf = (nodes: number[]) => [...new Set(nodes.map((node) => program.nodes[node].template))];
+  for (const { nodes, successors } of graph.futures) {
+    if (successors.length === 0) continue;
+    const [first, ...others] = [
+      ...templatesOf(successors.map(({ node }) => node)).map((at) => ({ at, columns: typical[at].incoming })),
+      ...templatesOf(nodes).map((at) => ({ at, columns: typical[at].outgoing })),
+    ];
+    for (const { at, columns } of others) {
+      columns.forEach((column, index) =>
+        ties.push([
+          { program: first.at, column: first.columns[index] },
+          { program: at, column },
+        ]),
+      );
+    }
+  }
+  return computeScales(typical, ties);
+}
+
+/** Each target's mean magnitude, over the first outcomes. */
+function typicalValues({ targets, values, probabilities }: Noise): Float64Array {
+  const count = Math.min(probabilities.length, 200);
+  const typical = new Float64Array(targets.length);
+  for (let index = 0; index < count * targets.length; index++) {
+    typical[index % targets.length] += Math.abs(values[index]) / count;
+  }
+  return typical;
+}
+
+function findRelatives(program: Program, { futures }: Graph): number[][] {
+  const sets = new DisjointSets(futures.length);
+  const firstFutureOf = new Int32Array(program.nodes.length).fill(-1);
+  futures.forEach(({ successors }, future) => {
+    if (future === START) return;
+    for (const { node } of successors) {
+      if (firstFutureOf[node] < 0) firstFutureOf[node] = future;
+      sets.join(future, firstFutureOf[node]);
+    }
+  });
+  const members = futures.map((): number[] => []);
+  futures.forEach((_, future) => members[sets.find(future)].push(future));
+  return futures.map((_, future) => members[sets.find(future)]);
+}
+
+export function scaledInitialState({ program, stateUnits }: Prepared): Float64Array {
+  return stateUnits[START].map((unit, index) => program.initialState[index] / unit);
+}

@@ -1,0 +1,181 @@
+/**
+ * What one thread keeps between tasks: loaded stages, its copy of the cuts, and outcome tours. None of it may change
+ * a result: `begin` forgets every basis, and the rest are pure functions of the program and the cut log.
+ */
+import type { Basis } from "../../lp/resolver.js";
+import type { CutView } from "../cuts/cut-log.js";
+import { CutPools } from "../cuts/cut-pools.js";
+import { isConvexInNoise, type OutcomeTour, tourOutcomes } from "../sddp/outcome-groups.js";
+import { scaleOfTarget } from "./outcome-writer.js";
+import type { Prepared } from "../prepare/prepare.js";
+import { OutcomePlanes } from "../sddp/shared-duals.js";
+import { Stage } from "./stage.js";
+
+/** A task's work. Counts are the same on any machine; times are not. */
+export interface Effort {
+  solves: number;
+  pivots: number;
+  cutSeconds: number;
+  totalSeconds: number;
+}
+
+export function addEffort(total: Effort, more: Effort): Effort {
+  return {
+    solves: total.solves + more.solves,
+    pivots: total.pivots + more.pivots,
+    cutSeconds: total.cutSeconds + more.cutSeconds,
+    totalSeconds: total.totalSeconds + more.totalSeconds,
+  };
+}
+
+export const NO_EFFORT: Effort = { solves: 0, pivots: 0, cutSeconds: 0, totalSeconds: 0 };
+
+/** Bases end to end, each after its slot and its length. A slot is a node, or minus a stage for any node of that stage. */
+export type PackedBases = Float64Array;
+
+export class Workspace {
+  readonly cuts: CutPools;
+  /** The key of the running task's next cut. */
+  nextKey = 0;
+  solves = 0;
+  readonly outcomePlanes = new OutcomePlanes();
+  private readonly stages = new Map<string, Stage>();
+  private readonly stageOfNode: (Stage | undefined)[] = [];
+  private readonly tours = new Map<string, OutcomeTour>();
+  private readonly entered = new Set<Stage>();
+  private bases = new Map<number, Basis>();
+  private lastEntered: Stage | undefined;
+  private started = { milliseconds: 0, pivots: 0, searchMilliseconds: 0 };
+  private cutMilliseconds = 0;
+  private mergedTwin: Workspace | undefined;
+
+  constructor(readonly prepared: Prepared) {
+    this.cuts = new CutPools(prepared);
+  }
+
+  begin(view: CutView, bases: PackedBases = new Float64Array(0), firstKey = 0): void {
+    this.started = { milliseconds: performance.now(), ...this.totals() };
+    this.solves = this.cutMilliseconds = 0;
+    this.nextKey = firstKey;
+    for (const stage of this.entered) stage.node = -1;
+    this.entered.clear();
+    this.lastEntered = undefined;
+    this.bases = new Map();
+    for (let at = 0; at < bases.length; at += 2 + bases[at + 1]) {
+      this.bases.set(bases[at], bases.subarray(at + 2, at + 2 + bases[at + 1]));
+    }
+    this.timeCuts(() => this.cuts.show(view));
+  }
+
+  /** The node's stage, loaded with its cuts and the best basis at hand. */
+  enter(node: number, isThorough = true): Stage {
+    const { program, graph, uses } = this.prepared;
+    const pool = this.cuts.of(graph.futureOf[node]);
+    const stage = this.stageFor(node, pool.partShares.length);
+    if (stage.node !== node) {
+      const neighbor = stage.node >= 0 ? stage : this.lastEntered;
+      this.keepBasis(stage);
+      const stored = this.bases.get(node) ?? this.bases.get(-program.nodes[node].stage);
+      stage.enter(node, pool, uses["stored-bases"] ? (stored ?? borrowBasis(neighbor, stage)) : undefined);
+      this.entered.add(stage);
+    }
+    this.lastEntered = stage;
+    stage.lazy.setThorough(isThorough);
+    if (!isThorough) this.timeCuts(() => pool.select(pool.loggedCount));
+    return stage;
+  }
+
+  /** The node's outcomes in solving order, merged into at most `groupCount` where that gives valid cuts. */
+  tour(node: number, groupCount = Infinity): OutcomeTour {
+    const { program, scales, uses } = this.prepared;
+    const { template, noise } = program.nodes[node];
+    const key = `${template}/${noise}/${groupCount}`;
+    let tour = this.tours.get(key);
+    if (!tour) {
+      const table = program.noises[noise];
+      const merges = groupCount < table.probabilities.length && isConvexInNoise(program.templates[template], table);
+      const targetScales = Float64Array.from(table.targets, (target) => scaleOfTarget(target, scales[template]));
+      tour =
+        merges || groupCount === Infinity
+          ? tourOutcomes(table, targetScales, groupCount, uses["outcome-order"])
+          : this.tour(node);
+      this.tours.set(key, tour);
+    }
+    return tour;
+  }
+
+  timeCuts<Result>(work: () => Result): Result {
+    const start = performance.now();
+    const result = work();
+    this.cutMilliseconds += performance.now() - start;
+    return result;
+  }
+
+  /** The latest bases, for a later task: one for each node, or one for each stage. */
+  packBases(by: "node" | "stage"): PackedBases {
+    for (const stage of this.entered) this.keepBasis(stage);
+    const kept = [...this.bases].filter(([slot]) => slot >= 0 === (by === "node"));
+    const packed = new Float64Array(kept.reduce((size, [, basis]) => size + 2 + basis.length, 0));
+    let at = 0;
+    for (const [slot, basis] of kept) {
+      packed[at++] = slot;
+      packed[at++] = basis.length;
+      packed.set(basis, at);
+      at += basis.length;
+    }
+    return packed;
+  }
+
+  effort(): Effort {
+    const { pivots, searchMilliseconds } = this.totals();
+    return {
+      solves: this.solves,
+      pivots: pivots - this.started.pivots,
+      cutSeconds: (this.cutMilliseconds + searchMilliseconds - this.started.searchMilliseconds) / 1000,
+      totalSeconds: (performance.now() - this.started.milliseconds) / 1000,
+    };
+  }
+
+  /** The workspace for the same program with its runs merged, which `merge` makes when first asked. */
+  merged(merge: (prepared: Prepared) => Prepared): Workspace {
+    return (this.mergedTwin ??= new Workspace(merge(this.prepared)));
+  }
+
+  dispose(): void {
+    this.mergedTwin?.dispose();
+    this.cuts.dispose();
+    for (const stage of this.stages.values()) stage.dispose();
+  }
+
+  private stageFor(node: number, partCount: number): Stage {
+    const known = this.stageOfNode[node];
+    if (known?.lazy.columns.heights.length === partCount) return known;
+    const { template } = this.prepared.program.nodes[node];
+    const key = `${template}/${partCount}`;
+    if (!this.stages.has(key)) this.stages.set(key, new Stage(this.prepared, template, partCount));
+    return (this.stageOfNode[node] = this.stages.get(key)!);
+  }
+
+  private keepBasis(stage: Stage): void {
+    if (stage.node < 0) return;
+    const basis = stage.resolver.basis();
+    this.bases.set(stage.node, basis).set(-this.prepared.program.nodes[stage.node].stage, basis);
+  }
+
+  private totals(): { pivots: number; searchMilliseconds: number } {
+    const totals = { pivots: 0, searchMilliseconds: 0 };
+    for (const { resolver, lazy } of this.stages.values()) {
+      totals.pivots += resolver.pivots;
+      totals.searchMilliseconds += lazy.searchMilliseconds;
+    }
+    return totals;
+  }
+}
+
+/** A neighbouring stage of the same shape is a far better start than none. */
+function borrowBasis(from: Stage | undefined, to: Stage): Basis | undefined {
+  const fits =
+    from?.linearProgram.cost.length === to.linearProgram.cost.length &&
+    from.linearProgram.rowLower.length === to.linearProgram.rowLower.length;
+  return fits ? from.resolver.basis() : undefined;
+}
