@@ -13,18 +13,21 @@ const layers = {
   engine: ["common", "lp", "program"],
   parallel: ["common", "lp", "program", "engine"],
   hydro: ["common", "lp", "program", "scenarios", "engine"],
-  dayahead: ["common", "lp", "program", "scenarios", "engine", "hydro"],
-  formats: ["common", "lp", "program", "scenarios", "engine", "hydro", "dayahead"],
+  solvers: ["common", "lp", "program", "scenarios", "engine", "hydro"],
+  formats: ["common", "lp", "program", "scenarios", "engine", "hydro", "solvers"],
   report: ["common", "formats"],
-  jobs: ["common", "lp", "program", "scenarios", "engine", "parallel", "hydro", "dayahead", "formats", "report"],
+  jobs: ["common", "lp", "program", "scenarios", "engine", "parallel", "hydro", "solvers", "formats", "report"],
   library: ["common", "lp", "program", "engine", "parallel", "formats", "jobs"],
 };
 
-const layerRules = Object.entries(layers).map(([layer, allowed]) => {
+const layerZones = Object.entries(layers).flatMap(([layer, allowed]) => {
   const forbidden = [...Object.keys(layers), "cli"].filter((other) => other !== layer && !allowed.includes(other));
-  const pattern = { regex: `^(\\.\\./)+(${forbidden.join("|")})/`, message: `src/${layer} may not know that layer.` };
-  return { files: [`src/${layer}/**`], rules: { "no-restricted-imports": ["error", { patterns: [pattern] }] } };
+  const message = `src/${layer} may not know that layer.`;
+  return forbidden.map((other) => ({ target: `src/${layer}`, from: `src/${other}`, message }));
 });
+
+/** The system is described apart from any solver, so it reads the engine's plain results and nothing else. */
+const hydroZone = { target: "src/hydro", from: "src/engine", except: ["./results.ts"] };
 
 export default typescript.config(
   { ignores: ["dist", "results"] },
@@ -40,7 +43,9 @@ export default typescript.config(
       "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
       "import-x/resolver-next": [createTypeScriptImportResolver()],
     },
-    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true }] },
+    rules: {
+      "import-x/no-cycle": ["error", { ignoreExternal: true }],
+      "import-x/no-restricted-paths": ["error", { zones: [...layerZones, hydroZone] }],
+    },
   },
-  ...layerRules,
 );

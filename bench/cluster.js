@@ -9,7 +9,7 @@ import { parseArgs } from "node:util";
 import { mean, median, sum } from "simple-statistics";
 import { CutPools } from "../dist/src/engine/cuts/cut-pools.js";
 import { train } from "../dist/src/engine/train.js";
-import { loadInput } from "../dist/src/jobs/input.js";
+import { loadInput } from "../dist/src/jobs/input/input.js";
 import { encode } from "../dist/src/parallel/cluster/codec.js";
 import { withSession } from "../dist/src/parallel/session.js";
 import { launchWorker, startRedis } from "../test/support/cluster.js";

@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { coordinationCase } from "../data/make-coordination.js";
 import { writeCase } from "../dist/src/formats/case/write-case.js";
-import { coordinate } from "../dist/src/jobs/coordinate.js";
+import { coordinate } from "../dist/src/jobs/solvers/coordinate.js";
 
 const [stages = "33", seed = "1"] = process.argv.slice(2);
 const folder = mkdtempSync(join(tmpdir(), "forebay-bench-"));

@@ -7,8 +7,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { simulateInput } from "../dist/src/jobs/simulate.js";
-import { trainInput } from "../dist/src/jobs/train.js";
+import { simulateInput } from "../dist/src/jobs/simulation/simulate.js";
+import { trainInput } from "../dist/src/jobs/training/train.js";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -4,7 +4,7 @@
  */
 import { simulate } from "../dist/src/engine/simulation/simulate.js";
 import { train } from "../dist/src/engine/train.js";
-import { loadInput } from "../dist/src/jobs/input.js";
+import { loadInput } from "../dist/src/jobs/input/input.js";
 import { withSession } from "../dist/src/parallel/session.js";
 import { BASE_SYSTEM, writeSystem } from "./support-system.js";
 import { table } from "./support.js";

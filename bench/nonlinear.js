@@ -10,8 +10,8 @@ import { weeklyCase } from "../data/make-weekly.js";
 import { train } from "../dist/src/engine/train.js";
 import { readCase } from "../dist/src/formats/case/read-case.js";
 import { writeCase } from "../dist/src/formats/case/write-case.js";
-import { modelStudy } from "../dist/src/jobs/input.js";
-import { solveNonlinear } from "../dist/src/jobs/nonlinear.js";
+import { modelStudy } from "../dist/src/jobs/input/input.js";
+import { solveNonlinear } from "../dist/src/jobs/solvers/nonlinear.js";
 import { withSession } from "../dist/src/parallel/session.js";
 
 const MOST_RATIO = 10;

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { weeklyCase } from "../data/make-weekly.js";
 import { solveExtensive } from "../dist/src/engine/extensive/extensive.js";
 import { writeCase } from "../dist/src/formats/case/write-case.js";
-import { loadInput } from "../dist/src/jobs/input.js";
+import { loadInput } from "../dist/src/jobs/input/input.js";
 import { forebay, rounded, scratch, table, verdict } from "./support.js";
 
 const LEAST_RATIO = 3;

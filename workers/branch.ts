@@ -1,5 +1,5 @@
 import { workerData } from "piscina";
-import { pieceRunner, type PieceJob, type PieceRunner, type PieceTask } from "../src/hydro/nonlinear/piece.js";
+import { pieceRunner, type PieceJob, type PieceRunner, type PieceTask } from "../src/solvers/nonlinear/piece.js";
 import { translateStudy } from "../src/hydro/translate.js";
 
 let runner: Promise<PieceRunner> | undefined;

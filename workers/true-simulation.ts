@@ -1,7 +1,7 @@
 import { workerData } from "piscina";
 import { ForebayError } from "../src/common/errors.js";
 import type { WeightedStep } from "../src/engine/simulation/sampling.js";
-import { trueSimulator, type TrueCost, type TrueSimulation } from "../src/hydro/nonlinear/true-simulation.js";
+import { trueSimulator, type TrueCost, type TrueSimulation } from "../src/solvers/nonlinear/true-simulation.js";
 
 let simulator: ReturnType<typeof trueSimulator> | undefined;
 

@@ -1,4 +1,4 @@
-import type { TrainingSummary } from "../jobs/train.js";
+import type { TrainingSummary } from "../jobs/training/train.js";
 
 /** A spread below this share of the mean is only round-off. */
 const ROUND_OFF = 1e-12;

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import type { SimulationSummary, Summary } from "../formats/results/summary.js";
-import { chance, resultOf } from "../jobs/result-folder.js";
+import { chance, resultOf } from "../jobs/simulation/result-folder.js";
 import { jsonOption, wholeNumber } from "./options.js";
 import { formatEstimate, type Line, printResult } from "./print.js";
 import { withProgress } from "./progress.js";

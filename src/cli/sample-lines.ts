@@ -1,4 +1,4 @@
-import type { SideEstimate, TrueProblem } from "../jobs/sample-bounds.js";
+import type { SideEstimate, TrueProblem } from "../jobs/training/sample-bounds.js";
 import { formatEstimate, formatMoney, type Line } from "./print.js";
 
 export function trueProblemLines(bounds: TrueProblem | undefined, currency?: string): Line[] {

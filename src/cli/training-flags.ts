@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import { CUT_FAMILIES } from "../engine/cuts/integer-cuts.js";
 import { METHODS } from "../engine/policy.js";
 import type { TrainingOptions } from "../engine/training-options.js";
-import type { InputOptions } from "../jobs/input.js";
+import type { InputOptions } from "../jobs/input/input.js";
 import { DEFAULT_WAIT_SECONDS } from "../parallel/cluster/options.js";
 import type { SessionOptions } from "../parallel/session.js";
 import { addClusterFlag } from "./cluster-flag.js";

@@ -99,7 +99,7 @@ export class BoundPolicy implements Policy {
     checkOptions("measure", options, { ...RUN_RULES, count: whole(2) });
     this.#requireProof("give measures");
     const { input } = this.#subject;
-    const { measureTrained } = await import("../jobs/measures.js");
+    const { measureTrained } = await import("../jobs/training/measures.js");
     const { signal, count } = options;
     const measures = await advisingOptions(() =>
       withSession(input.program, options, async (session) => {
@@ -150,7 +150,7 @@ export function loadPolicy<Data>(
     checkPath("loadPolicy", path);
     checkOptions("loadPolicy", options, { whatIf: oneOf(true, false) });
     const { program, source } = subject.input;
-    const { openPolicy } = await import("../jobs/saved-policy.js");
+    const { openPolicy } = await import("../jobs/input/saved-policy.js");
     const { file, seed = source.seed, fitTo } = openPolicy(path, options.whatIf);
     const prepared = await prepare(program);
     const { policy, caveat } = fitTo(prepared, source);

@@ -1,6 +1,6 @@
 /** A model written in code and a problem read from files, brought to the one form that the jobs take. */
 import { InputError } from "../common/errors.js";
-import { type LoadedInput, loadInput } from "../jobs/input.js";
+import { type LoadedInput, loadInput } from "../jobs/input/input.js";
 import { byName } from "../program/model/given-names.js";
 import type { Names } from "../program/model/names.js";
 import { Model } from "../program/modelling.js";

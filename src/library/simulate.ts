@@ -4,7 +4,7 @@ import type { Policy as Cuts } from "../engine/policy.js";
 import type { Prepared } from "../engine/prepare/prepare.js";
 import type { SimulatedPath as SolvedPath } from "../engine/results.js";
 import { simulate } from "../engine/simulation/simulate.js";
-import type { SimulationPlan } from "../jobs/simulation-plans.js";
+import type { SimulationPlan } from "../jobs/simulation/simulation-plans.js";
 import { withSession } from "../parallel/session.js";
 import { checkOptions, FUNCTION, type Rules, RUN_RULES, whole } from "./options.js";
 import type { Subject } from "./problem.js";
@@ -48,7 +48,7 @@ async function planOf(
   cuts: Cuts,
   { scenarios, count, seed }: SimulateOptions,
 ): Promise<Omit<SimulationPlan, "source" | "description">> {
-  const { defaultPathCount, recordPlan, sampledPlan } = await import("../jobs/simulation-plans.js");
+  const { defaultPathCount, recordPlan, sampledPlan } = await import("../jobs/simulation/simulation-plans.js");
   if (!scenarios) return sampledPlan(count ?? defaultPathCount(prepared), seed ?? cuts.settings.seed);
   if (count !== undefined || seed !== undefined)
     throw new InputError("With scenarios, no paths are sampled. Leave out count and seed.");

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
-import { loadInput } from "../../dist/src/jobs/input.js";
+import { loadInput } from "../../dist/src/jobs/input/input.js";
 import { relativeError, trainProgram } from "../support/programs.js";
 import { describeShared, sharedPath } from "../support/shared.js";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { compareProduction } from "../../dist/src/jobs/compare.js";
-import { headCase, HOURS } from "../hydro/nonlinear/cases.js";
+import { compareProduction } from "../../dist/src/jobs/production/compare.js";
+import { headCase, HOURS } from "../solvers/nonlinear/cases.js";
 import { forebay, scratchFolder } from "../support/command.js";
 
 const MW_PER_FLOW_METRE = 0.00981 * 0.9;

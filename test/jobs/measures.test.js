@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { measureInput } from "../../dist/src/jobs/measures.js";
+import { measureInput } from "../../dist/src/jobs/training/measures.js";
 import { forebay } from "../support/command.js";
 import { describeShared, sharedPath } from "../support/shared.js";
 

@@ -7,8 +7,8 @@ import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
 import { writeCase } from "../../dist/src/formats/case/write-case.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";
-import { solveNonlinear } from "../../dist/src/jobs/nonlinear.js";
-import { headCase, HOURS } from "../hydro/nonlinear/cases.js";
+import { solveNonlinear } from "../../dist/src/jobs/solvers/nonlinear.js";
+import { headCase, HOURS } from "../solvers/nonlinear/cases.js";
 import { forebay, scratchFolder } from "../support/command.js";
 
 const MW_PER_FLOW_METRE = 0.00981 * 0.9;

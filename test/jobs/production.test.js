@@ -6,8 +6,8 @@ import { fitStudy } from "../../dist/src/hydro/production/physics.js";
 import { headWarnings } from "../../dist/src/hydro/production/warnings.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";
-import { fitInParallel } from "../../dist/src/jobs/production.js";
-import { headCase, HOURS } from "../hydro/nonlinear/cases.js";
+import { fitInParallel } from "../../dist/src/jobs/production/production.js";
+import { headCase, HOURS } from "../solvers/nonlinear/cases.js";
 import { forebay, scratchFolder } from "../support/command.js";
 import { describeShared, sharedPath } from "../support/shared.js";
 
@@ -17,7 +17,13 @@ describe("production functions of a case", () => {
   it("are the same bits on one thread and on two", async () => {
     const names = ["A", "B", "C", "D", "E", "F"];
     const plants = names.map((name) => ({ name, area: "Town", reservoir: "Lake", max_mw: 90, efficiency: 0.9 }));
-    const units = names.map((plant, index) => ({ plant, count: 2, max_mw: 45, max_flow: 50 + index, loss_factor: 2e-3 }));
+    const units = names.map((plant, index) => ({
+      plant,
+      count: 2,
+      max_mw: 45,
+      max_flow: 50 + index,
+      loss_factor: 2e-3,
+    }));
     const study = await studyOf({ lake: { level_1: 0.1 }, tables: { plants, units } });
     expect(await fitInParallel(study, 2)).toEqual(fitStudy(study));
   });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { sum } from "simple-statistics";
 import { expect, test } from "vitest";
 import { readPolicy } from "../../dist/src/formats/policy-file.js";
-import { runInput } from "../../dist/src/jobs/run.js";
+import { runInput } from "../../dist/src/jobs/simulation/run.js";
 import { example, fixture } from "../formats/case/support.js";
 import { forebay, scratchFolder } from "../support/command.js";
 import { rowsOf, smallCase, summaryOf } from "./result-support.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { boundTrueProblem } from "../../dist/src/jobs/sample-bounds.js";
-import { withTraining } from "../../dist/src/jobs/train.js";
+import { boundTrueProblem } from "../../dist/src/jobs/training/sample-bounds.js";
+import { withTraining } from "../../dist/src/jobs/training/train.js";
 import { scratchFolder } from "../support/command.js";
 import { writeFiles } from "../support/problem-files.js";
 import { describeShared, sharedPath } from "../support/shared.js";

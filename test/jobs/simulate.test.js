@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadInput } from "../../dist/src/jobs/input.js";
-import { runInput } from "../../dist/src/jobs/run.js";
-import { simulateInput } from "../../dist/src/jobs/simulate.js";
-import { trainInput } from "../../dist/src/jobs/train.js";
+import { loadInput } from "../../dist/src/jobs/input/input.js";
+import { runInput } from "../../dist/src/jobs/simulation/run.js";
+import { simulateInput } from "../../dist/src/jobs/simulation/simulate.js";
+import { trainInput } from "../../dist/src/jobs/training/train.js";
 import { example } from "../formats/case/support.js";
 import { forebay, scratchFolder } from "../support/command.js";
 import { describeShared, sharedPath } from "../support/shared.js";

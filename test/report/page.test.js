@@ -2,7 +2,7 @@ import { cpSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { beforeAll, expect, test } from "vitest";
-import { writeReport } from "../../dist/src/jobs/report.js";
+import { writeReport } from "../../dist/src/jobs/simulation/report.js";
 import { describeShared, sharedPath } from "../support/shared.js";
 import {
   describeInChromium,

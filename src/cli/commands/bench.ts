@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from "commander";
 import { type Accelerator, ACCELERATORS } from "../../engine/accelerators.js";
-import { benchInput, type BenchOptions, type BenchRun, type BenchSettings } from "../../jobs/bench.js";
+import { benchInput, type BenchOptions, type BenchRun, type BenchSettings } from "../../jobs/training/bench.js";
 import { jsonOption, wholeNumber } from "../options.js";
 import { formatCount, formatNumber, type Line, printResult } from "../print.js";
 import { describeIteration, withProgress } from "../progress.js";

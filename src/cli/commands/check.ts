@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { describeCount } from "../../engine/prepare/graph.js";
-import { checkInput } from "../../jobs/check.js";
-import type { InputOptions } from "../../jobs/input.js";
+import { checkInput } from "../../jobs/input/check.js";
+import type { InputOptions } from "../../jobs/input/input.js";
 import { jsonOption } from "../options.js";
 import { formatCount, type Line, printResult } from "../print.js";
 import { addInputFlags, INPUT_HELP } from "../training-flags.js";

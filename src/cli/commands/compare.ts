@@ -1,5 +1,10 @@
 import type { Command } from "commander";
-import { compareProduction, DEFAULT_COMPARED_PATHS, type ComparedPolicy, type Comparison } from "../../jobs/compare.js";
+import {
+  compareProduction,
+  DEFAULT_COMPARED_PATHS,
+  type ComparedPolicy,
+  type Comparison,
+} from "../../jobs/production/compare.js";
 import { InputError } from "../../common/errors.js";
 import { jsonOption, outOption, wholeNumber } from "../options.js";
 import { formatMoney, formatNumber, printResult, type Line } from "../print.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { percent } from "../../engine/stopping.js";
-import type { CoordinationOptions, CoordinationSummary } from "../../jobs/coordinate.js";
+import type { CoordinationOptions, CoordinationSummary } from "../../jobs/solvers/coordinate.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatMoney, formatNumber, printResult, type Line } from "../print.js";
 import { ProgressLine } from "../progress.js";
@@ -23,7 +23,7 @@ export function register(forebay: Command): void {
     .option("--time-limit <seconds>", "stop the rounds after this long", positiveNumber)
     .addOption(jsonOption())
     .action(async (path: string, flags: Flags) => {
-      const { coordinate } = await import("../../jobs/coordinate.js");
+      const { coordinate } = await import("../../jobs/solvers/coordinate.js");
       const progress = new ProgressLine();
       const summary = await coordinate(path, {
         ...flags,

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ExportOptions } from "../../jobs/export.js";
+import type { ExportOptions } from "../../jobs/export/export.js";
 import { finiteNumber, jsonOption, wholeNumber } from "../options.js";
 import { type Line, printResult } from "../print.js";
 import { addInputFlags, INPUT_HELP } from "../training-flags.js";
@@ -24,7 +24,7 @@ export function register(forebay: Command): void {
   addInputFlags(command)
     .addOption(jsonOption())
     .action(async (input: string, flags: ExportOptions & { json?: boolean }) => {
-      const { exportInput } = await import("../../jobs/export.js");
+      const { exportInput } = await import("../../jobs/export/export.js");
       const summary = await exportInput(input, { ...flags, onNotice: (notice) => console.error(notice) });
       const notes = summary.caveats.map((caveat): Line => ["Note", caveat]);
       printResult(summary, flags.json, [["Wrote", summary.file], ["Holding", summary.content], ...notes]);

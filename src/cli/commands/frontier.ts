@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { FRONTIER_DEFAULTS, type FrontierOptions, traceFrontier } from "../../jobs/frontier.js";
+import { FRONTIER_DEFAULTS, type FrontierOptions, traceFrontier } from "../../jobs/training/frontier.js";
 import { finiteNumber, jsonOption, outOption, wholeNumber } from "../options.js";
 import { formatMoney, type Line, printResult } from "../print.js";
 import { withProgress } from "../progress.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { exportInflows } from "../../jobs/inflows.js";
+import { exportInflows } from "../../jobs/scenarios/inflows.js";
 import { jsonOption, outOption, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatCount, formatNumber, formatPercent, printResult } from "../print.js";
 

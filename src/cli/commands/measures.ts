@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { MEASURE_NAMES, type MeasureKey, type Measures } from "../../engine/measures/measures.js";
-import { measureInput } from "../../jobs/measures.js";
+import { measureInput } from "../../jobs/training/measures.js";
 import { jsonOption, wholeNumber } from "../options.js";
 import { formatCount, formatEstimate, formatMoney, type Line, printResult, trainingLines } from "../print.js";
 import { withProgress } from "../progress.js";

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { NONLINEAR_METHODS, solveNonlinear, type NonlinearOptions } from "../../jobs/nonlinear.js";
+import { NONLINEAR_METHODS, solveNonlinear, type NonlinearOptions } from "../../jobs/solvers/nonlinear.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatMoney, formatNumber, printResult, type Line } from "../print.js";
 import { ProgressLine } from "../progress.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { FitError } from "../../hydro/production/types.js";
-import { writeProduction, type HeadJobOptions } from "../../jobs/production.js";
+import { writeProduction, type HeadJobOptions } from "../../jobs/production/production.js";
 import { jsonOption, outOption, setOption, workersOption } from "../options.js";
 import { formatCount, formatPercent, type Line, printResult } from "../print.js";
 

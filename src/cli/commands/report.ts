@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { writeComparison, writeReport } from "../../jobs/report.js";
+import { writeComparison, writeReport } from "../../jobs/simulation/report.js";
 import { jsonOption } from "../options.js";
 import { printResult } from "../print.js";
 

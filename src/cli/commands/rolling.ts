@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { rollHorizon, type RollingOptions } from "../../jobs/rolling.js";
+import { rollHorizon, type RollingOptions } from "../../jobs/rolling/rolling.js";
 import { jsonOption, outOption, wholeNumber } from "../options.js";
 import { formatMoney, type Line, printResult } from "../print.js";
 import { withProgress } from "../progress.js";

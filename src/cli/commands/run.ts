@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { MeasureKey } from "../../engine/measures/measures.js";
-import { runInput, type RunSummary } from "../../jobs/run.js";
+import { runInput, type RunSummary } from "../../jobs/simulation/run.js";
 import { outOption, resumeOption, wholeNumber } from "../options.js";
 import { type Line, trainingLines } from "../print.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";

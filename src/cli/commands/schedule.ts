@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { scheduleCase, type ScheduleOptions, type ScheduleSummary } from "../../jobs/schedule.js";
+import { scheduleCase, type ScheduleOptions, type ScheduleSummary } from "../../jobs/solvers/schedule.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatCount, formatMoney, formatNumber, formatPercent, type Line, printResult, workLine } from "../print.js";
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { Summary } from "../../formats/results/summary.js";
-import { simulateInput, type SimulateOptions } from "../../jobs/simulate.js";
+import { simulateInput, type SimulateOptions } from "../../jobs/simulation/simulate.js";
 import { outOption, wholeNumber } from "../options.js";
 import { formatMoney, type Line } from "../print.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { trainInput } from "../../jobs/train.js";
+import { trainInput } from "../../jobs/training/train.js";
 import { jsonOption, outOption, resumeOption } from "../options.js";
 import { printResult, trainingLines } from "../print.js";
 import { withProgress } from "../progress.js";

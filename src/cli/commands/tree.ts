@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { exportTree } from "../../jobs/tree.js";
+import { exportTree } from "../../jobs/scenarios/tree.js";
 import { jsonOption, outOption, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatCount, formatNumber, formatPercent, printResult } from "../print.js";
 

@@ -1,7 +1,7 @@
 /** The tables that go by the stage: prices, what they are modelled from, and inflows. */
 import { sum } from "simple-statistics";
 import { indicesUpTo } from "../../common/arrays.js";
-import type { DayAheadCase } from "../../dayahead/case.js";
+import type { DayAheadCase } from "../../solvers/dayahead/case.js";
 import type { PriceHistory, PriceScenario } from "../../scenarios/prices/scenarios.js";
 import { Names, repeats } from "../case/names.js";
 import type { CaseReader } from "../case/reader.js";

@@ -1,6 +1,6 @@
 /** A case with `step: hour` to a validated DayAheadCase. The river is read by the code that reads any case's. */
 import { InputError } from "../../common/errors.js";
-import type { Chain, DayAheadCase, FrontierSettings, Goal, HeadSettings } from "../../dayahead/case.js";
+import type { Chain, DayAheadCase, FrontierSettings, Goal, HeadSettings } from "../../solvers/dayahead/case.js";
 import { readChanges } from "../case/changes.js";
 import { checkConsistency } from "../case/consistency.js";
 import { CaseReader } from "../case/reader.js";

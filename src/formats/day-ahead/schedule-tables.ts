@@ -1,8 +1,8 @@
 /** A schedule as tidy tables. None shares a name with a table of a case. */
-import type { Problem } from "../../dayahead/problem.js";
-import { expectedProfit, profitDeviation, startsIn, tailProfit, worstProfit } from "../../dayahead/schedule.js";
-import type { Schedule } from "../../dayahead/schedule.js";
-import type { Answer } from "../../dayahead/solve.js";
+import type { Problem } from "../../solvers/dayahead/problem.js";
+import { expectedProfit, profitDeviation, startsIn, tailProfit, worstProfit } from "../../solvers/dayahead/schedule.js";
+import type { Schedule } from "../../solvers/dayahead/schedule.js";
+import type { Answer } from "../../solvers/dayahead/solve.js";
 import type { RegimeSummary } from "../../scenarios/prices/model.js";
 import type { PlainTable, Value } from "../tables/table.js";
 

@@ -1,7 +1,7 @@
 /** The tables of a multiblock plan, which docs/coordination.md describes. */
 import { dot, indicesUpTo } from "../../common/arrays.js";
-import { levelWeights } from "../../hydro/multiblock/inflows.js";
-import type { MultiblockPlan } from "../../hydro/multiblock/plan.js";
+import { levelWeights } from "../../solvers/multiblock/inflows.js";
+import type { MultiblockPlan } from "../../solvers/multiblock/plan.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { type PlainTable, tableOfRecords } from "../tables/table.js";
 

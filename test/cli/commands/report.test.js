@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { writeReport } from "../../../dist/src/jobs/report.js";
+import { writeReport } from "../../../dist/src/jobs/simulation/report.js";
 import { succeed, suiteFolder, TINY_CASE, writeFiles } from "../../report/support.js";
 import { forebay, scratchFolder } from "../../support/command.js";
 

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { convertCase } from "../../../dist/src/formats/case/convert.js";
 import { readDayAheadCase } from "../../../dist/src/formats/day-ahead/read-day-ahead.js";
-import { priceRows, solveDay, writeDay } from "../../dayahead/support.js";
+import { priceRows, solveDay, writeDay } from "../../solvers/dayahead/support.js";
 import { scratchFolder } from "../../support/command.js";
 
 const plant = { name: "A", reservoir: "lake", max_mw: 60 };

@@ -4,7 +4,7 @@ import { randomStream } from "../../../dist/src/common/random.js";
 import { readCase } from "../../../dist/src/formats/case/read-case.js";
 import { Capacity } from "../../../dist/src/hydro/adequacy/capacity.js";
 import { shavePeaks } from "../../../dist/src/hydro/adequacy/duration.js";
-import { runInput } from "../../../dist/src/jobs/run.js";
+import { runInput } from "../../../dist/src/jobs/simulation/run.js";
 import { faultsOf } from "../../formats/case/support.js";
 import { rowsOf, smallCase } from "../../jobs/result-support.js";
 import { scratchFolder } from "../../support/command.js";

@@ -1,0 +1,26 @@
+import { analyzeGraph } from "../../engine/prepare/graph.js";
+import { isDayAheadCase } from "../../formats/day-ahead/read-day-ahead.js";
+import { isStandardFormat } from "../../formats/standard.js";
+import { type InputOptions, loadInput } from "./input.js";
+import { checkDayAhead } from "../solvers/schedule.js";
+
+/** Reads and translates an input as training would, and gives its size. */
+export async function checkInput(path: string, options: InputOptions) {
+  if (!isStandardFormat(path) && (await isDayAheadCase(path, options.set))) return checkDayAhead(path, options);
+  const { program, notices } = await loadInput(path, options);
+  const { scenarioCount, isCyclic } = analyzeGraph(program);
+  const most = <Item>(items: Item[], sizeOf: (item: Item) => number) =>
+    items.reduce((largest, item) => Math.max(largest, sizeOf(item)), 0);
+  return {
+    name: program.name,
+    stages: most(program.nodes, ({ stage }) => stage),
+    nodes: program.nodes.length,
+    scenarios: scenarioCount,
+    isCyclic,
+    columns: most(program.templates, ({ cost }) => cost.length),
+    rows: most(program.templates, ({ rowLower }) => rowLower.length),
+    states: most(program.templates, ({ outgoing }) => outgoing.length),
+    caveats: program.caveats,
+    notices,
+  };
+}

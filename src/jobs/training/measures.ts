@@ -1,0 +1,72 @@
+/** The measures of an input, or of a training whose session is still open. */
+import { measure, MEASURE_NAMES, type MeasureKey, type Measures } from "../../engine/measures/measures.js";
+import type { MeasureOptions } from "../../engine/measures/measuring.js";
+import { train } from "../../engine/train.js";
+import type { PlainTable } from "../../formats/tables/table.js";
+import { type SessionOptions, sessionOptionsOf, withSession } from "../../parallel/session.js";
+import { loadInput } from "../input/input.js";
+import { boundTrueProblem } from "./sample-bounds.js";
+import { summarizeTraining, type Trained, type TrainingJobOptions } from "./train.js";
+
+export type MeasureJobOptions = SessionOptions & Omit<MeasureOptions, "withSession" | "whyNoPaths">;
+
+const BUDGETED =
+  "Limits on mean hours tie the scenarios together, so neither one of them nor their mean can be planned alone.";
+
+export async function measureTrained(
+  { input, session, result }: Pick<Trained, "input" | "session" | "result">,
+  options: MeasureJobOptions = {},
+): Promise<Measures> {
+  const { seed = result.policy.settings.seed, paths, costs, onProgress, signal } = options;
+  const measures = await measure(session, result, {
+    seed,
+    paths,
+    costs,
+    onProgress,
+    signal,
+    whyNoPaths: input.model?.layouts[0].context.budget && BUDGETED,
+    withSession: (program, work) => withSession(program, sessionOptionsOf(options), work),
+  });
+  if (!input.standard?.sample) return measures;
+  const note = "The measures are those of the sampled program, not of all the input's outcomes.";
+  return { ...measures, exact: false, notes: [...measures.notes, note] };
+}
+
+export interface MeasureInputOptions extends Omit<TrainingJobOptions, "out" | "resume"> {
+  /** Paths to sample for each measure. */
+  simulations?: number;
+  onProgress?: (text: string) => void;
+}
+
+/** Trains and measures, and writes nothing. */
+export async function measureInput(path: string, options: MeasureInputOptions) {
+  const input = await loadInput(path, options);
+  for (const notice of input.notices) options.onNotice?.(notice);
+  return withSession(input.program, options, async (session) => {
+    const result = await train(session, options);
+    const measures = await measureTrained({ input, session, result }, { ...options, paths: options.simulations });
+    const policy = measures.intervals.ess;
+    const simulation = policy && { mean: measures.ess, stdError: policy.stdError, count: policy.count };
+    if (options.simulations !== undefined && Object.keys(measures.intervals).length === 0) {
+      options.onNotice?.("No measure was estimated from sampled paths, so --simulations had no effect.");
+    }
+    const trueProblem = await boundTrueProblem({ input, session, result }, options);
+    return { ...summarizeTraining({ input, result }), simulation, measures, trueProblem };
+  });
+}
+
+export function measuresTable(measures: Measures): PlainTable {
+  const rows = (Object.keys(MEASURE_NAMES) as MeasureKey[]).map((key) => {
+    const interval = measures.intervals[key];
+    return [
+      key,
+      MEASURE_NAMES[key],
+      measures[key],
+      interval?.low,
+      interval?.high,
+      interval?.count,
+      measures.reasons[key],
+    ];
+  });
+  return { columns: ["measure", "name", "value", "low", "high", "paths", "note"], rows };
+}

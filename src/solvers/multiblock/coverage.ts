@@ -1,0 +1,159 @@
+/**
+ * How one stage's load is covered under outages, as smooth functions of the guaranteed hydro energy and of the power
+ * that is loaded. Energies are mean MW. Must-run output lies below the curve, and is no part of it.
+ */
+import { sum } from "simple-statistics";
+import { dot, indicesUpTo } from "../../common/arrays.js";
+import { Capacity } from "../../hydro/adequacy/capacity.js";
+import { shavePeaks, thinned } from "../../hydro/adequacy/duration.js";
+import { hydroCapacities, loadSlices, meritOrder } from "../../hydro/adequacy/fleet.js";
+import type { StageLayout } from "../../hydro/stage/build.js";
+import { EnergyCurve, type Handles } from "./bezier.js";
+import { smoothed } from "./smooth.js";
+
+const MOST_SLICES = 48;
+const [HYDRO_STEPS, POWER_STEPS] = [64, 256];
+const HANDLE_STEPS = 20;
+
+export interface LoadedUnit {
+  /** Its row among the thermals. */
+  index: number;
+  outageRate: number;
+  /** Its least mean output, and the capacity that this takes up and leaves. */
+  leastMw: number;
+  mustRunMw: number;
+  flexibleMw: number;
+}
+
+type Surface = (guaranteedMw: number, loadedMw: number) => number;
+
+export class Coverage {
+  /** In merit order. */
+  readonly units: LoadedUnit[];
+  readonly demandMw: number;
+  readonly renewableMw: number;
+  readonly hydroMw: number;
+  readonly flexibleMw: number;
+  readonly emergencyMw: Surface;
+  readonly lossChance: Surface;
+  /** The curve's largest miss of the convolution where it was fitted, as a share of the demand. */
+  readonly fitError: number;
+  /** Net of renewables, from the highest down. */
+  private readonly loads: Float64Array;
+  private readonly shares: number[];
+  private readonly baseMw: Surface;
+  private readonly startSlope: number;
+  /** The mean load less the must-run output. */
+  private readonly openMw: number;
+  private readonly handles: Handles;
+
+  /** The curve's shape is fitted at `typicalMw` of guaranteed hydro. */
+  constructor(layout: StageLayout, season: number, typicalMw: number) {
+    const slices = netSlices(layout, season);
+    this.shares = slices.map(({ share }) => share);
+    this.loads = Float64Array.from(slices, ({ mw }) => mw[0]);
+    this.demandMw = dot(
+      this.shares,
+      slices.map(({ mw }) => mw[1]),
+    );
+    this.renewableMw = this.demandMw - dot(this.shares, this.loads);
+    this.units = loadedUnits(layout);
+    this.hydroMw = sum(hydroCapacities(layout));
+    this.flexibleMw = sum(this.units.map((unit) => unit.flexibleMw));
+    this.openMw = this.demandMw - this.renewableMw - sum(this.units.map((unit) => unit.leastMw));
+
+    const capacity = Capacity.of(layout.system.thermals);
+    const mustRunMw = sum(this.units.map((unit) => unit.mustRunMw));
+    const smooth = (valueAt: Surface) =>
+      smoothed(valueAt, (this.hydroMw || 1) / HYDRO_STEPS, (this.flexibleMw + this.hydroMw || 1) / POWER_STEPS);
+    const meanOf = (valueOf: (loadMw: number) => number) =>
+      smooth((guaranteedMw, loadedMw) => dot(this.shares, this.leftToThermals(guaranteedMw, loadedMw).map(valueOf)));
+    this.emergencyMw = meanOf((mw) => capacity.shortfallMw(mw));
+    this.lossChance = meanOf((mw) => capacity.lossChance(mw));
+    this.baseMw = smooth((guaranteedMw) => this.shaved(guaranteedMw).at(-1)! - mustRunMw);
+    this.startSlope = availabilityUpTo(this.units, this.baseMw(typicalMw, 0));
+    ({ handles: this.handles, error: this.fitError } = this.fitHandles(typicalMw));
+  }
+
+  curveAt(guaranteedMw: number, loadedMw: number, handles = this.handles): EnergyCurve {
+    const ends = {
+      baseMw: this.baseMw(guaranteedMw, 0),
+      startSlope: this.startSlope,
+      endMw: loadedMw,
+      endEnergy: this.openMw - guaranteedMw - this.emergencyMw(guaranteedMw, loadedMw),
+      endSlope: this.lossChance(guaranteedMw, loadedMw),
+    };
+    return new EnergyCurve(ends, handles);
+  }
+
+  /** Net pumping adds to every hour alike. */
+  private shaved(guaranteedMw: number): Float64Array {
+    const loads = this.loads.map((mw) => mw - Math.min(0, guaranteedMw));
+    shavePeaks(loads, this.shares, guaranteedMw, this.hydroMw);
+    return loads;
+  }
+
+  /** Power loaded beyond the thermals' is hydro, of which no hour has more than the capacity; power withheld is load. */
+  private leftToThermals(guaranteedMw: number, loadedMw: number): Float64Array {
+    const extraMw = loadedMw - this.flexibleMw;
+    return this.shaved(guaranteedMw).map((mw, slice) => Math.max(mw - extraMw, this.loads[slice] - this.hydroMw));
+  }
+
+  /** Least squares, against the energy of the first one, two, … units by convolution. */
+  private fitHandles(guaranteedMw: number): { handles: Handles; error: number } {
+    if (this.flexibleMw === 0) return { handles: [1, 1], error: 0 };
+    const loads = this.shaved(guaranteedMw);
+    let capacity = Capacity.of(this.units.map(({ mustRunMw, outageRate }) => ({ maxMw: mustRunMw, outageRate })));
+    let mw = 0;
+    const points = this.units.map(({ flexibleMw, outageRate }) => {
+      capacity = capacity.with({ maxMw: flexibleMw, outageRate });
+      const unserved = dot(
+        this.shares,
+        loads.map((load) => capacity.shortfallMw(load)),
+      );
+      return { mw: (mw += flexibleMw), energy: Math.max(0, this.openMw - guaranteedMw - unserved) };
+    });
+    const steps = indicesUpTo(HANDLE_STEPS).map((step) => (step + 1) / HANDLE_STEPS);
+    const trials = steps
+      .flatMap((first) => steps.map((second): Handles => [first, second]))
+      .map((handles) => {
+        const curve = this.curveAt(guaranteedMw, this.flexibleMw, handles);
+        const misses = points.map((point) => Math.abs(curve.at(point.mw).energy - point.energy));
+        return { handles, squares: dot(misses, misses), error: Math.max(...misses) / (this.demandMw || 1) };
+      });
+    return trials.reduce((best, trial) => (trial.squares < best.squares ? trial : best));
+  }
+}
+
+/** Each slice's `mw` is its load net of renewables, and its whole load. */
+function netSlices(layout: StageLayout, season: number) {
+  const { system, context } = layout;
+  const slices = loadSlices(layout, season).map(({ share, block, mw }) => {
+    const renewableMw = sum(system.renewables.map(({ maxMw }, row) => maxMw * context.availability[row][block]));
+    return { share, mw: [Math.max(0, sum(mw) - renewableMw), sum(mw)] };
+  });
+  return thinned(
+    slices.sort((left, right) => right.mw[0] - left.mw[0]),
+    MOST_SLICES,
+  );
+}
+
+function loadedUnits({ system }: StageLayout): LoadedUnit[] {
+  return meritOrder(system, system.areas).map(({ index, minMw, maxMw, commitment, outageRate = 0 }) => {
+    const available = 1 - outageRate;
+    const leastMw = commitment ? 0 : Math.min(minMw, available * maxMw);
+    const mustRunMw = leastMw && leastMw / available;
+    return { index, outageRate, leastMw, mustRunMw, flexibleMw: available && Math.max(0, maxMw - mustRunMw) };
+  });
+}
+
+/** The mean availability of the units that carry the base load; of the first, if there is none. */
+function availabilityUpTo(units: LoadedUnit[], baseMw: number): number {
+  let [mw, availableMw] = [0, 0];
+  for (const { flexibleMw, outageRate } of units) {
+    if (mw > 0 && mw >= baseMw) break;
+    mw += flexibleMw;
+    availableMw += (1 - outageRate) * flexibleMw;
+  }
+  return mw > 0 ? availableMw / mw : 1;
+}
