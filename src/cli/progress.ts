@@ -1,6 +1,6 @@
 /** Progress on standard error: one live line on a terminal, and plain lines in a pipe. */
 import { ForebayError } from "../common/errors.js";
-import { percent, relativeGap } from "../engine/stopping.js";
+import { percent, relativeGap } from "../engine/verdict.js";
 import type { Progress } from "../engine/training-options.js";
 import { formatNumber } from "./print.js";
 

@@ -1,38 +1,19 @@
 /** When training ends, and a true account of why. Apart from time, every rule depends on the history alone. */
 import { InfeasibleError, InputError } from "../common/errors.js";
-import { isAnchored, PLAIN_EVERY } from "./benders/anchor.js";
+import { judgeSweeps } from "./benders/judge-sweeps.js";
 import { forEachBranch } from "./prepare/branches.js";
 import { confidenceInterval, estimateOf } from "./simulation/estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
-import { CUT_CHOICE_COUNT, mergesRunsAfter, workOf } from "./sddp/schedule.js";
 import type { Session } from "./session.js";
 import { simulateCuts } from "./simulation/simulate.js";
 import { givenRules, isSmallTree, type StoppingOptions } from "./training-options.js";
 import { canProveUpperBound, proveUpperBound } from "./upper-bound/upper-bound.js";
-
-/** Only `converged` claims a proven gap. */
-export type Status =
-  | "converged"
-  | "statistical-gap"
-  | "stalled"
-  | "bound-reached"
-  | "iteration-limit"
-  | "time-limit"
-  | "work-limit"
-  | "interrupted"
-  | "user-rule";
-
-export interface Verdict {
-  status: Status;
-  reason: string;
-}
+import { ABSOLUTE_GAP, converged, isWithin, percent, relativeGap, tighterUpperBound, type Verdict } from "./verdict.js";
+import { workOf } from "./work.js";
 
 /** A tenth of the promised 1e-6, so that the promise also holds against a reference with its own rounding. */
 const DEFAULT_GAP = 1e-7;
-const PROMISED_GAP = 1e-6;
-/** In scaled units: the gap that counts as none when the optimum is 0. */
-const ABSOLUTE_GAP = 1e-9;
 const FEWEST_ITERATIONS_TO_STALL = 20;
 const ITERATIONS_PER_POINT = { rough: 20, fine: 2 };
 const FEWEST_TEST_PATHS = 1000;
@@ -44,15 +25,6 @@ const GAIN_AT_UNIT_WORK = 6e-3;
 const LARGEST_PATH_EXCESS = 0.05;
 const FEWEST_ITERATIONS_BY_DEFAULT = 100;
 const MOST_WORK_BY_DEFAULT = 15;
-
-export function relativeGap({ bound, upperBound }: Pick<IterationRecord, "bound" | "upperBound">): number {
-  const gap = Math.abs(upperBound - bound);
-  return gap === 0 ? 0 : gap < Infinity ? gap / Math.max(Math.abs(upperBound), Math.abs(bound)) : Infinity;
-}
-
-export function percent(share: number): string {
-  return share !== 0 && share < 1e-5 ? share.toExponential(1) : `${Number((100 * share).toPrecision(2))}%`;
-}
 
 export class Stopping {
   private readonly prepared: Prepared;
@@ -99,52 +71,14 @@ export class Stopping {
     }
     const verdict =
       last &&
-      ((settings.method === "sddp" ? await this.checkProvenGap(last, signal) : this.checkSweeps(last)) ??
+      ((settings.method === "sddp"
+        ? await this.checkProvenGap(last, signal)
+        : judgeSweeps(this.prepared, this.policy, this.provenGap)) ??
         (await this.checkStatisticalGap(last, signal)) ??
         this.checkStall(last) ??
         this.checkWork(last));
     if (verdict || history.length < (iterations ?? Infinity)) return verdict;
     return { status: "iteration-limit", reason: `The iteration limit of ${iterations} was reached.` };
-  }
-
-  private isWithin(gap: number, bound: number, upperBound: number): boolean {
-    const isTiny = Math.abs(upperBound - bound) <= ABSOLUTE_GAP * Math.abs(this.prepared.costUnit);
-    return isTiny || relativeGap({ bound, upperBound }) <= gap;
-  }
-
-  private converged(last: IterationRecord): Verdict {
-    const gap = relativeGap(last);
-    const closeness = this.isWithin(0, last.bound, last.upperBound) ? "rounding error" : percent(gap);
-    return { status: "converged", reason: `The bound is proven to be within ${closeness} of the optimum.` };
-  }
-
-  private checkSweeps(last: IterationRecord): Verdict | undefined {
-    const { history, settings } = this.policy;
-    // The cost is that of the policy before this sweep; against that policy's own bound, it vouches for what is saved.
-    // A plan is saved as it was priced.
-    const previous = history.at(-2);
-    const isPlanned = mergesRunsAfter(this.prepared, previous, settings);
-    const before = isPlanned ? last.bound : (previous?.bound ?? -this.sign * Infinity);
-    const isOwnCost = !isAnchored(this.prepared, last.iteration);
-    if (this.provenGap !== undefined && isOwnCost && this.isWithin(this.provenGap, before, last.policyCost))
-      return this.converged(last);
-    const patience =
-      this.prepared.graph.hasIntegers && settings.integerCuts === "auto"
-        ? CUT_CHOICE_COUNT + 1
-        : isAnchored(this.prepared, last.iteration)
-          ? PLAIN_EVERY
-          : 1;
-    const isSpent = isPlanned
-      ? history
-          .slice(-3)
-          .every(
-            ({ bound, policyCost }) =>
-              this.isWithin(1e-13, bound, last.bound) && this.isWithin(1e-13, policyCost, last.policyCost),
-          )
-      : history.at(-1 - patience)?.cutLogLength === last.cutLogLength;
-    if (!isSpent || !Number.isFinite(last.bound)) return undefined;
-    if (this.isWithin(PROMISED_GAP, last.bound, last.upperBound)) return this.converged(last);
-    return { status: "stalled", reason: "No further cut raises the bound." };
   }
 
   /** The costly tests come at iterations that grow geometrically, so that they take a steady share of the work. */
@@ -168,7 +102,9 @@ export class Stopping {
       const loss = await proveUpperBound(this.session, this.policy, pointCount, signal);
       last.upperBound = tighterUpperBound(this.prepared, last, loss);
     }
-    return this.isWithin(this.provenGap, last.bound, last.upperBound) ? this.converged(last) : undefined;
+    return isWithin(this.prepared, this.provenGap, last.bound, last.upperBound)
+      ? converged(this.prepared, last)
+      : undefined;
   }
 
   /** Enough paths to meet the rarest branch ten times. */
@@ -193,8 +129,8 @@ export class Stopping {
     if (!estimate) return undefined;
     const [near, far] = this.sign > 0 ? confidenceInterval(estimate)! : confidenceInterval(estimate)!.reverse();
     // An interval wholly beyond a proven bound has missed the outcomes that matter.
-    const isShort = this.sign * far < this.sign * last.bound && !this.isWithin(DEFAULT_GAP, last.bound, near);
-    if (isShort || !this.isWithin(this.statisticalGap, last.bound, far)) return undefined;
+    const isShort = this.sign * far < this.sign * last.bound && !isWithin(this.prepared, DEFAULT_GAP, last.bound, near);
+    if (isShort || !isWithin(this.prepared, this.statisticalGap, last.bound, far)) return undefined;
     const gap = percent(relativeGap({ bound: last.bound, upperBound: far }));
     const reason = `Over ${count} simulated paths, the statistical gap is at most ${gap} with 95% confidence. It is not a proven gap.`;
     return { status: "statistical-gap", reason };
@@ -255,13 +191,4 @@ export class Stopping {
     const isEndless = iterations === undefined && timeLimitSeconds === undefined;
     return isEndless && isExact && last.iteration >= 5000 ? 1e-12 : -1;
   }
-}
-
-/** The better of a record's upper bound and a scaled loss. Rounding may not carry it past the bound. */
-export function tighterUpperBound(
-  { costUnit }: Prepared,
-  record: Pick<IterationRecord, "bound" | "upperBound">,
-  loss: number,
-): number {
-  return Math.max(record.bound / costUnit, Math.min(record.upperBound / costUnit, loss)) * costUnit + 0;
 }

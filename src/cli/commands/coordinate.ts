@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { percent } from "../../engine/stopping.js";
+import { percent } from "../../engine/verdict.js";
 import type { CoordinationOptions, CoordinationSummary } from "../../jobs/solvers/coordinate.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
 import { formatMoney, formatNumber, printResult, type Line } from "../print.js";

@@ -6,7 +6,7 @@ import type { Noise, Program, RandomTarget, StageTemplate } from "../../program/
 import { copyPolicy } from "../copy-policy.js";
 import { solveExtensive } from "../extensive/extensive.js";
 import type { Session } from "../session.js";
-import { relativeGap } from "../stopping.js";
+import { relativeGap } from "../verdict.js";
 import { train, type TrainingResult } from "../train.js";
 import { searchNodesOf } from "./effort.js";
 import { DEAD_END, type Finding, type Findings, follow, foresee, type Measuring } from "./measuring.js";

@@ -1,6 +1,5 @@
 /** How each iteration is run. Every choice is a function of the history that the iteration may see, so it replays. */
-import type { CutChoice } from "../cuts/integer-cuts.js";
-import type { IterationRecord, TrainingSettings } from "../policy.js";
+import type { TrainingSettings } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 
 const FEWEST_PATHS = 2;
@@ -44,49 +43,4 @@ const FEWEST_SOLVES_TO_SELECT = 20;
 /** Whether an iteration's backward solves, of which a node takes `solveCount`, look at every cut. */
 export function isThoroughAt(iteration: number, solveCount: number, { selectsCuts }: TrainingSettings): boolean {
   return !selectsCuts || solveCount < FEWEST_SOLVES_TO_SELECT || iteration % THOROUGH_EVERY === 0;
-}
-
-const ESCALATION: CutChoice[] = ["benders", "strengthened", "tightest"];
-
-/** The cheapest cuts while the bound moves; each iteration that leaves it standing tries the next dearer kind. */
-export function cutChoiceAfter(
-  history: readonly IterationRecord[],
-  seen: number,
-  settings: TrainingSettings,
-): CutChoice {
-  if (settings.integerCuts !== "auto") return settings.integerCuts;
-  let standing = 0;
-  while (standing + 1 < seen && isSameBound(history[seen - 1].bound, history[seen - 2 - standing].bound)) standing++;
-  return ESCALATION[standing % ESCALATION.length];
-}
-
-export const CUT_CHOICE_COUNT = ESCALATION.length;
-
-function isSameBound(left: number, right: number): boolean {
-  return Math.abs(left - right) <= 1e-6 * Math.abs(left);
-}
-
-/** (Solves + pivots) × the stage's size, which is the same on any machine; this much takes a core 10 to 40 s. */
-const UNIT_OF_WORK = 1e10;
-const INTEGER_WORK_FACTOR = 300;
-
-/** In units of work. */
-export function workOf({ program, graph }: Prepared, { solves, pivots }: IterationRecord): number {
-  const { cost, rows, lazy } = program.templates[program.nodes[graph.lastToFirst[0]].template];
-  const entries = lazy.reduce((sum, isLazy, row) => sum + (isLazy ? 0 : rows.starts[row + 1] - rows.starts[row]), 0);
-  const size = (200 + cost.length + entries) * (graph.hasIntegers ? INTEGER_WORK_FACTOR : 1);
-  return ((solves + pivots) * size) / UNIT_OF_WORK;
-}
-
-const SWEEPS_BEFORE_MERGING = 100;
-const WORK_BEFORE_MERGING = 0.03;
-
-/** Sweeps stage by stage come first: they are cheap, and their cuts serve states off the plan. */
-export function mergesRunsAfter(
-  prepared: Prepared,
-  last: IterationRecord | undefined,
-  settings: TrainingSettings,
-): boolean {
-  if (!settings.mergesRuns || !last) return false;
-  return last.iteration >= SWEEPS_BEFORE_MERGING || workOf(prepared, last) > WORK_BEFORE_MERGING;
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { confidenceInterval } from "../../engine/simulation/estimate.js";
 import type { Session } from "../../engine/session.js";
 import { simulate } from "../../engine/simulation/simulate.js";
-import { relativeGap } from "../../engine/stopping.js";
+import { relativeGap } from "../../engine/verdict.js";
 import { train, type TrainingResult } from "../../engine/train.js";
 import type { Progress, TrainingOptions } from "../../engine/training-options.js";
 import { guardInputs, lockFolder, writeFileAtomic } from "../../formats/files.js";

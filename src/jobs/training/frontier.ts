@@ -4,7 +4,7 @@ import { max, quantile } from "simple-statistics";
 import { InputError } from "../../common/errors.js";
 import { measureRisk } from "../../engine/cuts/risk.js";
 import { simulate } from "../../engine/simulation/simulate.js";
-import type { Status } from "../../engine/stopping.js";
+import type { Status } from "../../engine/verdict.js";
 import { train } from "../../engine/train.js";
 import { withOutputFolder } from "../../formats/files.js";
 import type { PlainTable } from "../../formats/tables/table.js";

@@ -1,45 +1,9 @@
-/** The iterations of SDDP and of nested Benders, behind one interface. */
-import { sweepTree } from "./benders/benders.js";
-import type { Policy } from "./policy.js";
-import {
-  cutChoiceAfter,
-  groupCountAt,
-  isThoroughAt,
-  iterationsSeenBy,
-  mergesRunsAfter,
-  mostOutcomes,
-} from "./sddp/schedule.js";
-import { awaitedLater, type Session } from "./session.js";
-import type { TaskResult } from "./tasks.js";
-import type { Effort } from "./stage/workspace.js";
-
-/** In scaled losses. The iteration's cuts and bases are already in the policy. */
-export interface IterationOutcome {
-  bound: number;
-  policyLoss: number;
-  /** Whether `policyLoss` is exact, and so an upper bound. */
-  isExact: boolean;
-  groupCount: number;
-  effort: Effort;
-}
-
-/** Runs the iteration after those in the policy's history. If it is aborted, the policy is unchanged. */
-export type NextIteration = () => Promise<IterationOutcome>;
-
-export function bendersIterations(session: Session, policy: Policy, signal: AbortSignal): NextIteration {
-  const { history, settings } = policy;
-  return async () => {
-    const cuts = session.prepared.graph.hasIntegers ? cutChoiceAfter(history, history.length, settings) : "benders";
-    const outcome = await sweepTree(
-      session,
-      policy.cuts,
-      policy.lanes,
-      { iteration: history.length + 1, cuts, mergesRuns: mergesRunsAfter(session.prepared, history.at(-1), settings) },
-      signal,
-    );
-    return { ...outcome, isExact: true, groupCount: Infinity };
-  };
-}
+import { cutChoiceAfter } from "../cuts/cut-choice.js";
+import type { NextIteration } from "../iteration.js";
+import type { Policy } from "../policy.js";
+import { awaitedLater, type Session } from "../session.js";
+import type { TaskResult } from "../tasks.js";
+import { groupCountAt, isThoroughAt, iterationsSeenBy, mostOutcomes } from "./schedule.js";
 
 /**
  * Paths overlap in a sliding window: each starts as soon as the iterations that it may see are done, and they merge

@@ -1,0 +1,50 @@
+/** Why training ended, and the gaps that a verdict speaks of. */
+import type { IterationRecord } from "./policy.js";
+import type { Prepared } from "./prepare/prepare.js";
+
+/** Only `converged` claims a proven gap. */
+export type Status =
+  | "converged"
+  | "statistical-gap"
+  | "stalled"
+  | "bound-reached"
+  | "iteration-limit"
+  | "time-limit"
+  | "work-limit"
+  | "interrupted"
+  | "user-rule";
+
+export interface Verdict {
+  status: Status;
+  reason: string;
+}
+
+/** In scaled units: the gap that counts as none when the optimum is 0. */
+export const ABSOLUTE_GAP = 1e-9;
+
+export function relativeGap({ bound, upperBound }: Pick<IterationRecord, "bound" | "upperBound">): number {
+  const gap = Math.abs(upperBound - bound);
+  return gap === 0 ? 0 : gap < Infinity ? gap / Math.max(Math.abs(upperBound), Math.abs(bound)) : Infinity;
+}
+
+export function percent(share: number): string {
+  return share !== 0 && share < 1e-5 ? share.toExponential(1) : `${Number((100 * share).toPrecision(2))}%`;
+}
+
+export function isWithin({ costUnit }: Prepared, gap: number, bound: number, upperBound: number): boolean {
+  return Math.abs(upperBound - bound) <= ABSOLUTE_GAP * Math.abs(costUnit) || relativeGap({ bound, upperBound }) <= gap;
+}
+
+export function converged(prepared: Prepared, last: IterationRecord): Verdict {
+  const closeness = isWithin(prepared, 0, last.bound, last.upperBound) ? "rounding error" : percent(relativeGap(last));
+  return { status: "converged", reason: `The bound is proven to be within ${closeness} of the optimum.` };
+}
+
+/** The better of a record's upper bound and a scaled loss. Rounding may not carry it past the bound. */
+export function tighterUpperBound(
+  { costUnit }: Prepared,
+  record: Pick<IterationRecord, "bound" | "upperBound">,
+  loss: number,
+): number {
+  return Math.max(record.bound / costUnit, Math.min(record.upperBound / costUnit, loss)) * costUnit + 0;
+}
