@@ -2,9 +2,13 @@
 import type { ParModel } from "../scenarios/par-model.js";
 import type { ScenarioProcess } from "../scenarios/process.js";
 import type { NamedPath } from "../scenarios/record.js";
-import { probabilityGivenParent, scenariosOf, type ScenarioTree } from "../scenarios/tree.js";
-import type { CurvePoint } from "../scenarios/tree-fit.js";
-import type { TreeSummary } from "../scenarios/tree-process.js";
+import {
+  probabilityGivenParent,
+  scenariosOf,
+  type CurvePoint,
+  type ScenarioTree,
+  type TreeSummary,
+} from "../scenarios/tree.js";
 import type { Validation } from "../scenarios/validation.js";
 import type { PlainTable } from "./tables/table.js";
 

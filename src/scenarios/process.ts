@@ -3,7 +3,7 @@ import type { Random } from "../common/random.js";
 import type { ParModel } from "./par-model.js";
 import type { Calendar, SeriesPath } from "./record.js";
 import type { InflowSettings } from "./settings.js";
-import type { TreeSummary } from "./tree-process.js";
+import type { TreeSummary } from "./tree.js";
 
 export interface Horizon extends Calendar {
   /** Stage 1's year, by which the record can supply the recent inflows. */

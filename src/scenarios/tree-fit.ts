@@ -5,20 +5,13 @@ import { indexOfLeast, meanVector, pointOf, quantisationError } from "./distance
 import { inFewDimensions, neuralGas } from "./neural-gas.js";
 import type { SeriesPath } from "./record.js";
 import { chooseSoftness, type Shares, sharesByBranch, soften } from "./soft-gas.js";
-import { scenariosOf, type ScenarioTree } from "./tree.js";
+import { scenariosOf, type CurvePoint, type ScenarioTree } from "./tree.js";
 import { branchesOfLeaves, defaultShape, leafCount, type Shape } from "./tree-shape.js";
 
 export interface TreeSource {
   paths: SeriesPath[];
   weights: Float64Array;
   isStartKnown: boolean;
-}
-
-export interface CurvePoint {
-  /** The leaves asked for. */
-  scenarios: number;
-  error: number;
-  isKnee: boolean;
 }
 
 const curveSizes = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];

@@ -7,24 +7,19 @@ import { sampleOutcomes, walk, withKnownStart, type Graph } from "./layers.js";
 import { equallyLikely, type Horizon, type ScenarioEdge, type ScenarioProcess } from "./process.js";
 import { gapNotices, recordPaths, type SeasonalRecord } from "./record.js";
 import { inflowDefaults, type TreeSettings } from "./settings.js";
-import { probabilityGivenParent, scenariosOf, stageMoments, type ScenarioTree, type StageMoments } from "./tree.js";
+import {
+  probabilityGivenParent,
+  scenariosOf,
+  stageMoments,
+  type CurvePoint,
+  type ScenarioTree,
+  type StageMoments,
+  type TreeSummary,
+} from "./tree.js";
 import { addExtremes, reduceTree } from "./tree-edit.js";
-import { errorCurve, fitTree, treeError, validatedSoftness, type CurvePoint, type TreeSource } from "./tree-fit.js";
+import { errorCurve, fitTree, treeError, validatedSoftness, type TreeSource } from "./tree-fit.js";
 import { givenTree } from "./tree-given.js";
 import { defaultShape, leafCount, shapeFromBranching } from "./tree-shape.js";
-
-/** A tree, and how it compares with its source: the series it was made from, or the record for a given tree. */
-export interface TreeSummary {
-  nodes: ScenarioTree;
-  scenarios: number;
-  sourceSeries: number;
-  quantisationError: number;
-  /** The tree's variance over the source's, in standardised values summed over stages and series. */
-  varianceKept: number;
-  moments: { tree: StageMoments; source: StageMoments };
-  /** Computed on the first call, unless the size was chosen by it. */
-  curve: () => CurvePoint[];
-}
 
 export async function treeProcess(
   record: SeasonalRecord,

@@ -66,3 +66,23 @@ export function stageMoments(paths: { values: SeriesPath; probability?: number }
   const variances = expected((value, stage, series) => (value - means[stage][series]) ** 2);
   return { means, deviations: variances.map((row) => row.map(Math.sqrt)) };
 }
+
+export interface CurvePoint {
+  /** The leaves asked for. */
+  scenarios: number;
+  error: number;
+  isKnee: boolean;
+}
+
+/** A tree, and how it compares with its source: the series it was made from, or the record for a given tree. */
+export interface TreeSummary {
+  nodes: ScenarioTree;
+  scenarios: number;
+  sourceSeries: number;
+  quantisationError: number;
+  /** The tree's variance over the source's, in standardised values summed over stages and series. */
+  varianceKept: number;
+  moments: { tree: StageMoments; source: StageMoments };
+  /** Computed on the first call, unless the size was chosen by it. */
+  curve: () => CurvePoint[];
+}
