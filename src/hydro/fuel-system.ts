@@ -1,5 +1,4 @@
 /** The tables of fuels, emissions, contracts and market shares, in the manner of system.ts. A case may have none. */
-import type { Span } from "./system.js";
 
 export interface FuelSystem {
   fuels?: Fuel[];
@@ -37,6 +36,12 @@ export interface UnitFuel {
   thermal: string;
   fuel: string;
   fuelPerMwh: number;
+}
+
+/** Both ends are included. */
+export interface Span {
+  first: number;
+  last: number;
 }
 
 /** The stages over which something is added up. */

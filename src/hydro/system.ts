@@ -6,8 +6,10 @@
  */
 import type { SeasonalRecord } from "../scenarios/record.js";
 import type { InflowSettings } from "../scenarios/settings.js";
-import type { FuelSystem } from "./fuel-system.js";
+import type { FuelSystem, Span } from "./fuel-system.js";
 import type { FitSettings, LevelCurve, PlantHead, PumpHead } from "./production/types.js";
+
+export type { Span };
 
 export interface Study extends StudySettings {
   system: PowerSystem;
@@ -387,10 +389,4 @@ export interface Change {
   stages?: Span;
   /** `value` */
   value: number;
-}
-
-/** Both ends are included. */
-export interface Span {
-  first: number;
-  last: number;
 }

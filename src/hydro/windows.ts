@@ -2,15 +2,8 @@
 import { InputError } from "../common/errors.js";
 import { SEASONS_PER_YEAR } from "./calendar.js";
 import type { Contract, EmissionCap, MarketShare, TakeOrPay, Windowed } from "./fuel-system.js";
-import type { StudyContext } from "./stage/context.js";
+import type { StudyContext, WindowPosition } from "./stage/context.js";
 import type { PowerSystem, Study } from "./system.js";
-
-export interface WindowPosition {
-  /** Counted from 1. */
-  stagesIn: number;
-  /** In a window's last stage: the share of its stages that the study covers. */
-  closingShare?: number;
-}
 
 /** Saved policies know a state by a name made from these, so they must never change. */
 export const WINDOW_LABELS = {

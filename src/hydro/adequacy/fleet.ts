@@ -1,7 +1,7 @@
 /** A stage's system as production costing sees it. */
 import { thermalPrice } from "../thermal-prices.js";
-import type { StageLayout } from "../stage/build.js";
 import { turbineShare } from "../stage/piecewise.js";
+import type { Stage } from "../stage/stage.js";
 import type { LoadSlice, PowerSystem } from "../system.js";
 
 export const hasOutages = ({ thermals, changes }: PowerSystem) =>
@@ -27,7 +27,7 @@ export function meritOrder(system: PowerSystem, areas: string[]) {
 }
 
 /** By plant: the most it can give, with its own outages taken off as in the stage model. */
-export function hydroCapacities({ system, whole }: StageLayout): number[] {
+export function hydroCapacities({ system, whole }: Stage): number[] {
   return system.plants.map((plant, index) => {
     const model = whole.plantModels[index];
     const available = 1 - (plant.outageRate ?? 0);
@@ -40,7 +40,7 @@ export function hydroCapacities({ system, whole }: StageLayout): number[] {
 }
 
 /** The stage's load from the hourly table, or else one slice a block. */
-export function loadSlices({ system, context }: StageLayout, season: number): LoadSlice[] {
+export function loadSlices({ system, context }: Stage, season: number): LoadSlice[] {
   return (
     system.loadCurves?.[season - 1] ??
     context.shares.map((share, block) => ({ share, block, mw: context.demandMw[block] }))

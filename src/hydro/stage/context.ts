@@ -3,7 +3,6 @@ import type { Cut } from "../../engine/results.js";
 import type { ScenarioProcess } from "../../scenarios/process.js";
 import type { ProductionFit } from "../production/types.js";
 import type { Change, PowerSystem, Study } from "../system.js";
-import type { WindowPosition } from "../windows.js";
 
 /** The future cost of a saved policy, as the value of this study's last state. */
 export interface TerminalCuts {
@@ -43,6 +42,14 @@ export interface StudyContext {
 export interface YearPosition {
   opens: boolean;
   /** In a year's last stage: the share of a whole year that the study covers of it. */
+  closingShare?: number;
+}
+
+/** Where a stage lies in a window over which something is added up. */
+export interface WindowPosition {
+  /** Counted from 1. */
+  stagesIn: number;
+  /** In a window's last stage: the share of its stages that the study covers. */
   closingShare?: number;
 }
 
