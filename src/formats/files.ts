@@ -111,6 +111,24 @@ export function guardInputs(output: string, inputs: readonly string[]): void {
 
 const PARTIAL_SUFFIX = ".forebay-partial";
 
+const pause = (milliseconds: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+
+/** About five seconds in all. */
+const RENAME_WAITS_MS = [10, 20, 40, 80, 160, 320, 640, 1280, 2560];
+
+/** Windows refuses a rename for as long as a virus scanner, an indexer or a reader has either file open. */
+function renameWhenFree(from: string, to: string): void {
+  for (const wait of RENAME_WAITS_MS) {
+    try {
+      return renameSync(from, to);
+    } catch (error) {
+      if (!["EPERM", "EBUSY"].includes(codeOf(error))) throw error;
+      pause(wait);
+    }
+  }
+  renameSync(from, to);
+}
+
 /** A file written in pieces. It takes the place of `path` whole, on `commit`, or not at all. */
 export class AtomicFile {
   private readonly partialPath: string;
@@ -133,7 +151,7 @@ export class AtomicFile {
     this.attempt((descriptor) => {
       fsyncSync(descriptor);
       this.close();
-      renameSync(this.partialPath, this.path);
+      renameWhenFree(this.partialPath, this.path);
     });
     syncFolder(dirname(this.path));
   }
@@ -236,7 +254,7 @@ export function lockFolder(folder: string): () => void {
       return release;
     }
     release();
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 + ((process.pid * 17) % 53));
+    pause(5 + ((process.pid * 17) % 53));
   }
   const [, processId, , host] = LOCK_NAME.exec(rival ?? name) ?? [];
   throw new InputError(

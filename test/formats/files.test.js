@@ -33,6 +33,31 @@ it("leaves the old file alone when the disk takes no more", () => {
   expect([readdirSync(folder), readFileSync(path, "utf8")]).toEqual([["policy"], "good"]);
 });
 
+it.each([
+  ["EPERM", 3, "new"],
+  ["EBUSY", 3, "new"],
+  ["EBUSY", Infinity, "old"],
+  ["EROFS", 1, "old"],
+])("a rename that fails with %s %d times leaves the %s file", (code, failures, expected) => {
+  const folder = scratchFolder();
+  const path = join(folder, "policy");
+  writeFileAtomic(path, "old");
+  const script = `
+    import fs from "node:fs";
+    import { syncBuiltinESMExports } from "node:module";
+    let [rename, left] = [fs.renameSync, ${failures}];
+    fs.renameSync = (...paths) => { if (left-- > 0) throw { code: "${code}" }; rename(...paths); };
+    syncBuiltinESMExports();
+    Atomics.wait = () => {};
+    files.writeFileAtomic(path, "new");`;
+  const { status } = spawnSync(process.execPath, scriptWords(script, path));
+  expect([status === 0, readdirSync(folder), readFileSync(path, "utf8")]).toEqual([
+    expected === "new",
+    ["policy"],
+    expected,
+  ]);
+});
+
 describe("the lock on an output folder", () => {
   it("refuses a second run, and passes to the successor of a killed one", async () => {
     const folder = scratchFolder();
