@@ -64,7 +64,8 @@ export function openArchive(bytes: Buffer, file: string): (part: string) => stri
     return orDamaged(() => {
       const start = entry.offset + 30 + bytes.readUInt16LE(entry.offset + 26) + bytes.readUInt16LE(entry.offset + 28);
       const packed = bytes.subarray(start, start + entry.packedSize);
-      return (entry.isDeflated ? inflateRawSync(packed, { maxOutputLength: entry.size + 1 }) : packed).toString("utf8");
+      const xml = entry.isDeflated ? inflateRawSync(packed, { maxOutputLength: entry.size + 1 }) : packed;
+      return new TextDecoder(xml[0] === 0xff ? "utf-16le" : xml[0] === 0xfe ? "utf-16be" : "utf-8").decode(xml);
     });
   };
 }

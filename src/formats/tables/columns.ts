@@ -1,9 +1,10 @@
 /** The kinds of value that a column, or a setting, can hold. A table is declared as an object of these. */
 import { didYouMean } from "../../common/suggest.js";
+import { errorFault } from "./cell-errors.js";
 import { monthOfName, parseDate, type CalendarDate } from "./dates.js";
 import { Fault } from "./findings.js";
 import { keyOf, quoted, type Cell, type Dialect } from "./grid.js";
-import { isGap, parseNumber, type MarkChooser } from "./numbers.js";
+import { isGap, parseNumber, percentText, type MarkChooser } from "./numbers.js";
 
 /** What the rest of a table tells about how one cell is to be read. */
 export interface CellContext {
@@ -38,7 +39,8 @@ function required<Value>(
   schema: Column<Value>["schema"],
   parse: Column<Value>["parse"],
 ): Column<Value> {
-  return { holds, isRequired: true, parse, empty: faulty, faulty, schema };
+  const parseUnlessError: typeof parse = (cell, context) => errorFault(cell) ?? parse(cell, context);
+  return { holds, isRequired: true, parse: parseUnlessError, empty: faulty, faulty, schema };
 }
 
 /** A column that may be left out or left empty. "NA" and "-" are empty too, but NaN is a sum gone wrong. */
@@ -82,6 +84,17 @@ export function number(range: Range = {}): Column<number> {
     const hint = isFraction && value > 1 && value <= 100 ? ` For a percentage, write ${value}%.` : "";
     return new Fault(`It must be ${describeRange(range)}, not ${value}.${hint}`);
   });
+}
+
+/** A number whose range another column decides. A percentage is kept as text, for that column to read or refuse. */
+export function numberOrPercent(): Column<number | string> {
+  const column = number();
+  const parse = (cell: Cell, context: CellContext) => {
+    if (typeof cell === "number" || !cell.endsWith("%")) return column.parse(cell, context);
+    const percent = column.parse(cell.slice(0, -1).trim(), context);
+    return percent instanceof Fault ? percent : percentText(percent);
+  };
+  return { ...column, parse };
 }
 
 export const nonNegative = () => number({ minimum: 0 });

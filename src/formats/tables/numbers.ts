@@ -57,9 +57,16 @@ export function decimalMarkOf(
   return new Fault(`files.decimal says ${setting}, but this table also has ${quoted(example)}. Make them agree.`);
 }
 
+/** Never with three decimals, which would read two ways. */
+export function percentText(percent: number): string {
+  return `${Number(percent.toPrecision(15))}%`.replace(/(?<=\.\d{3})%$/, "0%");
+}
+
 function notANumber(cell: string): Fault {
-  if (cell === "#NOT-CALCULATED") {
-    return new Fault("The formula has no stored result. Open the workbook in a spreadsheet program and save it.");
+  if (cell.endsWith("%")) {
+    return new Fault(
+      `${quoted(cell)} is a percentage, and this is no share. Write the number alone, in a cell not formatted as one.`,
+    );
   }
   if (/^[#=]/.test(cell)) return new Fault(`${quoted(cell)} is a formula or its error. Put the number in its place.`);
   const mend = /\d/.test(cell) ? "Write the number alone, with no unit or remark." : "Give a finite number.";

@@ -1,5 +1,6 @@
 import { InputError } from "../../common/errors.js";
 import { checkLimit } from "../limits.js";
+import { errorFault, isErrorCell } from "./cell-errors.js";
 import { suggestion, type CellContext, type Column, type Columns, type ValuesOf } from "./columns.js";
 import { dateOrderOf, formatDate, type CalendarDate } from "./dates.js";
 import { Fault, type Findings } from "./findings.js";
@@ -61,8 +62,8 @@ export const headingsOf = (columns: Columns): ReadonlySet<string> => new Set(nam
 /** Columns, sheets and files with such a name hold the user's own remarks. */
 export const isRemarkName = (name: Cell) => /^(#|(notes?|comments?|remarks?|read_?me)$)/.test(keyOf(name));
 
-const isComment = ({ cells }: GridRow) =>
-  typeof cells[0] === "string" && cells[0][0] === "#" && filledCount(cells) === 1;
+const startsWithHash = ([first]: Cell[]) => typeof first === "string" && first[0] === "#" && !isErrorCell(first);
+const isComment = ({ cells }: GridRow) => startsWithHash(cells) && filledCount(cells) === 1;
 
 function placeColumns(header: GridRow, spec: TableSpec<Columns>, table: Table<Columns>): Layout {
   const names = namesByKey(spec.columns);
@@ -71,6 +72,8 @@ function placeColumns(header: GridRow, spec: TableSpec<Columns>, table: Table<Co
   header.cells.forEach((cell, index) => {
     const declaredName = names.get(keyOf(cell));
     const name = declaredName ?? String(cell);
+    const fault = errorFault(cell);
+    if (fault) return table.complain(header.number, columnLetters(index), fault.message);
     if (cell === "" || (isRemarkName(cell) && !(spec.others && /^#\S/.test(name)))) return;
     if (seen.has(name)) table.complain(header.number, name, "This column appears twice. Remove or rename one.");
     else if (declaredName) layout.declared.push({ name, index, column: spec.columns[name] });
@@ -94,7 +97,7 @@ function placeColumns(header: GridRow, spec: TableSpec<Columns>, table: Table<Co
 
 /** A title may stand above the header, but data there (as after a careless sort) must not be dropped. */
 function checkTitle(title: GridRow[], header: GridRow, table: Table<Columns>, findings: Findings): void {
-  const rows = title.filter(({ cells }) => !String(cells[0]).startsWith("#"));
+  const rows = title.filter(({ cells }) => !startsWithHash(cells));
   const enough = Math.min(3, filledCount(header.cells));
   const data = rows.find(({ cells }) => filledCount(cells) >= enough && cells.some(looksNumeric));
   if (data) {
@@ -113,7 +116,11 @@ function once<Value>(compute: () => Value): () => Value {
 function contextOf(grid: Grid, body: GridRow[], layout: Layout, dialect: Dialect): CellContext {
   function* cellsHolding(holds: Column<unknown>["holds"]): Generator<Cell> {
     const placed = [...layout.declared, ...layout.others].filter(({ column }) => column.holds === holds);
-    for (const { cells } of body) for (const { index } of placed) yield cells[index] ?? "";
+    for (const { cells } of body) {
+      // A sheet's percentages were spelled on reading, so they say nothing of how its texts are.
+      for (const { index } of placed)
+        if (grid.separator ?? !String(cells[index]).endsWith("%")) yield cells[index] ?? "";
+    }
   }
   return {
     chooseMark: once(() => decimalMarkOf(cellsHolding("number"), grid.separator === ",", dialect.decimal)),
@@ -153,7 +160,8 @@ function strayRowFault({ cells }: GridRow, { declared }: Layout, isFirst: boolea
   }
   const names = declared.filter(({ column }) => column.holds === "name" && column.isRequired);
   const isNamed = names.length > 0 && names.every(({ index }) => /^[^([-]/.test(String(cells[index] ?? "")));
-  if (isNamed || cells.some(looksNumeric)) return undefined;
+  if (isNamed || cells.some((cell) => looksNumeric(cell) || isErrorCell(cell) || /\d%$/.test(String(cell))))
+    return undefined;
   return isFirst
     ? "This looks like a row of units or a second header. Delete it; each column's unit is fixed."
     : "This row has no numbers. If it is a remark, put it in one cell that starts with #.";
@@ -184,7 +192,7 @@ function readRow(
 /** Rows that were read, but perhaps not as their writer meant. */
 function noteDoubtfulRows(grid: Grid, body: GridRow[], { declared }: Layout, findings: Findings): void {
   const short = grid.separator && body.find(({ cells }) => cells.length <= (declared.at(-1)?.index ?? -1));
-  const hashed = body.find(({ cells }) => typeof cells[0] === "string" && cells[0][0] === "#");
+  const hashed = body.find(({ cells }) => startsWithHash(cells));
   const note = ({ number }: GridRow, message: string) => findings.notice({ file: grid.file, row: number, message });
   if (short) note(short, "It has fewer cells than the header; the last ones were taken as empty.");
   if (hashed) note(hashed, "It starts with # but fills several cells, so it was read as data and not as a comment.");
