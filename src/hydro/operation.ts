@@ -19,6 +19,8 @@ export interface Operation extends Record<Quantity, Float64Array> {
   cost: number;
   /** In the order of `COST_KINDS`; they add up to `cost`. */
   costs: Float64Array;
+  /** Planned less true output, indexed like `plantMw`. */
+  plantFitGapMw: Float64Array;
   /** The priced limits that were missed; each name ends in the unit of its amount. */
   violations: { name: string; amount: number }[];
 }
@@ -74,7 +76,8 @@ function allocate(spans: Spans, size: number, period: Period): Backing {
   const views = [...spans].map(([quantity, { start, end }]) => [quantity, numbers.subarray(start, end)]);
   const quantities = Object.fromEntries(views) as Record<Quantity, Float64Array>;
   const rest = { period, blockHours: [], weight: 1, cost: 0, costs: numbers.subarray(size), violations: [] };
-  return { numbers, operation: Object.assign(quantities, rest) };
+  const plantFitGapMw = new Float64Array(quantities.plantMw.length);
+  return { numbers, operation: Object.assign(quantities, rest, { plantFitGapMw }) };
 }
 
 type Spans = Map<Quantity, { start: number; end: number }>;

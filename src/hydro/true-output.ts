@@ -1,16 +1,17 @@
 /**
- * Replaces the planned output of plants with head data by their true output. Volumes and releases stay as planned, so
- * water still balances; the difference in power is reported by area, so energy balances too.
+ * Replaces the planned output of plants with head data by the best that they truly give from the planned outflow.
+ * Volumes and outflows stay as planned, so water still balances; the difference in power is reported, so energy does too.
  */
 import type { Quantity } from "./quantities.js";
-import { trueOutputMw } from "./production/output.js";
+import { fittedOutputMw } from "./production/planes.js";
+import { dispatchUpTo, netHead, outputAtHeadMw } from "./production/output.js";
 import { plantPhysics } from "./production/physics.js";
-import type { Plane, PlantPhysics } from "./production/types.js";
+import type { PlantPhysics, ProductionFit } from "./production/types.js";
 import type { StageLayout } from "./stage/build.js";
 import { planeOfShare, spillsFreely, turbineShare } from "./stage/piecewise.js";
 import type { StudyModel } from "./translate.js";
 
-type Quantities = Record<Quantity, Float64Array>;
+type Quantities = Record<Quantity | "plantFitGapMw", Float64Array>;
 
 /** A plant with head data in one stage; `plant`, `area`, `site` and `siteBelow` are indices. */
 interface HeadPlant {
@@ -21,9 +22,14 @@ interface HeadPlant {
   physics: PlantPhysics;
   share: number;
   maxMw: number;
-  /** Where water that the plan does not use may as well be spilled: the planes that rise with flow. */
-  risingPlanes?: Plane[];
+  /** Its model in this stage, where it is all one to the river whether water passes the turbines or is spilled. */
+  freeFit?: Pick<ProductionFit, "planes" | "maxMw" | "maxFlow">;
 }
+
+/** A plan within this share of its planes' most is taking all that it can. */
+const FULL_OUTPUT = 1 - 1e-6;
+/** The blocks share one spill, and so one tailrace: each round shrinks what that leaves over about a hundredfold. */
+const MOST_ROUNDS = 8;
 
 export function trueOutputCorrector(
   { study, layouts }: StudyModel,
@@ -36,8 +42,10 @@ export function trueOutputCorrector(
   return (layout, operation) => {
     const plants = known.get(layout) ?? physics.flatMap((each, plant) => (each ? headPlant(layout, each, plant) : []));
     known.set(layout, plants);
-    for (const plant of plants) spillIdleFlow(plant, layout.context.shares, operation);
-    for (const plant of plants) replaceOutput(plant, layout.context.shares.length, operation);
+    const { shares } = layout.context;
+    const wanted = plants.map((plant) => wantedMw(plant, shares, operation));
+    plants.forEach((plant, index) => splitOutflow(plant, wanted[index], shares, operation));
+    for (const plant of plants) replaceOutput(plant, shares.length, operation);
   };
 }
 
@@ -47,7 +55,7 @@ function headPlant({ system, river, whole }: StageLayout, physics: PlantPhysics,
   const site = river.site(plant.reservoir);
   const available = 1 - (plant.outageRate ?? 0);
   const share = turbineShare(plant, model.kind === "constant" ? physics.maxFlow : model.fit.maxFlow);
-  const mayIdle = model.kind === "piecewise" && spillsFreely(plant, site.reservoir);
+  const isFree = model.kind === "piecewise" && share > 0 && spillsFreely(plant, site.reservoir);
   return {
     plant: index,
     area: system.areas.indexOf(plant.area),
@@ -55,46 +63,73 @@ function headPlant({ system, river, whole }: StageLayout, physics: PlantPhysics,
     siteBelow: tailwaterFrom === undefined ? undefined : river.site(tailwaterFrom).index,
     physics,
     share,
-    maxMw: available * plant.maxMw,
-    risingPlanes: mayIdle
-      ? model.fit.planes.filter((plane) => plane.perFlow > 0).map((plane) => planeOfShare(plane, share))
+    maxMw: Math.min(available * plant.maxMw, share * physics.maxMw),
+    freeFit: isFree
+      ? {
+          planes: model.fit.planes.map((plane) => planeOfShare(plane, share)),
+          maxMw: available * Math.min(plant.maxMw, model.fit.maxMw),
+          maxFlow: share * model.fit.maxFlow,
+        }
       : undefined,
   };
 }
 
 const meanStorage = ({ startStorage, storage }: Quantities, site: number) => (startStorage[site] + storage[site]) / 2;
 
-/** Where water is worthless, a plan may pass more through the turbines than its output needs. That is really spill. */
-function spillIdleFlow({ plant, site, risingPlanes }: HeadPlant, shares: number[], operation: Quantities): void {
-  if (!risingPlanes) return;
-  const { plantMw, plantFlow, turbined, spill } = operation;
-  const [volume, plannedSpill] = [meanStorage(operation, site), spill[site]];
-  for (let block = 0; block < shares.length; block++) {
+/** By block: the planned output where the plan had no use for more, and otherwise all that the plant can give. */
+function wantedMw({ plant, site, maxMw, freeFit }: HeadPlant, shares: number[], operation: Quantities): number[] {
+  if (!freeFit) return [];
+  const [volume, spill] = [meanStorage(operation, site), operation.spill[site]];
+  return shares.map((_, block) => {
     const entry = plant * shares.length + block;
-    let needed = 0;
-    for (const { constantMw, perVolume, perFlow, perSpill } of risingPlanes) {
-      needed = Math.max(needed, (plantMw[entry] - constantMw - perVolume * volume - perSpill * plannedSpill) / perFlow);
-    }
-    const idle = plantFlow[entry] - needed;
-    if (idle <= 1e-9 * plantFlow[entry]) continue;
-    plantFlow[entry] = needed;
-    turbined[site] -= idle * shares[block];
-    spill[site] += idle * shares[block];
+    const flow = Math.min(freeFit.maxFlow, operation.plantFlow[entry] + spill);
+    const plannedMw = Math.max(0, operation.plantMw[entry]);
+    const isFull = plannedMw >= FULL_OUTPUT * fittedOutputMw(freeFit, { volume, flow, spill });
+    return isFull ? maxMw : Math.min(maxMw, plannedMw);
+  });
+}
+
+/** The turbines take the least of the outflow that gives what is wanted, or the most they can. The rest is spill. */
+function splitOutflow(head: HeadPlant, wanted: number[], shares: number[], operation: Quantities): void {
+  const { plant, site, physics, share, freeFit } = head;
+  if (!freeFit) return;
+  const { plantFlow, turbined, spill } = operation;
+  const first = plant * shares.length;
+  const offered = shares.map((_, block) => Math.min(freeFit.maxFlow, plantFlow[first + block] + spill[site]));
+  for (let round = 0, moved = Infinity; round < MOST_ROUNDS && moved > 1e-7 * freeFit.maxFlow; round++) {
+    let freed = 0;
+    moved = 0;
+    shares.forEach((blockShare, block) => {
+      const metres = headIn(head, first + block, operation);
+      const flow = share * dispatchUpTo(physics.head, metres, offered[block] / share, wanted[block] / share).flow;
+      freed += blockShare * (plantFlow[first + block] - flow);
+      moved = Math.max(moved, Math.abs(plantFlow[first + block] - flow));
+      plantFlow[first + block] = flow;
+    });
+    turbined[site] -= freed;
+    spill[site] = Math.max(0, spill[site] + freed);
   }
 }
 
+function headIn({ site, siteBelow, physics }: HeadPlant, entry: number, operation: Quantities): number {
+  return netHead(physics, {
+    volume: meanStorage(operation, site),
+    volumeBelow: siteBelow === undefined ? undefined : meanStorage(operation, siteBelow),
+    flow: operation.plantFlow[entry],
+    spill: operation.spill[site],
+  });
+}
+
 function replaceOutput(head: HeadPlant, blocks: number, operation: Quantities): void {
-  const { plant, area, site, siteBelow, physics, share, maxMw } = head;
-  const { plantMw, plantFlow, fitGapMw, spill } = operation;
-  const volume = meanStorage(operation, site);
-  const volumeBelow = siteBelow === undefined ? undefined : meanStorage(operation, siteBelow);
+  const { plant, area, physics, share, maxMw } = head;
+  const { plantMw, plantFlow, fitGapMw, plantFitGapMw } = operation;
   for (let block = 0; block < blocks; block++) {
     const entry = plant * blocks + block;
     // Each working turbine carries 1 / share of its usual part, while the tailrace sees only the real outflow.
-    const flow = share > 0 ? plantFlow[entry] / share : 0;
-    const point = { volume, volumeBelow, flow, spill: spill[site] + plantFlow[entry] - flow };
-    const mw = Math.min(maxMw, share * trueOutputMw(physics, point));
-    fitGapMw[area * blocks + block] += plantMw[entry] - mw;
+    const flow = share > 0 ? Math.min(physics.maxFlow, plantFlow[entry] / share) : 0;
+    const mw = Math.min(maxMw, share * outputAtHeadMw(physics.head, headIn(head, entry, operation), flow));
+    plantFitGapMw[entry] = plantMw[entry] - mw;
+    fitGapMw[area * blocks + block] += plantFitGapMw[entry];
     plantMw[entry] = mw;
   }
 }

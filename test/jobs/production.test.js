@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
-import { fitStudy } from "../../dist/src/hydro/production/physics.js";
+import { fitStudy } from "../../dist/src/hydro/production/usage.js";
 import { headWarnings } from "../../dist/src/hydro/production/warnings.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";

@@ -1,5 +1,5 @@
 /**
- * Least-squares fit of min(cap, planes) to samples of four features: the constant 1, and three others.
+ * Weighted least-squares fit of min(cap, planes) to samples of four features: the constant 1, and three others.
  * Weights are never negative, and the first plane uses the FLOW feature alone. Planes are added one at a time; after
  * each, samples are given to their lowest plane and every plane is refitted to its own, in turn, until the error settles.
  */
@@ -11,6 +11,8 @@ export interface Samples {
   /** Sample i's feature j is at `i * FEATURES + j`. */
   features: Float64Array;
   targets: Float64Array;
+  /** How much each sample counts; they add up to 1. */
+  shares: Float64Array;
   cap: number;
 }
 
@@ -45,7 +47,7 @@ export function fitConcave(samples: Samples, tolerance: number): Float64Array[] 
   return used.map((plane) => model.weights.slice(plane * FEATURES, (plane + 1) * FEATURES));
 }
 
-function evaluate({ features, targets, cap }: Samples, weights: Float64Array): Model {
+function evaluate({ features, targets, shares, cap }: Samples, weights: Float64Array): Model {
   const owners = new Int32Array(targets.length);
   let squares = 0;
   for (let sample = 0, at = 0; sample < targets.length; sample++, at += FEATURES) {
@@ -63,9 +65,9 @@ function evaluate({ features, targets, cap }: Samples, weights: Float64Array): M
       }
     }
     owners[sample] = owner;
-    squares += (lowest - targets[sample]) ** 2;
+    squares += shares[sample] * (lowest - targets[sample]) ** 2;
   }
-  return { weights, owners, rmse: Math.sqrt(squares / targets.length) };
+  return { weights, owners, rmse: Math.sqrt(squares) };
 }
 
 /** Refitting can overshoot, as samples change planes, so a step is halved until it helps. */
@@ -101,14 +103,15 @@ function withAnotherPlane(samples: Samples, model: Model): Model {
 }
 
 /** Ways of handing part of `plane`'s samples to `added`: those at low volume, at high flow, or with much spill. */
-function halvings({ features }: Samples, owners: Int32Array, plane: number, added: number): Int32Array[] {
+function halvings({ features, shares }: Samples, owners: Int32Array, plane: number, added: number): Int32Array[] {
   const members = [];
   for (let sample = 0; sample < owners.length; sample++) if (owners[sample] === plane) members.push(sample);
+  const share = members.reduce((sum, sample) => sum + shares[sample], 0);
   const ways = [];
   for (const feature of [VOLUME, FLOW, SPILL_ROOM]) {
     const direction = feature === FLOW ? 1 : -1;
     const position = (sample: number) => direction * features[sample * FEATURES + feature];
-    const middle = members.reduce((sum, sample) => sum + position(sample), 0) / members.length;
+    const middle = members.reduce((sum, sample) => sum + shares[sample] * position(sample), 0) / share;
     const moved = members.filter((sample) => position(sample) > middle + 1e-9);
     if (moved.length === 0) continue;
     const way = owners.slice();
@@ -119,13 +122,13 @@ function halvings({ features }: Samples, owners: Int32Array, plane: number, adde
 }
 
 /** Each plane's least-squares weights over its own samples; a plane with none keeps its weights. */
-function refit({ features, targets }: Samples, owners: Int32Array, weights: Float64Array): Float64Array {
+function refit({ features, targets, shares }: Samples, owners: Int32Array, weights: Float64Array): Float64Array {
   const planeCount = weights.length / FEATURES;
   const moments = new Float64Array(planeCount * MOMENTS);
   for (let sample = 0, at = 0; sample < targets.length; sample++, at += FEATURES) {
     if (owners[sample] === CAPPED) continue;
     for (let row = 0, first = owners[sample] * MOMENTS; row < FEATURES; row++, first += FEATURES + 1) {
-      const feature = features[at + row];
+      const feature = shares[sample] * features[at + row];
       for (let column = row; column < FEATURES; column++) moments[first + column] += feature * features[at + column];
       moments[first + FEATURES] += feature * targets[sample];
     }

@@ -28,17 +28,25 @@ const RELATIVE_GAIN = 1e-10;
 const GOLDEN_SHARE = (3 - Math.sqrt(5)) / 2;
 const UNUSED_FLOW: Band = { low: 0, high: Infinity, outputMw: () => 0 };
 
+export interface Dispatch {
+  mw: number;
+  /** What the running units take. */
+  flow: number;
+}
+
+const better = (first: Dispatch, second: Dispatch): Dispatch => (second.mw > first.mw ? second : first);
+
 /** The most that the units can generate from at most `flow`; what they cannot use passes them by. */
-export function bestDispatchMw(groups: readonly UnitGroup[], unitOutput: UnitOutput, flow: number): number {
+export function bestDispatch(groups: readonly UnitGroup[], unitOutput: UnitOutput, flow: number): Dispatch {
   const bands = groups.map((group) => allowedBands(group, unitOutput));
   const { prices, profits } = priceBands(bands);
   const laterProfits = profitsFromEachGroup(groups, profits, prices.length);
-  let best = 0;
+  let best: Dispatch = { mw: 0, flow: 0 };
 
   /** For any price of water, output is at most the water's worth plus each running unit's best profit. */
   const visit = (group: number, band: number, idle: number, lots: Lot[], earned: number[], spare: number): void => {
     if (group === groups.length) {
-      best = Math.max(best, bestSharing(lots, spare));
+      best = better(best, bestSharing(lots, spare));
       return;
     }
     const current = bands[group][band];
@@ -51,7 +59,7 @@ export function bestDispatchMw(groups: readonly UnitGroup[], unitOutput: UnitOut
       choices.push({ count, total, bound });
     }
     for (const { count, total, bound } of choices.sort((first, second) => second.bound - first.bound)) {
-      if (bound <= best * (1 + RELATIVE_GAIN)) break;
+      if (bound <= best.mw * (1 + RELATIVE_GAIN)) break;
       const next = count > 0 ? [...lots, { band: current, count, flow: current.low }] : lots;
       const left = Math.max(0, spare - count * current.low);
       if (isLast) visit(group + 1, 0, groups[group + 1]?.count ?? 0, next, total, left);
@@ -110,7 +118,7 @@ function profitsFromEachGroup(groups: readonly UnitGroup[], profits: number[][][
 }
 
 /** Like units share equally, except that one may do better alone, on the convex foot of its curve. */
-function bestSharing(committed: Lot[], spare: number): number {
+function bestSharing(committed: Lot[], spare: number): Dispatch {
   const room = committed.reduce((sum, { band, count }) => sum + count * (band.high - band.low), 0);
   const share = room > 0 ? Math.min(1, spare / room) : 0;
   const lots = committed.map((lot) => ({ ...lot, flow: lot.band.low + share * (lot.band.high - lot.band.low) }));
@@ -118,12 +126,12 @@ function bestSharing(committed: Lot[], spare: number): number {
   let best = tradeUntilSettled(lots);
   for (const divided of lots.filter(({ count }) => count > 1)) {
     const split = lots.map((lot) => ({ ...lot, count: lot === divided ? lot.count - 1 : lot.count }));
-    best = Math.max(best, tradeUntilSettled([...split, { ...divided, count: 1 }]));
+    best = better(best, tradeUntilSettled([...split, { ...divided, count: 1 }]));
   }
   return best;
 }
 
-function tradeUntilSettled(lots: Lot[]): number {
+function tradeUntilSettled(lots: Lot[]): Dispatch {
   const totalMw = () => lots.reduce((sum, { band, count, flow }) => sum + count * band.outputMw(flow), 0);
   let total = totalMw();
   for (let sweep = 0; sweep < 50; sweep++) {
@@ -134,7 +142,7 @@ function tradeUntilSettled(lots: Lot[]): number {
     total = totalMw();
     if (lots.length <= 2 || total <= before * (1 + RELATIVE_GAIN)) break;
   }
-  return total;
+  return { mw: total, flow: lots.reduce((sum, lot) => sum + (lot.band === UNUSED_FLOW ? 0 : lot.count * lot.flow), 0) };
 }
 
 /** Moves the best amount of flow from `giver` to `taker`, or back. */

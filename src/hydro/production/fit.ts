@@ -1,8 +1,16 @@
 /** The concave piecewise-linear model of one plant. */
 import { InputError } from "../../common/errors.js";
 import { CONSTANT, FEATURES, fitConcave, FLOW, SPILL_ROOM, VOLUME } from "./concave.js";
-import { middleVolume, outputAtHeadMw, netHead, type OperatingPoint } from "./output.js";
-import { plantLimits, sampleSurface, type GridSize, type PlantLimits, type SurfacePoint } from "./surface.js";
+import { middleVolume, outputAtHeadMw, netHead } from "./output.js";
+import { fittedOutputMw, withoutBias } from "./planes.js";
+import {
+  plantLimits,
+  weightedSamples,
+  type GridSize,
+  type PlantLimits,
+  type SurfacePoint,
+  type WeightedPoint,
+} from "./surface.js";
 import type { FitSettings, Plane, PlantPhysics, ProductionFit } from "./types.js";
 
 /** A tight tolerance calls for more planes, and each plane needs samples of its own. */
@@ -11,7 +19,7 @@ export const fitGrid = (tolerance: number): GridSize =>
 
 export function fitPlant(plant: PlantPhysics, { tolerance }: FitSettings): ProductionFit {
   const limits = plantLimits(plant);
-  const points = sampleSurface(plant, limits.maxFlow, fitGrid(tolerance));
+  const points = weightedSamples(plant, limits.maxFlow, fitGrid(tolerance));
   if (points.some(({ trueMw }) => !Number.isFinite(trueMw))) {
     throw new InputError(
       `Plant "${plant.name}" has no defined output at some volumes. Give it an efficiency, and check that the level curves cover their reservoirs from min to max.`,
@@ -22,7 +30,7 @@ export function fitPlant(plant: PlantPhysics, { tolerance }: FitSettings): Produ
     const planes = [{ constantMw: 0, perVolume: 0, perFlow: exact, perSpill: 0 }];
     return { ...limits, planes, exactProductivity: exact, leastProductivity: exact, typicalProductivity: exact };
   }
-  const planes = fitPlanes(plant, points, limits, tolerance);
+  const planes = withoutBias(plant, { ...limits, planes: fitPlanes(plant, points, limits, tolerance) });
   const lowest = { volume: plant.forebay.minVolume, flow: limits.maxFlow, spill: 0 };
   const typicalHead = netHead(plant, { ...lowest, volume: middleVolume(plant.forebay) });
   return {
@@ -31,13 +39,6 @@ export function fitPlant(plant: PlantPhysics, { tolerance }: FitSettings): Produ
     leastProductivity: fittedOutputMw({ planes, maxMw: Infinity }, lowest) / limits.maxFlow,
     typicalProductivity: outputAtHeadMw(withoutGeneratorLimits(plant), typicalHead, limits.maxFlow) / limits.maxFlow,
   };
-}
-
-/** The most that the piecewise model lets the plant generate. */
-export function fittedOutputMw(fit: Pick<ProductionFit, "planes" | "maxMw">, point: OperatingPoint): number {
-  const height = ({ constantMw, perVolume, perFlow, perSpill }: Plane) =>
-    constantMw + perVolume * point.volume + perFlow * point.flow + perSpill * point.spill;
-  return fit.planes.reduce((lowest, plane) => Math.min(lowest, height(plane)), fit.maxMw);
 }
 
 function withoutGeneratorLimits({ head }: PlantPhysics) {
@@ -57,7 +58,7 @@ function exactProductivity(plant: PlantPhysics, points: SurfacePoint[], { maxMw 
  * Each feature is at least 0 wherever the plant can be: the volume above the minimum, the flow, and the spill still
  * short of the largest. Weights are never negative either, so no plane can fall below 0 and forbid a spill.
  */
-function fitPlanes(plant: PlantPhysics, points: SurfacePoint[], limits: PlantLimits, tolerance: number): Plane[] {
+function fitPlanes(plant: PlantPhysics, points: WeightedPoint[], limits: PlantLimits, tolerance: number): Plane[] {
   const { minVolume, maxVolume } = plant.forebay;
   const volumeRange = maxVolume - minVolume || 1;
   const spillCounts = plant.largestSpill < Infinity && plant.head.tailrace.slice(1).some((term) => term !== 0);
@@ -70,14 +71,17 @@ function fitPlanes(plant: PlantPhysics, points: SurfacePoint[], limits: PlantLim
     features[sample * FEATURES + SPILL_ROOM] = spillCounts ? (largestSpill - spill) / limits.maxFlow : 0;
   });
   const targets = Float64Array.from(points, ({ trueMw }) => trueMw);
-  return fitConcave({ features, targets, cap: limits.maxMw }, tolerance * Math.max(...targets)).map((weights) => {
-    const perVolume = weights[VOLUME] / volumeRange;
-    const lossPerSpill = weights[SPILL_ROOM] / limits.maxFlow;
-    return {
-      constantMw: weights[CONSTANT] - perVolume * minVolume + lossPerSpill * largestSpill,
-      perVolume,
-      perFlow: weights[FLOW] / limits.maxFlow,
-      perSpill: 0 - lossPerSpill,
-    };
-  });
+  const shares = Float64Array.from(points, ({ share }) => share);
+  return fitConcave({ features, targets, shares, cap: limits.maxMw }, tolerance * Math.max(...targets)).map(
+    (weights) => {
+      const perVolume = weights[VOLUME] / volumeRange;
+      const lossPerSpill = weights[SPILL_ROOM] / limits.maxFlow;
+      return {
+        constantMw: weights[CONSTANT] - perVolume * minVolume + lossPerSpill * largestSpill,
+        perVolume,
+        perFlow: weights[FLOW] / limits.maxFlow,
+        perSpill: 0 - lossPerSpill,
+      };
+    },
+  );
 }

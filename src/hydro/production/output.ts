@@ -1,19 +1,10 @@
 /** The true output of a plant, and the true consumption of a pump. */
-import { bestDispatchMw } from "./dispatch.js";
+import { bestDispatch, type Dispatch } from "./dispatch.js";
 import { levelAt, polynomialAt } from "./level.js";
-import type { Forebay, PlantHead, PlantPhysics, PumpHead, UnitGroup } from "./types.js";
+import type { Forebay, OperatingPoint, PlantHead, PlantPhysics, PumpHead, UnitGroup } from "./types.js";
 
 /** The power of one m³/s falling one metre. */
 const MW_PER_FLOW_METRE = 0.00981;
-
-export interface OperatingPoint {
-  /** The stage's mean volume. */
-  volume: number;
-  flow: number;
-  spill: number;
-  /** The mean volume of the reservoir that sets the tailwater; default: the middle of its range. */
-  volumeBelow?: number;
-}
 
 export const middleVolume = ({ minVolume, maxVolume }: Forebay): number => (minVolume + maxVolume) / 2;
 
@@ -30,12 +21,36 @@ export function trueOutputMw(plant: PlantPhysics, point: OperatingPoint): number
 }
 
 /** With the units' limits, but not the plant's. */
-export function outputAtHeadMw(plant: PlantHead, head: number, flow: number): number {
-  if (flow <= 0) return 0;
+export const outputAtHeadMw = (plant: PlantHead, head: number, flow: number): number =>
+  dispatchAtHead(plant, head, flow).mw;
+
+/** The most output from at most `flow`, and the flow that it takes. With the units' limits, but not the plant's. */
+export function dispatchAtHead(plant: PlantHead, head: number, flow: number): Dispatch {
+  if (flow <= 0) return { mw: 0, flow: 0 };
   if (!hasProportionalUnits(plant)) {
-    return bestDispatchMw(plant.units, (group, unitFlow) => unitOutputMw(plant, group, head, unitFlow), flow);
+    return bestDispatch(plant.units, (group, unitFlow) => unitOutputMw(plant, group, head, unitFlow), flow);
   }
-  return Math.min(productivityAt(plant, head) * flow, fullOutputMw(plant, head));
+  const productivity = productivityAt(plant, head);
+  const fullMw = fullOutputMw(plant, head);
+  if (productivity === 0) return { mw: 0, flow: 0 };
+  return productivity * flow > fullMw ? { mw: fullMw, flow: fullMw / productivity } : { mw: productivity * flow, flow };
+}
+
+/** The same, with no more output than `mostMw`, and so with no more flow than that needs. */
+export function dispatchUpTo(plant: PlantHead, head: number, flow: number, mostMw: number): Dispatch {
+  let over = dispatchAtHead(plant, head, flow);
+  if (over.mw <= mostMw) return over;
+  let under: Dispatch = { mw: 0, flow: 0 };
+  // Output is nearly proportional to flow, so a secant step is nearly exact. Halving copes with its jumps and flats.
+  for (let step = 0, low = 0; step < 60 && over.flow - low > 1e-9 * flow; step++) {
+    const share = step % 3 === 2 ? 0.5 : (mostMw - under.mw) / (over.mw - under.mw);
+    const tried = low + share * (over.flow - low);
+    const trial = dispatchAtHead(plant, head, tried);
+    if (Math.abs(trial.mw - mostMw) <= 1e-9 * mostMw) return { mw: mostMw, flow: trial.flow };
+    if (trial.mw > mostMw) over = trial;
+    else [under, low] = [trial, tried];
+  }
+  return under;
 }
 
 /** Whether every unit gives the same MW per m³/s at any flow, so that sharing does not matter. */

@@ -1,13 +1,6 @@
 /** Gathers, from a study, what each plant's output depends on. */
-import type { Change, Plant, PowerSystem, Reservoir, Study } from "../system.js";
-import { fitPlant } from "./fit.js";
-import {
-  DEFAULT_FIT_SETTINGS,
-  type FitSettings,
-  type Forebay,
-  type PlantPhysics,
-  type ProductionFit,
-} from "./types.js";
+import type { Change, PowerSystem, Reservoir, Study } from "../system.js";
+import { DEFAULT_FIT_SETTINGS, type FitSettings, type Forebay, type PlantPhysics } from "./types.js";
 
 const HM3_PER_FLOW_HOUR = 0.0036;
 const SHORTEST_HOURS = { month: 28 * 24, week: 168 };
@@ -40,17 +33,6 @@ export function plantPhysics(study: Study): (PlantPhysics | undefined)[] {
       largestSpill: largestSpill(plant.reservoir),
     };
   });
-}
-
-/** By plant; undefined for one without head data, or one that `isWanted` turns down. */
-export function fitStudy(
-  study: Study,
-  isWanted: (plant: Plant) => boolean = () => true,
-): (ProductionFit | undefined)[] {
-  const { system } = study;
-  return plantPhysics(study).map((physics, plant) =>
-    physics && isWanted(system.plants[plant]) ? fitPlant(physics, fitSettings(system)) : undefined,
-  );
 }
 
 /** Undefined where there is no such reservoir, or it has no level curve. */

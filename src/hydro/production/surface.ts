@@ -49,11 +49,12 @@ export function evenlySpaced(low: number, high: number, count: number): number[]
   return Array.from({ length: count }, (_, index) => low + ((high - low) * index) / (count - 1));
 }
 
-/** All volumes, and outflows up to twice `maxFlow`; what the turbines cannot take is spilled. */
+/** All volumes within reach, and outflows up to twice `maxFlow`; what the turbines cannot take is spilled. */
 export function sampleSurface(plant: PlantPhysics, maxFlow: number, size: GridSize): SurfacePoint[] {
   const outflows = evenlySpaced(0, 2 * maxFlow, size.outflows);
   const points: SurfacePoint[] = [];
-  for (const volume of evenlySpaced(plant.forebay.minVolume, plant.forebay.maxVolume, size.volumes)) {
+  const { lowVolume = plant.forebay.minVolume, highVolume = plant.forebay.maxVolume } = plant.usage ?? {};
+  for (const volume of evenlySpaced(lowVolume, highVolume, size.volumes)) {
     for (const outflow of outflows) {
       const flow = Math.min(outflow, maxFlow);
       const point = { volume, flow, spill: outflow - flow, trueMw: 0 };
@@ -62,4 +63,19 @@ export function sampleSurface(plant: PlantPhysics, maxFlow: number, size: GridSi
     }
   }
   return points;
+}
+
+/** The weight of the even grid, which keeps the planes sensible where a policy goes and the pilot did not. */
+const GRID_SHARE = 0.3;
+
+export type WeightedPoint = SurfacePoint & { share: number };
+
+/** The grid, and then the points where the plant is likely to be used. The shares add up to 1. */
+export function weightedSamples(plant: PlantPhysics, maxFlow: number, size: GridSize): WeightedPoint[] {
+  const [grid, used] = [sampleSurface(plant, maxFlow, size), plant.usage?.points ?? []];
+  const gridShare = used.length > 0 ? GRID_SHARE : 1;
+  return [
+    ...grid.map((point) => ({ ...point, share: gridShare / grid.length })),
+    ...used.map((point) => ({ ...point, trueMw: trueOutputMw(plant, point), share: (1 - gridShare) * point.share })),
+  ];
 }

@@ -61,6 +61,26 @@ export interface Forebay {
   maxVolume: number;
 }
 
+export interface OperatingPoint {
+  /** The stage's mean volume. */
+  volume: number;
+  flow: number;
+  spill: number;
+  /** The mean volume of the reservoir that sets the tailwater; default: the middle of its range. */
+  volumeBelow?: number;
+}
+
+/** Where a study is likely to operate a plant. */
+export interface Usage {
+  /** The mean volumes that the study can reach. */
+  lowVolume: number;
+  highVolume: number;
+  /** The share of the time in which a load block is moved to a corner of the planes. */
+  onCorners: number;
+  /** Their shares of the time add up to 1. */
+  points: (OperatingPoint & { share: number })[];
+}
+
 /** All that one plant's output depends on. */
 export interface PlantPhysics {
   name: string;
@@ -76,6 +96,8 @@ export interface PlantPhysics {
   productivity?: number;
   /** No stage-average spill from the reservoir can exceed this; ∞ if no such limit is known. */
   largestSpill: number;
+  /** Default: a fit takes all volumes and outflows alike. */
+  usage?: Usage;
 }
 
 export interface FitSettings {
@@ -97,7 +119,7 @@ export interface Plane {
   perSpill: number;
 }
 
-/** Fractions of the plant's capacity, over all volumes and outflows up to twice the turbines' capacity. */
+/** Fractions of the plant's capacity, over all volumes within reach and outflows up to twice the turbines' capacity. */
 export interface FitError {
   rmse: number;
   worst: number;

@@ -49,6 +49,10 @@ export function piecewisePlant(
   const loses = rowPlanes.length > 0;
   // With a lower head, more flow is needed to reach max_mw, so only a fixed volume lets that limit cut the segments.
   const segments = envelope(lines, share * fit.maxFlow, loses ? Infinity : maxMw);
+  // Flow that adds nothing at a low tailrace is still needed in a flood, and is not spill.
+  const spareFlow = share * fit.maxFlow - segments.reduce((total, { flow }) => total + flow, 0);
+  if (loses && spareFlow > 1e-9 * fit.maxFlow && planes.some(({ perSpill }) => perSpill !== 0))
+    segments.push({ flow: spareFlow, mwPerFlow: 0 });
   const mostMw = segments.reduce((total, { flow, mwPerFlow }) => total + flow * mwPerFlow, 0);
   const leastMwPerFlow = spillsFreely(plant, site.reservoir) ? 0 : fit.leastProductivity;
 

@@ -7,9 +7,10 @@ import { withOutputFolder } from "../../formats/files.js";
 import { tableOfRecords, type PlainTable } from "../../formats/tables/table.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { constantOutputMw, runFitTask, type FitTask, type FittedPlant } from "../../hydro/production/accuracy.js";
-import { fittedOutputMw } from "../../hydro/production/fit.js";
+import { fittedOutputMw } from "../../hydro/production/planes.js";
 import { hasProportionalUnits } from "../../hydro/production/output.js";
-import { fitSettings, plantPhysics } from "../../hydro/production/physics.js";
+import { fitSettings } from "../../hydro/production/physics.js";
+import { plantsToFit } from "../../hydro/production/usage.js";
 import { sampleSurface, type GridSize } from "../../hydro/production/surface.js";
 import type { FitError, ProductionFit } from "../../hydro/production/types.js";
 import type { Plant, Study } from "../../hydro/system.js";
@@ -34,11 +35,9 @@ async function runFitTasks(tasks: FitTask[], workers = availableParallelism()): 
   return tasks.map((task, index) => done[index] ?? runFitTask(task));
 }
 
-function fitTasks(study: Study, withErrors: boolean, isWanted: (plant: Plant) => boolean = () => true): FitTask[] {
+function fitTasks(study: Study, withErrors: boolean, isWanted?: (plant: Plant) => boolean): FitTask[] {
   const settings = fitSettings(study.system);
-  return plantPhysics(study).flatMap((plant, index) =>
-    plant && isWanted(study.system.plants[index]) ? [{ plant, settings, withErrors }] : [],
-  );
+  return plantsToFit(study, isWanted).flatMap((plant) => (plant ? [{ plant, settings, withErrors }] : []));
 }
 
 /** The same as `fitStudy`, on several threads where that pays. */
@@ -92,7 +91,7 @@ function summarize(fitted: Required<FittedPlant>[], tolerance: number): Producti
     plants: fitted.length,
     planes: sum(fitted.map(({ fit }) => fit.planes.length)),
     tolerance,
-    aboveTolerance: fitted.filter(({ errors }) => errors.piecewise.rmse > tolerance).map(({ plant }) => plant.name),
+    aboveTolerance: fitted.filter(({ errors }) => errors.weightedRmse > tolerance).map(({ plant }) => plant.name),
     piecewise: overall("piecewise"),
     constant: overall("constant"),
   };
@@ -119,6 +118,7 @@ function errorRecord({ plant, fit, errors }: Required<FittedPlant>) {
     piecewise_worst: errors.piecewise.worst,
     constant_rmse: errors.constant.rmse,
     constant_worst: errors.constant.worst,
+    weighted_rmse: errors.weightedRmse,
   };
 }
 

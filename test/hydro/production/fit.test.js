@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { measureErrors } from "../../../dist/src/hydro/production/accuracy.js";
-import { fitPlant, fittedOutputMw } from "../../../dist/src/hydro/production/fit.js";
+import { fitPlant } from "../../../dist/src/hydro/production/fit.js";
+import { fittedOutputMw } from "../../../dist/src/hydro/production/planes.js";
 import { physics, unitGroup } from "./plants.js";
 
 const fixedLake = { level: { kind: "level", coefficients: [100] }, minVolume: 50, maxVolume: 50 };
