@@ -1,5 +1,5 @@
 import type { Policy } from "./policy.js";
-import { decide } from "./stage/decide.js";
+import { decideWithinMakeUp } from "./stage/make-up.js";
 import type { Prepared } from "./prepare/prepare.js";
 import type { StageResult } from "./results.js";
 import { deadEnd, readRecord, recordSize, writeRecord } from "./simulation/simulation-task.js";
@@ -27,7 +27,7 @@ export class StageSolver {
       0,
       Float64Array.from(stage.template.incoming, (column, index) => incoming[index] / columns[column]),
     );
-    const decision = decide(workspace, stage);
+    const decision = decideWithinMakeUp(workspace, stage);
     if (!decision) throw deadEnd(prepared, node);
     const record = new Float64Array(recordSize(prepared, node));
     writeRecord(prepared, stage, decision, record);

@@ -12,6 +12,17 @@ export interface StageTemplate extends NamedProgram {
   outgoing: Int32Array;
   /** One for each outgoing column. */
   stateNames: string[];
+  makeUps?: MakeUp[];
+}
+
+/**
+ * A policy's decisions keep column ≤ factor × max(0, −covered), where `covered` follows from the state and the outcome.
+ * That is not convex, so training knows only the column's own bounds, and its bound stays valid.
+ */
+export interface MakeUp {
+  column: number;
+  covered: number;
+  factor: number;
 }
 
 /** A number in a template that an outcome replaces. `rightSide` sets both of a row's bounds. */

@@ -1,6 +1,7 @@
 /** Runs a policy over scenarios for their losses alone, from the start or from where a plan has left stage 1. */
 import type { CutView } from "../cuts/cut-log.js";
-import { decide, followPlan } from "../stage/decide.js";
+import { followPlan } from "../stage/decide.js";
+import { decideWithinMakeUp } from "../stage/make-up.js";
 import { scaledInitialState } from "../prepare/prepare.js";
 import type { Workspace } from "../stage/workspace.js";
 import { type ScenarioBatch, scenariosIn } from "./scenarios.js";
@@ -32,7 +33,7 @@ export function runFollowTask(workspace: Workspace, task: FollowTask): { losses:
       stage.pose(values, 0, states[path]);
       // As in simulation: a merged run has too few cuts to find its plan again.
       const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
-      const decision = (plan && followPlan(workspace, stage, plan)) ?? decide(workspace, stage);
+      const decision = (plan && followPlan(workspace, stage, plan)) ?? decideWithinMakeUp(workspace, stage);
       losses[path] += decision ? weight * stage.ownLoss(decision.values) * Math.abs(prepared.costUnit) : Infinity;
       if (decision) states[path] = stage.outgoingState(decision.values);
     }

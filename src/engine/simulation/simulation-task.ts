@@ -3,7 +3,8 @@ import { InfeasibleError } from "../../common/errors.js";
 import { randomStream } from "../../common/random.js";
 import type { PathStep } from "../../program/program.js";
 import type { CutView } from "../cuts/cut-log.js";
-import { decide, type Decision, followPlan, rowDualsOf } from "../stage/decide.js";
+import { type Decision, followPlan, rowDualsOf } from "../stage/decide.js";
+import { decideWithinMakeUp } from "../stage/make-up.js";
 import { type Prepared, scaledInitialState } from "../prepare/prepare.js";
 import type { StageResult } from "../results.js";
 import { samplePath, SMALLEST_SIMULATED_WEIGHT, type WeightedStep, weighPath } from "./sampling.js";
@@ -64,7 +65,7 @@ export function runSimulationTask(workspace: Workspace, task: SimulationTask): S
       stage.pose(values, 0, states[path]);
       // A plan holds for the program's own outcomes alone.
       const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
-      const decision = (plan && followPlan(workspace, stage, plan)) ?? decide(workspace, stage);
+      const decision = (plan && followPlan(workspace, stage, plan)) ?? decideWithinMakeUp(workspace, stage);
       if (!decision) throw deadEnd(prepared, node, ` on simulated path ${task.from + path + 1}`);
       costs[path] += weight * stage.ownLoss(decision.values) * prepared.costUnit;
       states[path] = stage.outgoingState(decision.values);
