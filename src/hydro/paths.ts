@@ -8,7 +8,7 @@ import type { StudyModel } from "./translate.js";
  * model. Each step depends only on the values up to its own stage. A known stage 1 keeps its own values.
  */
 export function pathOfSeries({ process, program, layouts }: StudyModel, series: SeriesPath): PathStep[] {
-  return process.follow(series).map(({ node, outcome }) => {
+  return process.follow(series).map(({ node, outcome, values: met }) => {
     const { bindings } = layouts[program.nodes[node].template].draft;
     const { values, probabilities } = process.nodes[node].outcomes;
     // Values from outside the node's table get the mean of its outcomes' budgets of hours.
@@ -16,6 +16,6 @@ export function pathOfSeries({ process, program, layouts }: StudyModel, series: 
       const match = values.findIndex((each) => each.every((value, index) => value === outcome[index]));
       return match < 0 ? probabilities[listed] : Number(match === listed);
     };
-    return { node, values: targetValues(bindings, outcome, weightOf) };
+    return { node, values: targetValues(bindings, { outcome, leastOf: (each) => met[each], weightOf }) };
   });
 }

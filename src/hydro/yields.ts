@@ -1,14 +1,18 @@
 /** What stored water can earn on its way down the river. */
+import { productivities } from "./machines.js";
+import type { PlantModel, TerminalCuts } from "./stage/context.js";
+import { volumeName } from "./stage/river.js";
 import type { PowerSystem, Reservoir } from "./system.js";
 import { mostPenaltyPerMwh, thermalPrice } from "./thermal-prices.js";
 import { MWH_PER_GWH, UNITS } from "./units.js";
 
-/** The most that a unit of each reservoir's volume can collect on any route out of the system. */
+/** The most that a unit of each reservoir's volume can collect on any route out of the system, or else its `least`. */
 function bestRoutes(
   system: PowerSystem,
-  productivities: number[],
+  mwPerFlow: number[],
   perMwh: number,
   onPassing: (reservoir: Reservoir) => number,
+  least: (reservoir: Reservoir) => number = () => 0,
 ): number[] {
   const byName = new Map(system.reservoirs.map((reservoir) => [reservoir.name, reservoir]));
   const known = new Map<string, number>();
@@ -20,11 +24,11 @@ function bestRoutes(
     most = best(reservoir.spillsTo);
     for (const [index, plant] of system.plants.entries()) {
       if (plant.reservoir !== name || plant.maxMw === 0) continue;
-      const mwh = productivities[index] / UNITS[reservoir.unit].volumePerFlowHour;
+      const mwh = mwPerFlow[index] / UNITS[reservoir.unit].volumePerFlowHour;
       most = Math.max(most, perMwh * mwh + best(plant.dischargesTo));
     }
     for (const canal of system.canals) if (canal.from === name) most = Math.max(most, best(canal.to));
-    most += onPassing(reservoir);
+    most = Math.max(most + onPassing(reservoir), least(reservoir));
     known.set(reservoir.name, most);
     return most;
   };
@@ -32,8 +36,20 @@ function bestRoutes(
 }
 
 /** MWh for each unit of volume, by reservoir. */
-export function energyYields(system: PowerSystem, productivities: number[]): number[] {
-  return bestRoutes(system, productivities, 1, () => 0);
+export function energyYields(system: PowerSystem, mwPerFlow: number[]): number[] {
+  return bestRoutes(system, mwPerFlow, 1, () => 0);
+}
+
+/** The same for a stage's system, in which a plant or a canal that can pass no water is no route. */
+export function stageYields(system: PowerSystem, models: PlantModel[]): number[] {
+  const typical = productivities(models, "typical").map((usual, index) =>
+    models[index].kind === "constant" ? (system.plants[index].productivity ?? usual) : usual,
+  );
+  const plants = system.plants.map((plant) =>
+    plant.maxFlow === 0 || plant.outageRate === 1 ? { ...plant, maxMw: 0 } : plant,
+  );
+  const canals = system.canals.filter(({ maxFlow }) => maxFlow !== 0);
+  return energyYields({ ...system, plants, canals }, typical);
 }
 
 /** The dearest MWh that the system can pay for; give it the system at its most. */
@@ -54,7 +70,12 @@ export function highestEnergyPrice(system: PowerSystem): number {
 }
 
 /** By reservoir, a price per unit of volume above anything its water can save; give it the system at its most. */
-export function pricesAboveWater(system: PowerSystem, productivities: number[], stages: number): number[] {
+export function pricesAboveWater(
+  system: PowerSystem,
+  mwPerFlow: number[],
+  stages: number,
+  terminalCuts?: TerminalCuts,
+): number[] {
   const penaltiesSaved = (reservoir: Reservoir) => {
     const canals = system.canals.filter((canal) => canal.from === reservoir.name);
     const steps = system.terminalValues.filter((step) => step.reservoir === reservoir.name);
@@ -62,8 +83,20 @@ export function pricesAboveWater(system: PowerSystem, productivities: number[], 
     const others = Math.max(0, ...canals.map((canal) => canal.minFlowCost ?? 0), ...steps.map((step) => step.value));
     return minReleaseCost + withdrawalCost + finalCost + stages * ruleMinCost + others;
   };
+  const savings = (least: (reservoir: Reservoir) => number) =>
+    bestRoutes(system, mwPerFlow, highestEnergyPrice(system), penaltiesSaved, least);
+  const kept = (reservoir: Reservoir) => penaltiesSaved(reservoir) + steepestValue(terminalCuts, reservoir);
+  const unpumped = new Map(savings(kept).map((saving, index) => [system.reservoirs[index].name, saving]));
+  const pumped = ({ name }: Reservoir) =>
+    Math.max(0, ...system.pumps.filter(({ from }) => from === name).map(({ to }) => unpumped.get(to) ?? 0));
   const margin = 1.1;
-  return bestRoutes(system, productivities, highestEnergyPrice(system), penaltiesSaved).map((saving, index) =>
+  return savings((reservoir) => Math.max(kept(reservoir), pumped(reservoir))).map((saving, index) =>
     Math.max(margin * saving, system.reservoirs[index].unit === "GWh" ? MWH_PER_GWH : 1),
   );
+}
+
+/** The most that a saved policy's cuts pay for a unit of a reservoir's final volume. */
+function steepestValue(terminalCuts: TerminalCuts | undefined, reservoir: Reservoir): number {
+  const state = terminalCuts?.stateNames.indexOf(volumeName(reservoir)) ?? -1;
+  return state < 0 ? 0 : terminalCuts!.cuts.reduce((most, { slopes }) => Math.max(most, -slopes[state]), 0);
 }

@@ -1,11 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { InfeasibleError } from "../../dist/src/common/errors.js";
+import { pathOfSeries } from "../../dist/src/hydro/paths.js";
 import {
   costOf,
   expectNear,
   expectThousands,
   lake,
   modelOf,
+  runMyopically,
   operationOf,
   optimumOf,
   plant,
@@ -216,4 +218,26 @@ describe("the value of final water", () => {
     expect((await modelOf({})).notices.join()).toMatch(/will empty.*final target.*terminal\.policy.*cyclic/);
     expect((await modelOf({ reservoirs: full({ final: 5 }) })).notices).toEqual([]);
   });
+});
+
+test.each([
+  ["maxMw", 0, 1],
+  ["maxFlow", 0, 1],
+  ["outageRate", 1, 1],
+  ["productivity", 0.72, 3],
+])("stored energy and the value of a MWh follow a stage's change to a plant's %s", async (field, value, share) => {
+  // At 0.36 MW per m³/s, each plant gets 100 MWh from a hm³. Only the lower one changes, and only in stage 1.
+  const sites = ["Upper", "Lower"];
+  const model = await modelOf({
+    demand: [100, 100],
+    years: [{ Upper: [0] }],
+    reservoirs: [
+      lake({ name: "Upper", unit: "hm3", initial: 50, ruleMin: 40, spillsTo: "Lower" }),
+      lake({ name: "Lower", unit: "hm3", max: 0 }),
+    ],
+    plants: sites.map((name, at) => plant({ name, reservoir: name, dischargesTo: sites[at + 1], productivity: 0.36 })),
+    changes: [{ table: "plants", name: "Lower", field, value, stages: { first: 1, last: 1 } }],
+  });
+  const [first, second] = runMyopically(model, pathOfSeries(model, [Float64Array.of(0), Float64Array.of(0)]));
+  expectNear([first.storedGwh[0], first.waterValuePerMwh[0], second.storedGwh[0]], [4 * share, 10, 8]);
 });

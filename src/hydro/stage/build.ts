@@ -2,6 +2,7 @@
 import type { Term } from "../../lp/linear-program.js";
 import { applyChanges } from "../changes.js";
 import { MWH_PER_GWH } from "../units.js";
+import { stageYields } from "../yields.js";
 import type { StageContext, StudyContext } from "./context.js";
 import { StageDraft } from "./draft.js";
 import { addEmergency } from "./emergency.js";
@@ -66,7 +67,8 @@ function startStage(whole: StudyContext, context: StageContext): Stage {
   const river = new River(draft, system.reservoirs, stores);
   const series = new StageSeries(draft, process.names);
   if (process.lags) series.addLags(process.lags, context.lagWeights, study.step);
-  return { whole, context, system, draft, series, river, grid: new Grid(draft, series, system, context) };
+  const yields = stageYields(system, whole.plantModels);
+  return { whole, context, system, yields, draft, series, river, grid: new Grid(draft, series, system, context) };
 }
 
 function addWater(stage: Stage, site: Site): void {
@@ -77,10 +79,15 @@ function addWater(stage: Stage, site: Site): void {
   else if (stage.context.firstInflows?.[index]) addKnownInflow(stage, site, stage.context.firstInflows[index]);
   addEvaporation(draft, river, site, whole.study.system.reservoirs[index]);
   addWithdrawal(draft, river, site);
-  addArtificialInflow(draft, river, site, reservoir.artificialInflowCost ?? whole.makeUpPrices[index]);
+  const isBought = reservoir.artificialInflowCost !== undefined;
+  if (isBought || inflow === undefined || series.columnOf(inflow) === undefined) {
+    addArtificialInflow(draft, river, site, reservoir.artificialInflowCost);
+  } else {
+    series.limitMakeUp(addArtificialInflow(draft, river, site, whole.makeUpPrices[index])!, inflow, 1);
+  }
   addReleaseLimits(draft, site);
 
-  const mwhPerVolume = whole.yields[index];
+  const mwhPerVolume = stage.yields[index];
   const stored = usefulVolume(stage, index, mwhPerVolume / MWH_PER_GWH);
   draft.report("storedGwh", index, stored.terms, stored.constant);
   draft.reportDual("waterValuePerMwh", index, balance, mwhPerVolume > 0 ? -1 / (volumePerFlow * mwhPerVolume) : NaN);

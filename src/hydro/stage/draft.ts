@@ -1,6 +1,6 @@
 /** A stage under construction: the linear program, with its states, random numbers, cost kinds and readings. */
 import { LinearProgramBuilder, type ColumnOptions, type Term } from "../../lp/linear-program.js";
-import type { RandomTarget, StageTemplate } from "../../program/program.js";
+import type { MakeUp, RandomTarget, StageTemplate } from "../../program/program.js";
 import type { CostKind, Quantity } from "../quantities.js";
 
 export interface State {
@@ -9,8 +9,14 @@ export interface State {
   outgoing: number;
 }
 
-/** A random number of the stage: `factor` times a series, or `factor` in just one of the node's outcomes and else 0. */
-export type Binding = { target: RandomTarget; factor: number } & ({ series: number } | { onlyOutcome: number });
+/** A random number of the stage: `factor` times one of three things. */
+export type Binding = { target: RandomTarget; factor: number } & (
+  | { series: number }
+  /** 1 in just this one of the node's outcomes, and else 0. */
+  | { onlyOutcome: number }
+  /** The most by which this series can fall below zero. */
+  | { shortfallOf: number }
+);
 
 /** Adds `factor` times a column's value, a random number, a row's dual or 1 to an entry of a quantity. */
 export interface Reading {
@@ -44,6 +50,7 @@ export class StageDraft {
   readonly costKinds = new Map<number, CostKind>();
   /** The columns that measure by how much priced limits are missed. */
   readonly violations: number[] = [];
+  readonly makeUps: MakeUp[] = [];
   /** The incoming state of a first stage. */
   readonly initialState: number[] = [];
   private readonly incoming: number[] = [];
@@ -83,6 +90,11 @@ export class StageDraft {
     return { name, incoming: this.addIncoming(name, initial), outgoing: this.addOutgoing(name, options) };
   }
 
+  /** The incoming state of a first stage, with the values that are given by name in place of the study's. */
+  startingFrom(given?: ReadonlyMap<string, number>): Float64Array {
+    return Float64Array.from(this.initialState, (initial, index) => given?.get(this.stateNames[index]) ?? initial);
+  }
+
   outgoingNamed(name: string): number | undefined {
     return this.outgoing[this.stateNames.indexOf(name)];
   }
@@ -111,6 +123,7 @@ export class StageDraft {
       incoming: Int32Array.from(this.incoming),
       outgoing: Int32Array.from(this.outgoing),
       stateNames: this.stateNames,
+      ...(this.makeUps.length > 0 && { makeUps: this.makeUps }),
     };
   }
 }

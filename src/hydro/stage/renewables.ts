@@ -21,6 +21,7 @@ export function addRenewables({ draft, grid, series, system, context, whole }: S
       const cost = 2 * highestEnergyPrice(whole.largest) * block.hours;
       const makeUp = draft.addViolation(`make-up for a negative output of ${label}`, "artificialInflow", { cost });
       draft.lp.addTerm(cap, makeUp, -1);
+      series.limitMakeUp(makeUp, driver, availableMw);
       draft.report("curtailedMw", entry, [[makeUp, 1]]);
     }
   });

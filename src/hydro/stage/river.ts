@@ -65,6 +65,9 @@ export class River {
   }
 }
 
+/** Saved policies know the state by this name. */
+export const volumeName = ({ name, unit }: Reservoir) => `volume of "${name}" (${UNITS[unit].volume})`;
+
 function addSite(draft: StageDraft, reservoir: Reservoir, index: number, stores: boolean): Site {
   const { name, min, max, initial, maxSpill, spillCost = 0 } = reservoir;
   const units = UNITS[reservoir.unit];
@@ -74,7 +77,7 @@ function addSite(draft: StageDraft, reservoir: Reservoir, index: number, stores:
   const spill = draft.addPriced(`spill of "${name}" (${units.flow})`, "spill", spillOptions);
   const site: Site = { index, reservoir, volumePerFlow, balance, spill, turbined: [] };
   if (stores) {
-    site.volume = draft.addState(`volume of "${name}" (${units.volume})`, initial, { lower: min, upper: max });
+    site.volume = draft.addState(volumeName(reservoir), initial, { lower: min, upper: max });
     draft.lp.addTerm(balance, site.volume.outgoing, 1 / volumePerFlow);
     draft.lp.addTerm(balance, site.volume.incoming, -1 / volumePerFlow);
   }

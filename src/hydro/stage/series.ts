@@ -4,9 +4,21 @@ import type { RandomTarget } from "../../program/program.js";
 import type { ScenarioProcess } from "../../scenarios/process.js";
 import type { Quantity } from "../quantities.js";
 import type { Step } from "../system.js";
-import type { StageDraft } from "./draft.js";
+import { scaled, type StageDraft, type State } from "./draft.js";
+
+/** column = Σ terms + constant + the outcome of `series`, if given. The terms are on states and earlier equations. */
+export interface SeriesEquation {
+  column: number;
+  terms: Term[];
+  series?: number;
+  constant?: number;
+}
 
 export class StageSeries {
+  /** The states that carry the series' past, each with its place in the program's state. */
+  readonly memory: (State & { place: number })[] = [];
+  /** In the order in which they can be solved. */
+  readonly equations: SeriesEquation[] = [];
   private readonly lagged = new Map<number, number>();
 
   constructor(
@@ -48,6 +60,15 @@ export class StageSeries {
     return this.draft.lp.addRow(name, terms, { upper: 0, lazy: true });
   }
 
+  /**
+   * Lets a column make up for `factor` times what a series with lags falls below zero. That limit is not convex in the
+   * lags, so cuts see the most that the series can lack in each outcome, and only a policy's decisions the limit itself.
+   */
+  limitMakeUp(column: number, series: number, factor: number): void {
+    this.draft.bindings.push({ target: { kind: "upper", column }, shortfallOf: series, factor });
+    this.draft.makeUps.push({ column, covered: this.lagged.get(series)!, factor });
+  }
+
   /** Reports the multiple of a series that was last supplied or used as a cap. */
   reportLatest(series: number, factor: number, quantity: Quantity, entry: number): void {
     const { draft } = this;
@@ -58,20 +79,32 @@ export class StageSeries {
 
   /** value − Σ weight × earlier value = the outcome, which keeps each stage convex in its lags. */
   addLags({ states, initial }: NonNullable<ScenarioProcess["lags"]>, weights: number[] | undefined, step: Step): void {
-    const { lp } = this.draft;
-    let [equation, newer] = [-1, -1];
+    const names = states.map(({ series, lag }) => `"${this.names[series]}" ${lag} ${step}${lag === 1 ? "" : "s"} back`);
+    const memory = names.map((name, index) => this.remember(name, initial[index]));
     states.forEach(({ series, lag }, index) => {
-      const name = `"${this.names[series]}" ${lag} ${step}${lag === 1 ? "" : "s"} back`;
-      const { incoming, outgoing } = this.draft.addState(name, initial[index], { lower: -Infinity });
-      if (lag === 1) {
-        this.lagged.set(series, outgoing);
-        equation = lp.addRow(`autoregression of "${this.names[series]}"`, [[outgoing, 1]], { equals: 0 });
-        this.bind({ kind: "rightSide", row: equation }, series, 1);
-      } else {
-        lp.addTerm(lp.addRow(`memory of ${name}`, [[outgoing, 1]], { equals: 0 }), newer, -1);
-      }
-      lp.addTerm(equation, incoming, -(weights?.[index] ?? 0));
-      newer = incoming;
+      const column = memory[index].outgoing;
+      if (lag > 1)
+        return this.equate(`memory of ${names[index]}`, { column, terms: [[memory[index - 1].incoming, 1]] });
+      const terms: Term[] = [];
+      for (let at = index; states[at]?.series === series; at++) terms.push([memory[at].incoming, weights?.[at] ?? 0]);
+      this.equate(`autoregression of "${this.names[series]}"`, { column, terms, series });
     });
+  }
+
+  private remember(name: string, initial: number): State {
+    const place = this.draft.initialState.length;
+    const state = this.draft.addState(name, initial, { lower: -Infinity });
+    this.memory.push({ ...state, place });
+    return state;
+  }
+
+  /** An equation with a series gives that series' value, and so has no constant beside its outcome. */
+  private equate(name: string, equation: SeriesEquation): void {
+    const { column, terms, series, constant = 0 } = equation;
+    const row = this.draft.lp.addRow(name, [[column, 1], ...scaled(terms, -1)], { equals: constant });
+    this.equations.push(equation);
+    if (series === undefined) return;
+    this.lagged.set(series, column);
+    this.bind({ kind: "rightSide", row }, series, 1);
   }
 }

@@ -12,6 +12,8 @@ export interface Stage {
   context: StageContext;
   /** With this stage's changes applied. */
   system: PowerSystem;
+  /** By reservoir: MWh for each unit of volume, through the plants as they stand in this stage. */
+  yields: number[];
   draft: StageDraft;
   series: StageSeries;
   river: River;

@@ -9,18 +9,16 @@ import { volumeAbove, type Affine } from "./river.js";
 import type { Stage } from "./stage.js";
 
 /** What is read of a stage here, so that a day's schedule can be valued too. Only a curve of stored energy needs `yields`. */
-interface EndStage extends Pick<Stage, "draft" | "river"> {
+interface EndStage extends Pick<Stage, "draft" | "river" | "yields"> {
   system: Pick<Stage["system"], "terminalValues">;
-  whole: Pick<StudyContext, "study" | "yields">;
+  whole: Pick<StudyContext, "study">;
 }
 
 export function addTerminalCurves(stage: EndStage): void {
-  const { river, system, whole } = stage;
+  const { river, system, yields } = stage;
   for (const name of new Set(system.terminalValues.map((step) => step.reservoir))) {
     if (name === undefined) {
-      const energies = river.sites.map((site) =>
-        usefulVolume(stage, site.index, whole.yields[site.index] / MWH_PER_GWH),
-      );
+      const energies = river.sites.map((site) => usefulVolume(stage, site.index, yields[site.index] / MWH_PER_GWH));
       addCurve(stage, name, "stored energy", "GWh", energies, MWH_PER_GWH);
     } else {
       const { index, reservoir } = river.site(name);

@@ -34,14 +34,15 @@ export function addWithdrawal(draft: StageDraft, river: River, { reservoir, inde
   draft.report("withdrawal", index, flow);
 }
 
-/** `price` is per unit of volume; without it there is no artificial inflow. */
-export function addArtificialInflow(draft: StageDraft, river: River, site: Site, price: number | undefined): void {
-  if (price === undefined) return;
+/** `price` is per unit of volume; without it there is no artificial inflow. Returns its column. */
+export function addArtificialInflow(draft: StageDraft, river: River, site: Site, price: number | undefined) {
+  if (price === undefined) return undefined;
   const { name, unit } = site.reservoir;
   const label = `artificial inflow to "${name}" (${UNITS[unit].flow})`;
-  const flow: Term[] = [[draft.addViolation(label, "artificialInflow", { cost: price * site.volumePerFlow }), 1]];
-  river.carry(flow, undefined, name);
-  draft.report("artificialInflow", site.index, flow);
+  const column = draft.addViolation(label, "artificialInflow", { cost: price * site.volumePerFlow });
+  river.carry([[column, 1]], undefined, name);
+  draft.report("artificialInflow", site.index, [[column, 1]]);
+  return column;
 }
 
 export function addCanal(draft: StageDraft, river: River, canal: Canal, index: number): void {

@@ -52,11 +52,8 @@ export async function modelWindow(whole: StudyModel, window: Window): Promise<St
     return { ...node, stage, name: node.name.replace(/^(stage |t)\d+/, (_, word: string) => word + stage) };
   });
   const fits = plantModels.map((plant) => ("fit" in plant ? plant.fit : undefined));
-  const model = translateProcess(study, { ...process, nodes }, { fits, terminalCuts: endCuts ?? terminalCuts });
-  const { program } = model;
-  const { stateNames } = program.templates[program.nodes[program.root[0].node].template];
-  stateNames.forEach((name, index) => (program.initialState[index] = state.get(name) ?? program.initialState[index]));
-  return model;
+  const options = { fits, terminalCuts: endCuts ?? terminalCuts, initialState: state };
+  return translateProcess(study, { ...process, nodes }, options);
 }
 
 function studyOfWindow({ study, layouts }: StudyModel, { first, endCuts }: Window): Study {
