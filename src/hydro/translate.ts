@@ -1,25 +1,27 @@
 /** From a study to a multistage program. */
-import type { Noise, Program, ProgramNode } from "../program/program.js";
+import { numbering } from "../common/numbering.js";
+import type { Program, ProgramNode } from "../program/program.js";
 import { buildProcess } from "../scenarios/build.js";
-import type { OutcomeTable, ScenarioProcess } from "../scenarios/process.js";
+import type { ScenarioProcess } from "../scenarios/process.js";
 import { periodsOf, type Period } from "./calendar.js";
-import { changesTo, systemAtMost } from "./changes.js";
 import { checkTerminalCuts, endNotices, horizonOf } from "./horizon.js";
-import { machineNotices, plantModels, productivities, pumpModels, type MachineOptions } from "./machines.js";
-import { noiseOf } from "./noise.js";
+import { machineNotices, type MachineOptions } from "./machines.js";
+import { buildNoises } from "./noise.js";
 import { riskOfStage } from "./risk.js";
 import { stageContexts } from "./stage-contexts.js";
 import { buildStage, type StageLayout } from "./stage/build.js";
 import type { StudyContext, TerminalCuts } from "./stage/context.js";
 import { hasDiscount } from "./stage/market.js";
+import { studyContext } from "./study-context.js";
 import type { Study } from "./system.js";
-import { energyYields, pricesAboveWater } from "./yields.js";
 
 export interface TranslateOptions extends MachineOptions {
   /** For the inflow models that draw samples. */
   seed: number;
   /** The cuts that `terminal.policy` names; the caller reads them. */
   terminalCuts?: TerminalCuts;
+  /** By name: states that start elsewhere than the study says. */
+  initialState?: ReadonlyMap<string, number>;
 }
 
 /** A study's program, with what is needed to read its results. */
@@ -50,8 +52,9 @@ export function translateProcess(
   const whole = studyContext(study, process, options);
   const periods = periodsOf(study);
   const { layouts, templateOf } = buildLayouts(whole, periods);
-  const { noises, noiseOfNode } = buildNoises(process, layouts, templateOf);
   const first = layouts[templateOf[process.root[0].node]];
+  const initialState = first.draft.startingFrom(options.initialState);
+  const { noises, noiseOfNode } = buildNoises(process, layouts, templateOf, initialState);
   checkTerminalCuts(
     whole,
     first.river.sites.flatMap((site) => site.volume?.name ?? []),
@@ -70,7 +73,7 @@ export function translateProcess(
     nodes,
     root: process.root,
     rootRisk: riskOfStage(study.risk, 1),
-    initialState: Float64Array.from(first.draft.initialState),
+    initialState,
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
   };
   const notices = [...process.notices, ...machineNotices(study), ...endNotices(whole), ...contractNotices(study)];
@@ -85,40 +88,6 @@ function contractNotices({ system }: Study): string[] {
   ];
 }
 
-function studyContext(study: Study, process: ScenarioProcess, options: Omit<TranslateOptions, "seed">): StudyContext {
-  const { system } = study;
-  const largest = systemAtMost(system);
-  const models = plantModels(study, options);
-  const stores = system.reservoirs.map(
-    ({ name, min, max, initial }) =>
-      min < max || initial !== min || changesTo(system, "reservoirs", name, "min", "max").length > 0,
-  );
-  const lagged = new Set(process.lags?.states.map(({ series }) => process.names[series]));
-  const prices = lagged.size > 0 ? pricesAboveWater(largest, productivities(models, "best"), study.stages) : [];
-  return {
-    study,
-    process,
-    largest,
-    stores,
-    plantModels: models,
-    pumpModels: pumpModels(study, options),
-    yields: energyYields(largest, productivities(models, "typical")),
-    makeUpPrices: system.reservoirs.map(({ name }, index) => (lagged.has(name) ? prices[index] : undefined)),
-    terminalCuts: options.terminalCuts,
-  };
-}
-
-/** Numbers distinct keys from 0, calling `onNew` the first time each is seen. */
-function numbering<Key>(): (key: Key, onNew?: () => void) => number {
-  const numbers = new Map<Key, number>();
-  return (key, onNew) => {
-    const number = numbers.get(key) ?? numbers.size;
-    if (number === numbers.size) onNew?.();
-    numbers.set(key, number);
-    return number;
-  };
-}
-
 function buildLayouts(whole: StudyContext, periods: Period[]) {
   const layouts: StageLayout[] = [];
   const numberOf = numbering<string>();
@@ -126,22 +95,6 @@ function buildLayouts(whole: StudyContext, periods: Period[]) {
     numberOf(JSON.stringify(context), () => layouts.push(buildStage(whole, context))),
   );
   return { layouts, templateOf };
-}
-
-function buildNoises(process: ScenarioProcess, layouts: StageLayout[], templateOf: number[]) {
-  const noises: Noise[] = [];
-  const [bindingNumber, tableNumber, noiseNumber] = [
-    numbering<string>(),
-    numbering<OutcomeTable>(),
-    numbering<string>(),
-  ];
-  const bindingsOf = layouts.map((layout) => bindingNumber(JSON.stringify(layout.draft.bindings)));
-  const noiseOfNode = process.nodes.map(({ outcomes }, node) => {
-    const template = templateOf[node];
-    const key = `${bindingsOf[template]} ${tableNumber(outcomes)}`;
-    return noiseNumber(key, () => noises.push(noiseOf(layouts[template].draft.bindings, outcomes)));
-  });
-  return { noises, noiseOfNode };
 }
 
 function caveatsOf({ plantModels, terminalCuts }: StudyContext, layouts: StageLayout[]): string[] {
