@@ -51,6 +51,7 @@ function writing<Result>(path: string, action: () => Result): Result {
   try {
     return action();
   } catch (error) {
+    if (error instanceof ForebayError) throw error;
     const message = `Cannot write ${path}: ${causeOf(error)}. What was saved before is untouched.`;
     throw BAD_PATH_CODES.includes(codeOf(error)) ? new InputError(message) : new ForebayError(message);
   }
@@ -93,13 +94,15 @@ function realPath(path: string): string {
   return dirname(absolute) === absolute ? absolute : join(realPath(dirname(absolute)), basename(absolute));
 }
 
+export const isSameFile = (left: string, right: string) => realPath(left) === realPath(right);
+
 /**
  * Refuses an output file or folder that is one of the inputs, or is a case folder, whose tables share names with
  * results. From then on, no write of this process replaces any of these inputs.
  */
 export function guardInputs(output: string, inputs: readonly string[]): void {
   for (const input of inputs) {
-    if (realPath(input) === realPath(output)) {
+    if (isSameFile(input, output)) {
       throw new InputError(`Writing to ${output} would overwrite the input ${input}. Choose another place.`);
     }
     guardedInputs.add(realPath(input));
@@ -114,20 +117,31 @@ const PARTIAL_SUFFIX = ".forebay-partial";
 const pause = (milliseconds: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 
 /** About five seconds in all. */
-const RENAME_WAITS_MS = [10, 20, 40, 80, 160, 320, 640, 1280, 2560];
+const RETRY_WAITS_MS = [10, 20, 40, 80, 160, 320, 640, 1280, 2560];
 
-/** Windows refuses a rename for as long as a virus scanner, an indexer or a reader has either file open. */
-function renameWhenFree(from: string, to: string): void {
-  for (const wait of RENAME_WAITS_MS) {
+/** Windows refuses to rename or remove a file for as long as a virus scanner, an indexer or a reader has it open. */
+function whenFree(action: () => void): void {
+  for (const wait of RETRY_WAITS_MS) {
     try {
-      return renameSync(from, to);
+      return action();
     } catch (error) {
       if (!["EPERM", "EBUSY"].includes(codeOf(error))) throw error;
       pause(wait);
     }
   }
-  renameSync(from, to);
+  action();
 }
+
+export function removeFile(path: string): void {
+  try {
+    whenFree(() => rmSync(path, { force: true }));
+  } catch (error) {
+    throw new ForebayError(`Cannot remove ${path}, which is left from an earlier result: ${causeOf(error)}.`);
+  }
+}
+
+/** By locked folder: what its holder does before a file appears there. */
+const commitWatchers = new Map<string, (file: string) => void>();
 
 /** A file written in pieces. It takes the place of `path` whole, on `commit`, or not at all. */
 export class AtomicFile {
@@ -151,7 +165,8 @@ export class AtomicFile {
     this.attempt((descriptor) => {
       fsyncSync(descriptor);
       this.close();
-      renameWhenFree(this.partialPath, this.path);
+      commitWatchers.get(resolve(dirname(this.path)))?.(basename(this.path));
+      whenFree(() => renameSync(this.partialPath, this.path));
     });
     syncFolder(dirname(this.path));
   }
@@ -235,11 +250,12 @@ function findRivalLock(folder: string, ownName: string): string | undefined {
  * Creates the folder and claims it for this run; returns the function that lets it go, as the end of the process also
  * does. Each run posts its own lock and only then looks for others, so taking over from a killed run has no race.
  */
-export function lockFolder(folder: string): () => void {
+export function lockFolder(folder: string, beforeCommit?: (file: string) => void): () => void {
   const name = `.forebay-lock-${process.pid}-${processStart(process.pid)}-${safeFileName(hostname())}`;
   const path = resolve(folder, name);
   const release = () => {
     process.off("exit", release);
+    commitWatchers.delete(resolve(folder));
     rmSync(path, { force: true });
   };
   writing(folder, () => mkdirSync(folder, { recursive: true }));
@@ -250,6 +266,7 @@ export function lockFolder(folder: string): () => void {
     rival = findRivalLock(folder, name);
     if (rival === undefined) {
       process.on("exit", release);
+      if (beforeCommit) commitWatchers.set(resolve(folder), beforeCommit);
       for (const left of readdirSync(folder)) if (left.endsWith(PARTIAL_SUFFIX)) rmSync(join(folder, left));
       return release;
     }

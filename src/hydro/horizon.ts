@@ -55,8 +55,9 @@ export function endNotices(whole: StudyContext): string[] {
   if (study.cyclic) {
     return hasFinalTerms(whole) ? ["A cyclic study has no last stage, so final targets and values do not apply."] : [];
   }
+  if (terminalCuts) return terminalCuts.notice ? [terminalCuts.notice] : [];
   const storing = reservoirs.filter((_, index) => stores[index]);
-  const isValued = terminalCuts || terminalValues.length > 0 || storing.some(({ final }) => final !== undefined);
+  const isValued = terminalValues.length > 0 || storing.some(({ final }) => final !== undefined);
   if (isValued || storing.length === 0) return [];
   return [
     "Water left at the end has no value, so the reservoirs will empty towards the last stage. To prevent that, give " +

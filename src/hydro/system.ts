@@ -42,8 +42,10 @@ export interface StudySettings {
   cyclic?: boolean;
   /** `terminal.policy`? The folder of a saved policy whose cuts value the water left at the end. */
   terminalPolicy?: string;
-  /** `terminal.stage`? The stage of that policy whose end is this study's end. */
+  /** `terminal.stage`? The stage of that policy whose end is this study's end. Default: found from the dates. */
   terminalStage?: number;
+  /** The day after the last stage, as YYYY-MM-DD, where `step` does not give it. */
+  end?: string;
 }
 
 export type Step = "month" | "week";

@@ -118,8 +118,6 @@ export function readDayAhead(reader: CaseReader): DayAheadCase {
   const terminalStage = settings.valueIf("terminal.stage", hasPolicy, "there is no terminal.policy", [
     "terminal.policy",
   ]);
-  if (hasPolicy && !settings.isGiven("terminal.stage"))
-    settings.complain("terminal.stage", "It is missing. Give the stage of the policy whose end is nearest.");
   const system = readChain(reader, stages);
   const parts = {
     inflows: readInflows(reader, stages),

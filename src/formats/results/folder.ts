@@ -1,23 +1,14 @@
-import { readFileSync, realpathSync, existsSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
+import { realpathSync, existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { writeFileAtomic } from "../files.js";
 import type { PlainTable, Value } from "../tables/table.js";
 import { CsvWriter, writeCsv } from "../tables/write-csv.js";
+import { earlierSummary } from "./ledger.js";
 import { type Summary, SUMMARY_FILE } from "./summary.js";
 
 const WORKBOOK_FILE = "results.xlsx";
 
 export type RowSink = (row: readonly Value[]) => void;
-
-/** What an earlier result says of itself; nothing if it is absent or cannot be read. */
-export function earlierSummary(folder: string): Partial<Pick<Summary, "command" | "files">> {
-  try {
-    const { command, files } = JSON.parse(readFileSync(join(folder, SUMMARY_FILE), "utf8")) as Summary;
-    return { command, files: files.filter((file) => basename(file) === file && /\.(csv|json|html|xlsx)$/.test(file)) };
-  } catch {
-    return {};
-  }
-}
 
 /** The files of one result. The caller holds the folder's lock. */
 export class ResultFolder {

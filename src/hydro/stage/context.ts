@@ -10,6 +10,8 @@ export interface TerminalCuts {
   cuts: Cut[];
   /** Each holds intercept + slopes·state ≤ 0. */
   feasibilityCuts?: Cut[];
+  /** How their stage lines up with the study's end, where the user should know. */
+  notice?: string;
 }
 
 /** How a plant turns water into power. */

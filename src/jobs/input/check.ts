@@ -5,9 +5,9 @@ import { type InputOptions, loadInput } from "./input.js";
 import { checkDayAhead } from "../solvers/schedule.js";
 
 /** Reads and translates an input as training would, and gives its size. */
-export async function checkInput(path: string, options: InputOptions) {
-  if (!isStandardFormat(path) && (await isDayAheadCase(path, options.set))) return checkDayAhead(path, options);
-  const { program, notices } = await loadInput(path, options);
+export async function checkInput(path: string, { set, seed, workers, sampleSize }: InputOptions) {
+  if (!isStandardFormat(path) && (await isDayAheadCase(path, set))) return checkDayAhead(path, { set });
+  const { program, notices } = await loadInput(path, { set, seed, workers, sampleSize });
   const { scenarioCount, isCyclic } = analyzeGraph(program);
   const most = <Item>(items: Item[], sizeOf: (item: Item) => number) =>
     items.reduce((largest, item) => Math.max(largest, sizeOf(item)), 0);

@@ -1,14 +1,15 @@
 /** Any INPUT, a case or a file in a standard format, as a program. Each side's code is loaded only when needed. */
-import { createHash } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
 import { InputError } from "../../common/errors.js";
-import { cutsOf, feasibilityCutsOf, stateNamesOf } from "../../engine/future-cost.js";
-import { type PolicySource, readPolicy } from "../../formats/policy-file.js";
+import { fileDigests, inputDigest, sortedOverrides } from "../../formats/input-digest.js";
 import { isStandardFormat, readStandard, type StandardProblem } from "../../formats/standard.js";
 import { riskOfStage } from "../../hydro/risk.js";
 import type { Study, StudyRisk } from "../../hydro/system.js";
 import type { StudyModel, TranslateOptions } from "../../hydro/translate.js";
 import type { Program } from "../../program/program.js";
+import type { DatedSource, Dates } from "./policy-dates.js";
+import { terminalCutsOf } from "./terminal-policy.js";
+
+export { terminalCutsOf };
 
 export interface InputOptions {
   set?: Record<string, string>;
@@ -27,24 +28,34 @@ export interface LoadedInput {
   files: string[];
   /** For the user to read once. */
   notices: string[];
-  source: PolicySource;
+  source: DatedSource;
 }
 
-export async function loadInput(path: string, options: InputOptions = {}): Promise<LoadedInput> {
-  const { set = {}, seed = 1, sampleSize } = options;
-  const loaded = await (isStandardFormat(path) ? loadStandard(path, options) : loadCase(path, options));
-  if (sampleSize !== undefined && !("standard" in loaded && loaded.standard.sample)) {
+export async function loadInput(
+  path: string,
+  { set, seed, workers, sampleSize }: InputOptions = {},
+): Promise<LoadedInput> {
+  const loaded: LoadedInput = await (isStandardFormat(path)
+    ? loadStandard(path, { set, seed, sampleSize })
+    : loadCase(path, { set, seed, workers }));
+  if (sampleSize !== undefined && !loaded.standard?.sample) {
     throw new InputError("All of this input's outcomes can be listed, so none are sampled. Leave out --sample-size.");
   }
-  const overrides = Object.fromEntries(Object.entries(set).sort(([left], [right]) => (left < right ? -1 : 1)));
-  const hash = createHash("sha256").update(JSON.stringify([overrides, sampleSize ?? null]));
-  const contents = loaded.files.filter((file) => statSync(file).isFile()).map((file) => readFileSync(file));
-  for (const digest of contents.map((bytes) => createHash("sha256").update(bytes).digest("hex")).sort())
-    hash.update(digest);
-  return { ...loaded, source: { digest: hash.digest("hex"), overrides, seed } };
+  return loaded;
 }
 
-async function loadStandard(path: string, { set = {}, seed = 1, sampleSize }: InputOptions) {
+function sourceOf(files: string[], { set, seed = 1, sampleSize }: InputOptions, dates?: Dates): DatedSource {
+  const digests = fileDigests(files);
+  return {
+    digest: inputDigest(digests, set, sampleSize),
+    overrides: sortedOverrides(set),
+    seed,
+    dates,
+    fileDigests: digests,
+  };
+}
+
+async function loadStandard(path: string, { set = {}, seed = 1, sampleSize }: Omit<InputOptions, "workers">) {
   const { riskFromOverrides } = await import("../../formats/case/settings.js");
   const risk = riskFromOverrides(set);
   const standard = await readStandard(path, { seed, sampleSize });
@@ -54,7 +65,8 @@ async function loadStandard(path: string, { set = {}, seed = 1, sampleSize }: In
     ...sample,
     draw: (replication: number, size?: number) => withRisk(sample.draw(replication, size), risk),
   };
-  return { program, standard: { ...standard, program, sample: redrawn }, files, notices };
+  const source = sourceOf(files, { set, seed, sampleSize });
+  return { program, standard: { ...standard, program, sample: redrawn }, files, notices, source };
 }
 
 function withRisk(program: Program, risk: StudyRisk | undefined): Program {
@@ -63,17 +75,23 @@ function withRisk(program: Program, risk: StudyRisk | undefined): Program {
   return { ...program, nodes, rootRisk: riskOfStage(risk, 1) };
 }
 
-async function loadCase(path: string, options: InputOptions) {
+async function loadCase(path: string, { set, seed, workers }: Omit<InputOptions, "sampleSize">) {
   const { readCase } = await import("../../formats/case/read-case.js");
-  const { study, notices, files } = await readCase(path, options.set);
-  const model = await modelStudy(study, options);
-  return { program: model.program, model, files, notices: [...notices, ...model.notices] };
+  const { study, notices, files } = await readCase(path, set);
+  const source = sourceOf(files, { set, seed }, { start: study.start, step: study.step });
+  const model = await modelStudy(study, { seed, workers }, source);
+  return { program: model.program, model, files, notices: [...notices, ...model.notices], source };
 }
 
 /** Fits the production functions, reads any terminal policy, and translates the study. */
-export async function modelStudy(study: Study, { seed = 1, workers }: InputOptions): Promise<StudyModel> {
+export async function modelStudy(
+  study: Study,
+  { seed = 1, workers }: Pick<InputOptions, "seed" | "workers">,
+  source?: DatedSource,
+): Promise<StudyModel> {
   const { translateStudy } = await import("../../hydro/translate.js");
-  return translateStudy(study, { seed, fits: await fitsOf(study, workers), terminalCuts: terminalCutsOf(study) });
+  const terminalCuts = terminalCutsOf(study, source);
+  return translateStudy(study, { seed, fits: await fitsOf(study, workers), terminalCuts });
 }
 
 async function fitsOf(study: Study, workers: number | undefined): Promise<TranslateOptions["fits"]> {
@@ -83,25 +101,4 @@ async function fitsOf(study: Study, workers: number | undefined): Promise<Transl
   if (!study.system.plants.some(needsFit)) return undefined;
   const { fitInParallel } = await import("../production/production.js");
   return fitInParallel(study, workers, needsFit);
-}
-
-export function terminalCutsOf({ terminalPolicy, terminalStage }: Study): TranslateOptions["terminalCuts"] {
-  if (terminalPolicy === undefined) return undefined;
-  const { policy } = readPolicy(terminalPolicy);
-  const { stages, futureOf } = policy.shape;
-  const nodes = [...stages.keys()].filter((node) => stages[node] === terminalStage && futureOf[node] >= 0);
-  const refuse = (message: string) => new InputError({ file: terminalPolicy, message });
-  if (nodes.length === 0 || stateNamesOf(policy, nodes[0]).length === 0) {
-    throw refuse(`The policy has no future cost after stage ${terminalStage}. Set terminal.stage to an earlier stage.`);
-  }
-  if (nodes.some((node) => futureOf[node] !== futureOf[nodes[0]])) {
-    throw refuse(
-      `The policy has several future costs after stage ${terminalStage}, one for each node. Use a policy trained on historical inflows.`,
-    );
-  }
-  return {
-    stateNames: stateNamesOf(policy, nodes[0]),
-    cuts: cutsOf(policy, nodes[0]),
-    feasibilityCuts: feasibilityCutsOf(policy, nodes[0]),
-  };
 }

@@ -7,13 +7,15 @@ import { fingerprintOf, type Policy, requireSameShape } from "../../engine/polic
 import type { Prepared } from "../../engine/prepare/prepare.js";
 import { POLICY_FILE, type PolicySource, readPolicy, type StoredPolicy } from "../../formats/policy-file.js";
 import { readSddpCuts } from "../../formats/sddp-cuts.js";
+import { firstSeason } from "../../hydro/calendar.js";
+import { type DatedSource, datesOfPolicy, UNDATED_MEND } from "./policy-dates.js";
 
 export interface SavedPolicy {
   file: string;
   /** The seed that its program was built with, where that is known. */
   seed?: number;
   /** Throws unless the policy may run on this program. */
-  fitTo: (prepared: Prepared, source: PolicySource) => FittedPolicy;
+  fitTo: (prepared: Prepared, source: DatedSource) => FittedPolicy;
 }
 
 export interface FittedPolicy {
@@ -22,20 +24,23 @@ export interface FittedPolicy {
   caveat?: string;
 }
 
+/** `path` is the file, or the folder that holds it. */
+export const policyFileOf = (path: string) =>
+  existsSync(path) && statSync(path).isFile() ? path : join(path, POLICY_FILE);
+
 /** `whatIf` lets the policy run on other numbers than it was trained on. */
 export function openPolicy(path: string, whatIf = false): SavedPolicy {
-  const isFile = existsSync(path) && statSync(path).isFile();
-  if (isFile && /\.json(\.gz)?$/i.test(path)) {
+  const file = policyFileOf(path);
+  if (file === path && /\.json(\.gz)?$/i.test(path)) {
     if (whatIf)
       throw new InputError("Imported cuts are never checked against the input's numbers. Leave out --what-if.");
     const caveat = "The cuts were made elsewhere: nothing checks that they suit this input, and they prove no bound.";
     return {
-      file: path,
+      file,
       fitTo: (prepared) => ({ policy: policyOfCuts(prepared, readSddpCuts(path, prepared.program)), caveat }),
     };
   }
   const stored = readPolicy(path);
-  const file = isFile ? path : join(path, POLICY_FILE);
   return { file, seed: stored.source?.seed, fitTo: (prepared, source) => fit(stored, file, prepared, source, whatIf) };
 }
 
@@ -43,7 +48,7 @@ function fit(
   stored: StoredPolicy,
   file: string,
   prepared: Prepared,
-  given: PolicySource,
+  given: DatedSource,
   whatIf: boolean,
 ): FittedPolicy {
   const { policy, source } = stored;
@@ -53,10 +58,11 @@ function fit(
     if (!(error instanceof InputError)) throw error;
     throw new InputError({ file, message: `${error.message} ${describeOverrides(source, given)}`.trim() });
   }
+  const isOwn = source?.digest === given.digest || policy.shape.fingerprint === fingerprintOf(prepared.program);
+  if (!isOwn) requireSameSeasons(stored, file, given, whatIf);
   if (whatIf)
     return { policy, caveat: "This is a what-if run: the policy was not trained for it, and proves no bound." };
-  if (source?.digest === given.digest || policy.shape.fingerprint === fingerprintOf(prepared.program))
-    return { policy };
+  if (isOwn) return { policy };
   const sameOverrides = JSON.stringify(source?.overrides) === JSON.stringify(given.overrides);
   const cause = sameOverrides ? "the input's files or --sample-size have changed" : "the settings or the files differ";
   throw new InputError({
@@ -64,6 +70,24 @@ function fit(
     message:
       `The policy was trained on other numbers than this input's: ${cause}. ${describeOverrides(source, given)} ` +
       "Give what it was trained on, train again, or add --what-if to run it here all the same.",
+  });
+}
+
+/** Cuts go by stage, so the stages must fall in the same seasons, though perhaps of another year. */
+function requireSameSeasons(stored: StoredPolicy, file: string, given: DatedSource, whatIf: boolean): void {
+  const [trained, own] = [datesOfPolicy(stored, file, given), given.dates];
+  if (!own) return;
+  if (!trained && whatIf) {
+    const message = `The policy stores no dates, so its stages may fall in other seasons than this input's. ${UNDATED_MEND}`;
+    throw new InputError({ file, message });
+  }
+  if (!trained || (trained.step === own.step && firstSeason(trained) === firstSeason(own))) return;
+  throw new InputError({
+    file,
+    message:
+      `The policy was trained on ${trained.step}s from ${trained.start}, and this input has ${own.step}s from ` +
+      `${own.start}, so each stage would get the cuts of another season. Train on these dates; the old policy can ` +
+      "value the end of a shorter study as its terminal.policy.",
   });
 }
 

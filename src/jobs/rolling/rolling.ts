@@ -8,9 +8,9 @@ import { StageSolver } from "../../engine/stage-solver.js";
 import { train, type TrainingResult } from "../../engine/train.js";
 import type { TrainingOptions } from "../../engine/training-options.js";
 import { readSeriesFile } from "../../formats/case/series-files.js";
-import { guardInputs, lockFolder } from "../../formats/files.js";
 import { POLICY_FILE } from "../../formats/policy-file.js";
 import { CaseRecorder } from "../../formats/results/case-recorder.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { ResultFolder } from "../../formats/results/folder.js";
 import { SUMMARY_FILE } from "../../formats/results/summary.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
@@ -20,9 +20,10 @@ import { pathOfSeries } from "../../hydro/paths.js";
 import { hasFinalTerms } from "../../hydro/stage-contexts.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { loadHighs } from "../../lp/highs.js";
-import { withSession } from "../../parallel/session.js";
+import { type SessionOptions, withSession } from "../../parallel/session.js";
 import { type NamedPath, recordPaths } from "../../scenarios/record.js";
-import { loadInput, terminalCutsOf } from "../input/input.js";
+import { loadInput } from "../input/input.js";
+import { openTerminalPolicy } from "../input/terminal-policy.js";
 import { modelWindow, requireRollable, type Window } from "./rolling-window.js";
 import type { TrainingJobOptions } from "../training/train.js";
 
@@ -54,69 +55,107 @@ type WindowRecord = Pick<TrainingResult, "bound" | "status" | "iterations" | "so
 
 type Schedule = Required<Pick<RollingOptions, "window" | "apply" | "operate">>;
 
+/** How each window is planned. */
+interface Planning {
+  schedule: Schedule;
+  session: SessionOptions;
+  training: TrainingOptions;
+  /** From the policy of the whole study, if one is given. */
+  cutsBefore?: ReturnType<typeof openTerminalPolicy>;
+  onProgress?: (text: string) => void;
+}
+
 export async function rollHorizon(path: string, options: RollingOptions) {
   const start = performance.now();
-  const { out, series, policy, onNotice } = options;
-  const { model, files, notices } = await loadInput(path, options);
+  const {
+    out,
+    set,
+    sampleSize,
+    year,
+    series,
+    policy,
+    window,
+    apply,
+    operate: stages,
+    onProgress,
+    ...solving
+  } = options;
+  const { workers, solver, without, cluster, clusterWait, onNotice, ...training } = solving;
+  const { model, files, notices, source } = await loadInput(path, { set, seed: training.seed, workers, sampleSize });
   if (!model)
     throw new InputError({ file: path, message: "A rolling horizon needs a case, with a record of inflows." });
   requireRollable(model);
-  const schedule = scheduleOf(model, options);
-  const paths = seriesOf(model, options, schedule.operate);
+  const schedule = scheduleOf(model, { window, apply, operate: stages });
+  const paths = seriesOf(model, { year, series, onNotice }, schedule.operate);
+  const session = { workers, solver, without, cluster, clusterWait, onNotice, signal: training.signal };
+  const cutsBefore = policy === undefined ? undefined : openTerminalPolicy(policy, source);
+  const planning: Planning = { schedule, session, training, cutsBefore, onProgress };
   const policies = [policy, model.study.terminalPolicy].flatMap((folder) =>
     folder ? [folder, join(folder, POLICY_FILE)] : [],
   );
-  guardInputs(out, [...files, ...policies, ...(series === undefined ? [] : [series])]);
+  const inputs = [...files, ...policies, ...(series === undefined ? [] : [series])];
   if (existsSync(join(out, SUMMARY_FILE))) {
     throw new InputError({
       file: out,
       message: "It holds another command's tables, which these would replace. Choose another --out.",
     });
   }
-  const release = lockFolder(out);
-  const folder = new ResultFolder(out);
-  try {
+  return withResultFolder({ folder: out, kind: "operation", digest: source.digest, inputs }, async () => {
     for (const notice of notices) onNotice?.(notice);
+    const found = await operateAll(
+      model,
+      paths,
+      planning,
+      new ResultFolder(out),
+      series === undefined ? "record" : "series",
+    );
+    const { name, currency } = model.study;
+    const caveats = [...model.program.caveats, ...endCaveats(model, planning), ...found.caveats];
+    return { name, currency, ...schedule, ...found, seconds: (performance.now() - start) / 1000, caveats };
+  });
+}
+
+async function operateAll(
+  model: StudyModel,
+  paths: NamedPath[],
+  planning: Planning,
+  folder: ResultFolder,
+  source: "record" | "series",
+) {
+  try {
     const recorder = new CaseRecorder(folder, model, {
-      source: series === undefined ? "record" : "series",
-      stages: schedule.operate,
+      source,
+      stages: planning.schedule.operate,
       detail: paths.length,
     });
     const [costs, windows] = [[], []] as [{ name: string; cost: number }[], WindowRecord[]];
+    const caveats = new Set<string>();
     for (const each of paths) {
-      const done = await operate(model, each, schedule, options);
+      const done = await operate(model, each, planning);
       recorder.addPath(each.name, done.cost, done.operations);
       costs.push({ name: each.name, cost: done.cost });
       windows.push(...done.windows);
+      if (done.misalignment) caveats.add(done.misalignment);
     }
     recorder.finish();
     folder.closeStreams();
     folder.writeTables({ windows: tableOfRecords(windows) });
-    const { name, currency } = model.study;
-    const [solves, seconds] = [sum(windows.map((window) => window.solves)), (performance.now() - start) / 1000];
     const { mean, count } = estimateOf(costs.map(({ cost }) => cost));
-    const simulation = { mean, stdError: null, count };
-    const caveats = [...model.program.caveats, ...shortSightOf(model, schedule, options)];
     return {
-      name,
-      currency,
-      ...schedule,
       paths: costs,
-      simulation,
+      simulation: { mean, stdError: null, count },
       windows: windows.length,
-      solves,
-      seconds,
+      solves: sum(windows.map((window) => window.solves)),
       files: folder.files,
-      caveats,
+      caveats: [...caveats],
     };
   } finally {
     folder.discardStreams();
-    release();
   }
 }
 
-function shortSightOf({ study, layouts }: StudyModel, { window }: Schedule, { policy }: RollingOptions): string[] {
-  if (policy !== undefined || window >= study.stages) return [];
+function endCaveats({ study, layouts }: StudyModel, { schedule, cutsBefore }: Planning): string[] {
+  if (cutsBefore || schedule.window >= study.stages) return [];
   if (hasFinalTerms(layouts[0].whole))
     return ["The study's final targets and values apply at the end of every window."];
   return [
@@ -124,7 +163,7 @@ function shortSightOf({ study, layouts }: StudyModel, { window }: Schedule, { po
   ];
 }
 
-function scheduleOf({ study }: StudyModel, options: RollingOptions): Schedule {
+function scheduleOf({ study }: StudyModel, options: Partial<Schedule>): Schedule {
   const { window = study.record.seasonsPerYear, apply = 1, operate = study.stages } = options;
   if (operate > study.stages)
     throw new InputError(`--operate is ${operate}, but the study has only ${study.stages} stages.`);
@@ -138,7 +177,7 @@ function scheduleOf({ study }: StudyModel, options: RollingOptions): Schedule {
 
 function seriesOf(
   { study, process }: StudyModel,
-  { year, series, onNotice }: RollingOptions,
+  { year, series, onNotice }: Pick<RollingOptions, "year" | "series" | "onNotice">,
   stages: number,
 ): NamedPath[] {
   if ((year === undefined) === (series === undefined))
@@ -162,38 +201,44 @@ function seriesOf(
   });
 }
 
-async function operate(whole: StudyModel, path: NamedPath, schedule: Schedule, options: RollingOptions) {
+async function operate(whole: StudyModel, path: NamedPath, planning: Planning) {
   const { study } = whole;
-  const { seed = 1, policy, onProgress } = options;
+  const { schedule, cutsBefore, onProgress } = planning;
+  const { seed = 1 } = planning.training;
+  let misalignment: string | undefined;
   const operations: Operation[] = [];
   const windows: WindowRecord[] = [];
   let state: Window["state"] = new Map();
   for (let first = 1; first <= schedule.operate; first += schedule.apply) {
     const last = Math.min(study.stages, first + schedule.window - 1);
     onProgress?.(`Series ${path.name}: planning stages ${first} to ${last}`);
-    const endCuts =
-      policy !== undefined && last < study.stages
-        ? terminalCutsOf({ ...study, terminalPolicy: policy, terminalStage: last })
-        : undefined;
+    const endCuts = last < study.stages ? cutsBefore?.(whole.periods[last].start) : undefined;
+    misalignment ??= endCuts?.notice?.replace("this study", "a window");
     const model = await modelWindow(whole, { first, last, seen: path.values.slice(0, first), state, endCuts, seed });
     const done = await planAndApply(
       model,
       path.values.slice(first - 1, Math.min(schedule.operate, first - 1 + schedule.apply)),
-      options,
+      planning,
     );
     operations.push(...done.operations);
     state = done.state;
     const { bound, status, iterations, solves } = done.result;
     windows.push({ path: path.name, first_stage: first, last_stage: last, bound, status, iterations, solves });
   }
-  return { operations, windows, cost: operations.reduce((total, { weight, cost }) => total + weight * cost, 0) };
+  return {
+    operations,
+    windows,
+    misalignment,
+    cost: operations.reduce((total, { weight, cost }) => total + weight * cost, 0),
+  };
 }
 
-function planAndApply(model: StudyModel, values: NamedPath["values"], options: RollingOptions) {
+function planAndApply(model: StudyModel, values: NamedPath["values"], planning: Planning) {
   const { program, study } = model;
-  return withSession(program, options, async (session) => {
-    const result = await train(session, { ...options, ...defaultRule(session.prepared.graph.treeSize, options) });
-    options.signal?.throwIfAborted();
+  const { training } = planning;
+  return withSession(program, planning.session, async (session) => {
+    const result = await train(session, { ...training, ...defaultRule(session.prepared.graph.treeSize, training) });
+    training.signal?.throwIfAborted();
     await loadHighs();
     const solver = new StageSolver(session.prepared, result.policy);
     try {

@@ -1,9 +1,14 @@
 /** Runs a saved policy, and writes the results. */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { InputError } from "../../common/errors.js";
 import type { Policy } from "../../engine/policy.js";
 import type { Prepared } from "../../engine/prepare/prepare.js";
-import { guardInputs, lockFolder } from "../../formats/files.js";
-import { earlierSummary, ResultFolder } from "../../formats/results/folder.js";
+import { isSameFile } from "../../formats/files.js";
+import { POLICY_FILE } from "../../formats/policy-file.js";
+import { withResultFolder } from "../../formats/results/claim.js";
+import { ResultFolder } from "../../formats/results/folder.js";
+import { earlierSummary } from "../../formats/results/ledger.js";
 import type { Result, Summary } from "../../formats/results/summary.js";
 import { type SessionOptions, withSession } from "../../parallel/session.js";
 import type { InflowSettings } from "../../scenarios/settings.js";
@@ -32,43 +37,56 @@ export interface SimulateOptions extends InputOptions, SessionOptions, ResultOpt
   whatIf?: boolean;
 }
 
+/** Which paths to run the policy over. */
+type PathOptions = Pick<SimulateOptions, "record" | "series" | "inflowModel" | "simulations" | "seed">;
+
 export async function simulateInput(path: string, options: SimulateOptions): Promise<Summary> {
-  const { out, series } = options;
+  const { out, set, seed, sampleSize, record, series, inflowModel, simulations, detail, workbook } = options;
+  const { workers, solver, without, cluster, clusterWait, signal, onNotice, show } = options;
   const saved = openPolicy(options.policy, options.whatIf);
   // A tree or a lattice depends on its seed, so the policy's own rebuilds the program, and --seed only draws the paths.
-  const loaded = await loadInput(path, { ...options, seed: saved.seed ?? options.seed });
-  const input = { ...loaded, files: [...loaded.files, saved.file, ...(series === undefined ? [] : [series])] };
-  guardInputs(out, input.files);
+  const input = await loadInput(path, { set, seed: saved.seed ?? seed, workers, sampleSize });
+  requireNoOtherPolicy(out, saved.file);
+  const inputs = [...input.files, saved.file, ...(series === undefined ? [] : [series])];
+  const sessionOptions = { workers, solver, without, cluster, clusterWait, signal, onNotice };
+  return withSession(input.program, sessionOptions, async (session) => {
+    const { policy, caveat } = saved.fitTo(session.prepared, input.source);
+    const paths = { record, series, inflowModel, simulations, seed };
+    const { notices = [], ...plan } = await choosePlan(path, input, session.prepared, paths);
+    const steps = new Steps(signal);
+    steps.warnings.push(...new Set([...input.notices, ...notices]));
+    if (!plan.isRandom && saved.seed !== undefined && (seed ?? saved.seed) !== saved.seed) {
+      steps.warnings.push("Given paths are not drawn, so --seed had no effect.");
+    }
+    for (const notice of steps.warnings) onNotice?.(notice);
+    return withResultFolder({ folder: out, kind: "operation", digest: input.source.digest, inputs }, async () => {
+      const folder = new ResultFolder(out, workbook);
+      try {
+        const context = { input, session, policy, folder, options: { detail, signal, show } };
+        return await writeResults(context, plan, steps, caveat);
+      } finally {
+        folder.discardStreams();
+      }
+    });
+  });
+}
+
+function requireNoOtherPolicy(out: string, policyFile: string): void {
   if (earlierSummary(out).command === "run") {
     throw new InputError(`${out} holds the results of a run, which this would replace. Choose another folder.`);
   }
-  return withSession(input.program, options, async (session) => {
-    const { policy, caveat } = saved.fitTo(session.prepared, input.source);
-    const { notices = [], ...plan } = await choosePlan(path, input, session.prepared, options);
-    const steps = new Steps(options.signal);
-    steps.warnings.push(...new Set([...input.notices, ...notices]));
-    if (!plan.isRandom && saved.seed !== undefined && (options.seed ?? saved.seed) !== saved.seed) {
-      steps.warnings.push("Given paths are not drawn, so --seed had no effect.");
-    }
-    for (const notice of steps.warnings) options.onNotice?.(notice);
-    const release = lockFolder(out);
-    const folder = new ResultFolder(out, options.workbook);
-    try {
-      return await writeResults({ input, session, policy, folder, options }, plan, steps, caveat);
-    } finally {
-      folder.discardStreams();
-      release();
-    }
-  });
+  const held = join(out, POLICY_FILE);
+  if (existsSync(held) && !isSameFile(held, policyFile)) {
+    throw new InputError(`${out} holds another policy, whose results these would seem to be. Choose another folder.`);
+  }
 }
 
 async function choosePlan(
   path: string,
   { model, source }: LoadedInput,
   prepared: Prepared,
-  options: SimulateOptions,
+  { record, series, inflowModel, seed = source.seed, simulations = defaultPathCount(prepared) }: PathOptions,
 ): Promise<SimulationPlan & { notices?: string[] }> {
-  const { record, series, inflowModel, seed = source.seed, simulations = defaultPathCount(prepared) } = options;
   if (!record && series === undefined && !inflowModel) return sampledPlan(simulations, seed);
   if (!model) {
     throw new InputError("Only a case has a record of inflows. Leave out --record, --series and --inflow-model.");
@@ -77,7 +95,7 @@ async function choosePlan(
   if (series === undefined) return recordPlan(model);
   const { readCase } = await import("../../formats/case/read-case.js");
   const { readSeriesFile } = await import("../../formats/case/series-files.js");
-  const { dialect } = await readCase(path, options.set);
+  const { dialect } = await readCase(path, source.overrides);
   const { paths, notices } = readSeriesFile(series, model.study.record.names, model.study.stages, dialect);
   return { ...seriesPlan(model, paths), notices };
 }

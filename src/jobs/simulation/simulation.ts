@@ -37,7 +37,7 @@ export interface SimulationContext {
   session: Session;
   policy: Policy;
   folder: ResultFolder;
-  options: ResultOptions;
+  options: Pick<ResultOptions, "simulations" | "detail" | "signal" | "show">;
 }
 
 export interface Simulated {

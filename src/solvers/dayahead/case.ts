@@ -65,8 +65,13 @@ export interface DayAheadCase extends Pick<StudySettings, SharedSettings> {
   frontier?: FrontierSettings;
 }
 
+const DAY_MS = 86_400_000;
+
 /** For the code that all cases share: the same river, with no record. `hours` is given, so the step means nothing. */
 export function studyOf(day: DayAheadCase): Study {
   const record = { names: [], years: [], seasonsPerYear: 52, values: [] };
-  return { ...day, step: "week", discount: 1, inflows: { model: "historical" }, record };
+  const end = new Date(Date.parse(day.start) + Math.ceil((day.stages * day.hours) / 24) * DAY_MS)
+    .toISOString()
+    .slice(0, 10);
+  return { ...day, end, step: "week", discount: 1, inflows: { model: "historical" }, record };
 }
