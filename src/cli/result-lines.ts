@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import type { SimulationSummary, Summary } from "../formats/results/summary.js";
+import { describeFitBias } from "../hydro/fit-bias.js";
 import { chance, resultOf } from "../jobs/simulation/result-folder.js";
 import { jsonOption, wholeNumber } from "./options.js";
 import { formatEstimate, type Line, printResult } from "./print.js";
@@ -42,6 +43,7 @@ function simulationLines(
       `some deficit on ${chance(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh unserved on average`,
     );
   }
+  if (simulation.fitBias) texts.push(describeFitBias(simulation.fitBias));
   return [[label, `${average}, over ${description}`], ...[...texts, ...caveats].map((text): Line => ["", text])];
 }
 

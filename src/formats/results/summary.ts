@@ -3,6 +3,7 @@ import type { Measures } from "../../engine/measures/measures.js";
 import type { Estimate } from "../../engine/results.js";
 import type { FitError } from "../../hydro/production/types.js";
 import type { Step, StudyRisk, VolumeUnit } from "../../hydro/system.js";
+import type { FitBias } from "../../hydro/fit-bias.js";
 
 export const SUMMARY_FILE = "summary.json";
 export const SUMMARY_FORMAT = 1;
@@ -82,6 +83,8 @@ export interface SimulationSummary extends Estimate {
   costByKind?: Record<string, number>;
   /** The chance of any deficit in any area and stage, and the mean energy unserved; only for a case. */
   deficit?: { probability: number; meanMwh: number };
+  /** Planned against true output; only for a case with piecewise plants. */
+  fitBias?: FitBias;
   /** How many stages the tables cover. */
   stages: number;
   /** Of the tables by stage. */

@@ -4,6 +4,7 @@ import type { Policy } from "../../engine/policy.js";
 import { percent } from "../../engine/verdict.js";
 import { summarizeStudy } from "../../formats/results/study-summary.js";
 import { type Result, type Summary, SUMMARY_FORMAT } from "../../formats/results/summary.js";
+import { fitBiasWarnings } from "../../hydro/fit-bias.js";
 import type { InflowSettings } from "../../scenarios/settings.js";
 import type { Simulated, SimulationContext } from "./simulation.js";
 import { counted, reportedStages } from "./simulation-plans.js";
@@ -61,7 +62,7 @@ export function policyWarnings({ history }: Policy): string[] {
 export function simulationWarnings(simulated: Simulated | undefined, { bound, sense, isRiskAverse }: Result): string[] {
   if (!simulated) return [];
   const { summary, violations } = simulated;
-  const warnings: string[] = [];
+  const warnings = fitBiasWarnings(summary.fitBias);
   if (violations.length > 0) {
     const named = violations
       .slice(0, NAMED_VIOLATIONS)

@@ -14,6 +14,7 @@ import { EXACT_PATHS } from "../../formats/results/statistics.js";
 import type { FirstStage, SimulationSummary } from "../../formats/results/summary.js";
 import { writeSofResult } from "../../formats/sof/write-result.js";
 import type { Validation } from "../../formats/standard-problem.js";
+import { FitBiasMeter } from "../../hydro/fit-bias.js";
 import { operationReader } from "../../hydro/operation.js";
 import type { LoadedInput } from "../input/input.js";
 import { reportedStages, type SimulationPlan, validationPlan } from "./simulation-plans.js";
@@ -56,12 +57,13 @@ function createRecorder({ input: { model, program }, folder }: SimulationContext
   if (!model) return new ProgramRecorder(folder, program, options);
   const recorder = new CaseRecorder(folder, model, options);
   const read = operationReader(model, { overwrite: true });
+  const bias = new FitBiasMeter(model);
   function* operations({ stages }: SimulatedPath) {
-    for (const stage of stages) yield read(stage);
+    for (const stage of stages) yield bias.add(read(stage));
   }
   return {
     addPath: (name, path) => recorder.addPath(name, path.cost, operations(path)),
-    finish: () => recorder.finish(),
+    finish: () => ({ ...recorder.finish(), fitBias: bias.result() }),
   };
 }
 
