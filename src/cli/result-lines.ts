@@ -1,6 +1,7 @@
 /** What `run` and `simulate` share: their flags, and the summary that a planner reads. */
 import { join } from "node:path";
 import type { Command } from "commander";
+import { describeArtificialInflow } from "../formats/results/artificial-inflow.js";
 import type { SimulationSummary, Summary } from "../formats/results/summary.js";
 import { describeFitBias } from "../hydro/fit-bias.js";
 import { chance, resultOf } from "../jobs/simulation/result-folder.js";
@@ -43,6 +44,7 @@ function simulationLines(
       `some deficit on ${chance(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh unserved on average`,
     );
   }
+  if (simulation.artificialInflow) texts.push(describeArtificialInflow(simulation.artificialInflow, currency));
   if (simulation.fitBias) texts.push(describeFitBias(simulation.fitBias));
   return [[label, `${average}, over ${description}`], ...[...texts, ...caveats].map((text): Line => ["", text])];
 }

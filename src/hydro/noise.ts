@@ -1,6 +1,6 @@
 /** Turns the values of the record's series into the values of a stage's random targets. */
 import { numbering } from "../common/numbering.js";
-import type { Noise } from "../program/program.js";
+import type { Noise, Program } from "../program/program.js";
 import type { OutcomeTable, ScenarioProcess } from "../scenarios/process.js";
 import { leastLagEffects } from "./lag-effects.js";
 import type { Binding } from "./stage/draft.js";
@@ -25,11 +25,11 @@ export function targetValues(bindings: Binding[], { outcome, leastOf, weightOf }
   return values;
 }
 
-export function noiseOf(bindings: Binding[], outcomes: OutcomeTable, leastEffects?: Float64Array): Noise {
+function noiseOf(bindings: Binding[], outcomes: OutcomeTable, leastEffects?: Float64Array): Noise {
   const { values, probabilities, labels } = outcomes;
   const table = new Float64Array(values.length * bindings.length);
   values.forEach((outcome, index) => {
-    const leastOf = (series: number) => outcome[series] + (leastEffects?.[series] ?? -Infinity);
+    const leastOf = (series: number) => outcome[series] + (leastEffects?.[series] ?? 0);
     const row = targetValues(bindings, { outcome, leastOf, weightOf: (other) => Number(other === index) });
     table.set(row, index * bindings.length);
   });
@@ -61,4 +61,14 @@ export function buildNoises(
     return noiseNumber(key, () => noises.push(noiseOf(layouts[template].draft.bindings, outcomes, least)));
   });
   return { noises, noiseOfNode };
+}
+
+/** Whether any series can fall below zero where something makes up for it. */
+export function canNeedMakeUp({ nodes, templates, noises }: Program): boolean {
+  return nodes.some(({ template, noise }) => {
+    const columns = new Set(templates[template].makeUps?.map(({ column }) => column));
+    const { targets, values } = noises[noise];
+    const isLimit = targets.map((target) => target.kind === "upper" && columns.has(target.column));
+    return columns.size > 0 && values.some((value, index) => value > 0 && isLimit[index % targets.length]);
+  });
 }

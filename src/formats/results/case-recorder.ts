@@ -3,6 +3,7 @@ import { periodsOf } from "../../hydro/calendar.js";
 import type { Operation } from "../../hydro/operation.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { AreaBalance, UNIT_KINDS } from "./area-balance.js";
+import { ArtificialInflowMeter } from "./artificial-inflow.js";
 import { CostTables } from "./costs.js";
 import type { ResultFolder } from "./folder.js";
 import { COST_KIND_NAMES, PATH_TABLES, type PathTable } from "./path-tables.js";
@@ -19,6 +20,7 @@ export class CaseRecorder {
   private readonly costs: CostTables;
   private readonly deficits: DeficitRisk;
   private readonly violations = new ViolationRisk();
+  private readonly artificial: ArtificialInflowMeter;
   private readonly dates: string[];
 
   constructor(
@@ -39,6 +41,7 @@ export class CaseRecorder {
       write,
     }));
     this.costs = new CostTables(folder, COST_KIND_NAMES, currency, options);
+    this.artificial = new ArtificialInflowMeter(model);
     this.deficits = new DeficitRisk(system.areas, periods);
   }
 
@@ -49,6 +52,7 @@ export class CaseRecorder {
     let step = -1;
     for (const operation of operations) {
       this.costs.addStage(operation, operation.costs);
+      this.artificial.addStage(operation);
       if (++step >= this.options.stages) continue;
       balance.read(operation);
       this.addStatistics(step);
@@ -59,6 +63,7 @@ export class CaseRecorder {
       }
     }
     this.violations.endPath();
+    this.artificial.endPath();
     this.costs.endPath(name, cost, this.deficits.endPath());
   }
 
@@ -72,6 +77,7 @@ export class CaseRecorder {
     return {
       ...this.costs.finish(dates, "minimize"),
       deficit: this.deficits.finish(folder, source),
+      artificialInflow: this.artificial.result(),
       violations: this.violations.finish(folder, source),
       detailedPaths: DetailTable.countsOf(this.details.map(({ table }) => table)),
       firstStage: this.firstStage(),

@@ -83,6 +83,8 @@ export interface SimulationSummary extends Estimate {
   costByKind?: Record<string, number>;
   /** The chance of any deficit in any area and stage, and the mean energy unserved; only for a case. */
   deficit?: { probability: number; meanMwh: number };
+  /** Only for a case that can have any. */
+  artificialInflow?: ArtificialInflow;
   /** Planned against true output; only for a case with piecewise plants. */
   fitBias?: FitBias;
   /** How many stages the tables cover. */
@@ -93,6 +95,16 @@ export interface SimulationSummary extends Estimate {
   detailedPaths: Record<string, number>;
   /** To be shown beside these numbers. */
   caveats: string[];
+}
+
+/** Make-up for a model's negative inflows, and water bought at `artificial_inflow_cost`. */
+export interface ArtificialInflow {
+  /** The share of paths with any. */
+  probability: number;
+  /** Means over all paths: of the reservoirs in each unit, and of the present value of its cost. */
+  meanHm3: number;
+  meanGwh: number;
+  meanCost: number;
 }
 
 export interface InflowSummary {

@@ -9,6 +9,7 @@ import { train, type TrainingResult } from "../../engine/train.js";
 import type { TrainingOptions } from "../../engine/training-options.js";
 import { readSeriesFile } from "../../formats/case/series-files.js";
 import { POLICY_FILE } from "../../formats/policy-file.js";
+import { describeArtificialInflow } from "../../formats/results/artificial-inflow.js";
 import { CaseRecorder } from "../../formats/results/case-recorder.js";
 import { withResultFolder } from "../../formats/results/claim.js";
 import { ResultFolder } from "../../formats/results/folder.js";
@@ -137,13 +138,15 @@ async function operateAll(
       windows.push(...done.windows);
       if (done.misalignment) caveats.add(done.misalignment);
     }
-    recorder.finish();
+    const { artificialInflow } = recorder.finish();
+    if (artificialInflow?.probability)
+      caveats.add(`There is ${describeArtificialInflow(artificialInflow, model.study.currency)}.`);
     folder.closeStreams();
     folder.writeTables({ windows: tableOfRecords(windows) });
     const { mean, count } = estimateOf(costs.map(({ cost }) => cost));
     return {
       paths: costs,
-      simulation: { mean, stdError: null, count },
+      simulation: { mean, stdError: null, count, artificialInflow },
       windows: windows.length,
       solves: sum(windows.map((window) => window.solves)),
       files: folder.files,
