@@ -1,3 +1,4 @@
+import { GuardedResolver, needsGuard } from "./guarded-resolver.js";
 import { HighsResolver } from "./highs-resolver.js";
 import type { SolveStatus } from "./highs.js";
 import { KernelResolver } from "./kernel-resolver.js";
@@ -13,7 +14,8 @@ const MOST_KERNEL_ROWS = 2000;
 /** The resolver owns the lazy rows, and disposes of them. */
 export function createResolver(lazy: LazyRows, choice: SolverChoice, takesLongSteps = true): Resolver {
   const usesKernel = choice === "auto" && lazy.permanent.length <= MOST_KERNEL_ROWS;
-  return usesKernel ? new CheckedKernel(lazy, takesLongSteps) : new HighsResolver(lazy);
+  const resolver = usesKernel ? new CheckedKernel(lazy, takesLongSteps) : new HighsResolver(lazy);
+  return needsGuard(lazy.program) ? new GuardedResolver(lazy.program, resolver) : resolver;
 }
 
 /** The kernel, with HiGHS as the judge of whatever it finds doubtful. */

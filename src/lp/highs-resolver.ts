@@ -1,6 +1,6 @@
 import type { BasisStatus, Model } from "highs";
 import { indicesUpTo } from "../common/arrays.js";
-import { createHighsModel, PRECISE_OPTIONS, runToVerdict, type SolveStatus } from "./highs.js";
+import { createHighsModel, MOST_RETRIES, PRECISE_OPTIONS, runToVerdict, type SolveStatus } from "./highs.js";
 import { passColumns, passRows } from "./highs-rows.js";
 import type { LazyRows } from "./lazy-rows.js";
 import type { LinearProgram } from "./linear-program.js";
@@ -22,6 +22,9 @@ const RESOLVE_OPTIONS = {
 
 /** From scratch, a program this large repays presolve. HiGHS skips it once there is a basis. */
 const PRESOLVED_COLUMNS = 5000;
+
+/** A cut's row holds the square root of its steepest slope. */
+const STEEP = 1e4;
 
 /** Re-solves on a persistent HiGHS model, loading lazy rows as they are violated. Integrality is ignored. */
 export class HighsResolver implements Resolver {
@@ -75,7 +78,10 @@ export class HighsResolver implements Resolver {
     const model = this.isBuilt ? this.update() : this.build();
     for (;;) {
       // A warm start can end in a false verdict, so only a solve from scratch may call the program infeasible.
-      const status = runToVerdict(model, (verdict, retries) => verdict === "optimal" || retries > 0) as SolveStatus;
+      // Under a steep cut so can one from scratch, and every setting is tried first.
+      const trusts = (verdict: SolveStatus, retries: number) =>
+        verdict === "optimal" || retries === MOST_RETRIES || (retries > 0 && !this.hasSteepCuts());
+      const status = runToVerdict(model, trusts) as SolveStatus;
       this.pivots += Math.max(0, Number(model.info.get("simplex_iteration_count")));
       if (status === "unbounded" && this.loadEverything(model)) continue;
       if (status !== "optimal") return status;
@@ -122,10 +128,17 @@ export class HighsResolver implements Resolver {
     this.isBuilt = false;
   }
 
+  private hasSteepCuts(): boolean {
+    const { lazy } = this;
+    return this.ids.some(
+      (id) => lazy.isPlane(id) && Array.from(lazy.read(id).values).some((value) => Math.abs(value) > STEEP),
+    );
+  }
+
   private build(): Model {
     const { program, lazy, startingBasis } = this;
     if (!this.model) (this.model = createHighsModel()).options.set(RESOLVE_OPTIONS);
-    passColumns(this.model, { ...program, constant: 0 }, false);
+    passColumns(this.model, { ...program, constant: 0 });
     this.held = { lower: program.lower.slice(), upper: program.upper.slice() };
     this.heldRows = { lower: program.rowLower.slice(), upper: program.rowUpper.slice() };
     this.ids = [];

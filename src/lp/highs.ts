@@ -1,8 +1,13 @@
 import { createRequire } from "node:module";
 import type { Highs, Model, ModelData, OptionValue } from "highs";
 import { NumericalError } from "../common/errors.js";
+import { solveExactly } from "./big-m-search.js";
+import { type Breach, breachError, findBreach } from "./breach.js";
 import { type LinearProgram, withColumns } from "./linear-program.js";
-import { applyScale, computeScales } from "./scaling.js";
+import { applyScale, computeScales, type Scale } from "./scaling.js";
+import type { Solution, SolveStatus } from "./solution.js";
+
+export type { Solution, SolveStatus };
 
 let runtime: Highs | undefined;
 let loading: Promise<void> | undefined;
@@ -19,7 +24,7 @@ export function loadHighs(): Promise<void> {
 export function createHighsModel(): Model {
   if (!runtime) throw new Error("Await loadHighs() before solving.");
   const model = runtime.createModel();
-  model.options.set({ output_flag: false, small_matrix_value: 1e-12 });
+  model.options.set({ output_flag: false, small_matrix_value: 1e-12, large_matrix_value: 1e30 });
   return model;
 }
 
@@ -38,12 +43,12 @@ export function toModelData(program: LinearProgram, keepIntegers = true): ModelD
   };
 }
 
-export type SolveStatus = "optimal" | "infeasible" | "unbounded";
-
 const STATUS_NAMES: Partial<Record<number, SolveStatus | "time limit">> = {
   6: "optimal",
   7: "optimal",
   8: "infeasible",
+  // All that HiGHS says of an integer program whose relaxation is unbounded.
+  9: "unbounded",
   10: "unbounded",
   13: "time limit",
   // The limit on nodes, which stands in for the clock.
@@ -58,6 +63,7 @@ const RETRY_LADDER: Record<string, OptionValue>[] = [
   { presolve: "off", solver: "ipm" },
   { presolve: "off", simplex_scale_strategy: 4, primal_feasibility_tolerance: 1e-6, dual_feasibility_tolerance: 1e-6 },
 ];
+export const MOST_RETRIES = RETRY_LADDER.length;
 
 /** Runs the model until HiGHS gives a verdict that `trusts` accepts, climbing the retry ladder if need be. */
 export function runToVerdict(
@@ -70,7 +76,7 @@ export function runToVerdict(
     return status === "time limit" || (status && trusts(status, retries)) ? status : undefined;
   };
   let status = attempt(0);
-  for (let rung = 0; !status && rung < RETRY_LADDER.length; rung++) {
+  for (let rung = 0; !status && rung < MOST_RETRIES; rung++) {
     const settings = RETRY_LADDER[rung];
     const usual = Object.fromEntries(Object.keys(settings).map((name) => [name, model.options.get(name)]));
     model.clearSolver();
@@ -88,6 +94,7 @@ export function runToVerdict(
 export const PRECISE_OPTIONS = {
   primal_feasibility_tolerance: 1e-9,
   dual_feasibility_tolerance: 1e-9,
+  mip_feasibility_tolerance: 1e-9,
   mip_abs_gap: 0,
 };
 
@@ -109,20 +116,10 @@ export interface MinimizeOptions {
   relaxIntegers?: boolean;
 }
 
-export interface Solution {
-  status: SolveStatus | "time limit";
-  /** Of `values`; ∞ when there are none. */
-  objective: number;
-  /** Proven to be at most the optimum. */
-  bound: number;
-  values: Float64Array;
-  /** The objective's slope in each row's bound. Meaningless with integer columns. */
-  rowDuals: Float64Array;
-  reducedCosts: Float64Array;
-}
-
-/** Runs a loaded model and reads its solution. */
-export function solveModel(model: Model, hasIntegers: boolean): Solution {
+/** Solves a scaled program as it stands, in place of whatever the model held. */
+export function solveOn(model: Model, program: LinearProgram): Solution {
+  const data = toModelData(program);
+  model.passModel(data);
   // Presolve can mistake an unbounded or badly scaled program for an infeasible one.
   const status = runToVerdict(model, (verdict, retries) => verdict === "optimal" || retries > 0);
   const { colValue, rowDual, colDual } = model.getSolution();
@@ -130,35 +127,81 @@ export function solveModel(model: Model, hasIntegers: boolean): Solution {
     status === "optimal" || (status === "time limit" && model.info.get("primal_solution_status") === 2);
   const objective = isFeasible ? model.getObjectiveValue() : Infinity;
   let bound = status === "optimal" ? objective : -Infinity;
-  if (hasIntegers && status !== "unbounded") bound = Math.min(objective, Number(model.info.get("mip_dual_bound")));
+  if (data.integrality && status !== "unbounded") bound = Math.min(objective, Number(model.info.get("mip_dual_bound")));
   return { status, objective, bound, values: colValue, rowDuals: rowDual, reducedCosts: colDual };
 }
 
-/** Solves one linear or mixed-integer program from scratch, in whatever units it comes. */
+const MOST_RESCALINGS = 3;
+/** A retry makes the breach this large in scaled units, which no tolerance can hide. */
+const MAGNIFIED_BREACH = 1e-3;
+
+/**
+ * Solves one linear or mixed-integer program from scratch, in whatever units it comes. A plan that breaks the program
+ * as stated is sought again in finer units, and the error names the limit if that does not help.
+ */
 export function minimize(program: LinearProgram, options: MinimizeOptions = {}): Solution {
   // HiGHS takes no program without columns.
   if (program.cost.length === 0)
     return { ...minimize(withColumns(program, 1), options), values: program.cost, reducedCosts: program.cost };
   const stated = options.relaxIntegers ? { ...program, integer: new Uint8Array(program.cost.length) } : program;
-  const [scale] = computeScales([stated]);
+  const deadline = performance.now() + 1000 * (options.timeLimitSeconds ?? Infinity);
+  const [usual] = computeScales([stated]);
+  const first = solveScaled(stated, usual, options, deadline);
+  if (!first.breach) return first.solution;
+  let [scale, breach] = [usual, first.breach];
+  for (let retry = 0; retry < MOST_RESCALINGS; retry++) {
+    scale = magnify(stated, scale, breach);
+    const next = unlessDefeated(() => solveScaled(stated, scale, options, deadline));
+    // What misses by little more than a tolerance is on the edge of feasibility, and not beyond it.
+    if (!next || (next.solution.objective === Infinity && first.breach.isNarrow)) break;
+    if (!next.breach) return next.solution;
+    breach = next.breach;
+  }
+  if (first.breach.isNarrow) return first.solution;
+  throw breachError(program, first.breach, usual);
+}
+
+/** The result of a step that can be done without; undefined if it defeats the solver. */
+export function unlessDefeated<Result>(step: () => Result): Result | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof NumericalError) return undefined;
+    throw error;
+  }
+}
+
+function magnify({ integer }: LinearProgram, { columns, rows, cost }: Scale, { amount }: Breach): Scale {
+  const factor = 2 ** Math.max(4, Math.ceil(Math.log2(MAGNIFIED_BREACH / amount)));
+  return {
+    columns: columns.map((unit, column) => (integer[column] ? unit : unit / factor)),
+    rows: rows.map((multiplier) => multiplier * factor),
+    cost: cost / factor,
+  };
+}
+
+function solveScaled(stated: LinearProgram, scale: Scale, options: MinimizeOptions, deadline: number) {
+  const { gap = 1e-9, nodeLimit, plainSearch } = options;
+  const scaled = applyScale(stated, scale);
   const model = createHighsModel();
   try {
-    const data = toModelData(applyScale(stated, scale));
-    model.options.set({ ...PRECISE_OPTIONS, mip_rel_gap: options.gap ?? 1e-9 });
-    const { timeLimitSeconds = Infinity, nodeLimit, plainSearch } = options;
-    if (timeLimitSeconds < Infinity) model.options.set("time_limit", timeLimitSeconds);
+    model.options.set({ ...PRECISE_OPTIONS, mip_rel_gap: gap });
     if (nodeLimit !== undefined) model.options.set("mip_max_nodes", nodeLimit);
     if (plainSearch) model.options.set(PLAIN_SEARCH);
-    model.passModel(data);
-    const solution = solveModel(model, data.integrality !== undefined);
-    return {
-      status: solution.status,
-      objective: solution.objective * scale.cost,
-      bound: solution.bound * scale.cost,
-      values: solution.values.map((value, column) => value * scale.columns[column]),
-      rowDuals: solution.rowDuals.map((dual, row) => dual * scale.rows[row] * scale.cost),
-      reducedCosts: solution.reducedCosts.map((slope, column) => (slope * scale.cost) / scale.columns[column]),
+    const run = (posed: LinearProgram) => {
+      if (deadline < Infinity) model.options.set("time_limit", Math.max(1e-3, (deadline - performance.now()) / 1000));
+      return solveOn(model, posed);
     };
+    const { status, objective, bound, values, rowDuals, reducedCosts } = solveExactly(scaled, run, gap);
+    const solution: Solution = {
+      status,
+      objective: objective * scale.cost,
+      bound: bound * scale.cost,
+      values: values.map((value, column) => value * scale.columns[column]),
+      rowDuals: rowDuals.map((dual, row) => dual * scale.rows[row] * scale.cost),
+      reducedCosts: reducedCosts.map((slope, column) => (slope * scale.cost) / scale.columns[column]),
+    };
+    return { solution, breach: objective < Infinity ? findBreach(scaled, values, scale) : undefined };
   } finally {
     model.dispose();
   }

@@ -1,13 +1,16 @@
 import type { Model } from "highs";
 import { indicesUpTo } from "../common/arrays.js";
-import { createHighsModel, PRECISE_OPTIONS, type Solution, solveModel } from "./highs.js";
-import { passColumns, passRows } from "./highs-rows.js";
+import { solveExactly } from "./big-m-search.js";
+import { findBreach } from "./breach.js";
+import { createHighsModel, PRECISE_OPTIONS, type Solution, solveOn } from "./highs.js";
+import { withRows } from "./highs-rows.js";
 import type { LazyRows } from "./lazy-rows.js";
 import type { LinearProgram } from "./linear-program.js";
 
 /** Each round of lazy rows is a whole new search, so few rows are better loaded at once. */
 const MOST_ROWS_AT_ONCE = 300;
-const INTEGER_TOLERANCE = 1e-7;
+/** Rounding error and no more: a steep cut makes much of a small fraction. */
+const INTEGER_TOLERANCE = 1e-13;
 
 /** On programs as small as a stage, these heuristics cost more than the search that they shorten. */
 const STAGE_OPTIONS = {
@@ -19,9 +22,11 @@ const STAGE_OPTIONS = {
   mip_detect_symmetry: false,
 };
 
-export function isIntegral({ integer }: LinearProgram, values: Float64Array): boolean {
-  return integer.every(
-    (isInteger, column) => !isInteger || Math.abs(values[column] - Math.round(values[column])) <= INTEGER_TOLERANCE,
+/** Whether a relaxation's solution solves the scaled program itself. The relaxation may have left out a big M's row. */
+export function isIntegral(program: LinearProgram, values: Float64Array): boolean {
+  const isWhole = (value: number) => Math.abs(value - Math.round(value)) <= INTEGER_TOLERANCE * (1 + Math.abs(value));
+  return (
+    program.integer.every((isInteger, column) => !isInteger || isWhole(values[column])) && !findBreach(program, values)
   );
 }
 
@@ -36,24 +41,17 @@ export class IntegerSolver {
     const { lazy } = this;
     if (!this.model) (this.model = createHighsModel()).options.set(STAGE_OPTIONS);
     const { model } = this;
-    passColumns(model, program, true);
-    const loaded = new Set<number>();
-    const load = (ids: number[]) => {
-      passRows(model, lazy, ids);
-      for (const id of ids) loaded.add(id);
-    };
     const everything = indicesUpTo(lazy.idCount);
-    const isEarly = (id: number) => id < program.rowLower.length || id >= lazy.idCount - MOST_ROWS_AT_ONCE;
-    load(everything.filter(isEarly));
+    let loaded = everything.filter((id) => id < program.rowLower.length || id >= lazy.idCount - MOST_ROWS_AT_ONCE);
     for (;;) {
-      const solution = solveModel(model, true);
-      if (solution.status === "unbounded" && loaded.size < everything.length) {
-        load(everything.filter((id) => !loaded.has(id)));
+      const solution = solveExactly(withRows(program, lazy, loaded), (posed) => solveOn(model, posed));
+      if (solution.status === "unbounded" && loaded.length < everything.length) {
+        loaded = everything;
         continue;
       }
-      const violated = solution.status === "optimal" ? lazy.findViolated(solution.values, [...loaded]) : [];
+      const violated = solution.status === "optimal" ? lazy.findViolated(solution.values, loaded) : [];
       if (violated.length === 0) return solution;
-      load(violated);
+      loaded = loaded.concat(violated);
     }
   }
 

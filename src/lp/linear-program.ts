@@ -13,6 +13,9 @@ export interface LinearProgram {
   rows: SparseMatrix;
   /** 1 for an inequality that seldom binds, which a solver may leave out until it is violated. */
   lazy: Uint8Array;
+  /** For errors. Any columns and rows past their ends are the engine's own. */
+  columnNames?: string[];
+  rowNames?: string[];
 }
 
 /** Names are the user's words, with the unit in brackets: they appear in errors. */
@@ -20,6 +23,9 @@ export interface NamedProgram extends LinearProgram {
   columnNames: string[];
   rowNames: string[];
 }
+
+/** By the custom of solvers, a limit of 1e20 or more is none. */
+export const asLimit = (value: number): number => (Math.abs(value) >= 1e20 ? value * Infinity : value);
 
 export type Term = readonly [column: number, coefficient: number];
 
@@ -56,20 +62,24 @@ export class LinearProgramBuilder {
   private readonly terms: Term[][] = [];
 
   /** A builder that goes on from a finished program. */
-  static from(program: NamedProgram): LinearProgramBuilder {
+  static from(program: LinearProgram): LinearProgramBuilder {
     const builder = new LinearProgramBuilder();
     const { cost, lower, upper, integer, rowLower, rowUpper, lazy, rows } = program;
     builder.constant = program.constant;
-    program.columnNames.forEach((name, column) =>
-      builder.addColumn(name, {
+    cost.forEach((_, column) =>
+      builder.addColumn(program.columnNames?.[column] ?? "", {
         cost: cost[column],
         lower: lower[column],
         upper: upper[column],
         integer: integer[column] === 1,
       }),
     );
-    program.rowNames.forEach((name, row) =>
-      builder.addRow(name, termsOf(rows, row), { lower: rowLower[row], upper: rowUpper[row], lazy: lazy[row] === 1 }),
+    rowLower.forEach((_, row) =>
+      builder.addRow(program.rowNames?.[row] ?? "", termsOf(rows, row), {
+        lower: rowLower[row],
+        upper: rowUpper[row],
+        lazy: lazy[row] === 1,
+      }),
     );
     return builder;
   }
@@ -148,6 +158,13 @@ export function termsOf({ starts, indices, values }: SparseMatrix, row: number):
   return terms;
 }
 
+export function activityOf({ starts, indices, values }: SparseMatrix, row: number, point: Float64Array): number {
+  let activity = 0;
+  for (let entry = starts[row], end = starts[row + 1]; entry < end; entry++)
+    activity += values[entry] * point[indices[entry]];
+  return activity;
+}
+
 /** A copy whose numbers may be changed without touching the original. */
 export function copyProgram<Program extends LinearProgram>(program: Program): Program {
   return {
@@ -171,6 +188,6 @@ export function withColumns(program: LinearProgram, count: number): LinearProgra
   });
   const integer = new Uint8Array(size);
   integer.set(program.integer);
-  const { constant, rowLower, rowUpper, rows, lazy } = program;
-  return { cost, constant, lower, upper, integer, rowLower, rowUpper, rows, lazy };
+  const { constant, rowLower, rowUpper, rows, lazy, columnNames, rowNames } = program;
+  return { cost, constant, lower, upper, integer, rowLower, rowUpper, rows, lazy, columnNames, rowNames };
 }

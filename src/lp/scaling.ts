@@ -1,9 +1,11 @@
 /**
  * Scaling by powers of two, which loses no digits. Coefficients are balanced around 1 by least squares on their
- * logarithms; that leaves one free factor for each connected block, which brings its typical bound to 1.
+ * logarithms; that leaves one free factor for each connected block, which brings its typical value to 1. An integer
+ * column keeps its unit and takes no part in the balance, where a big M would drag its whole block along.
  */
 import { DisjointSets } from "../common/disjoint-sets.js";
 import { copyProgram, type LinearProgram } from "./linear-program.js";
+import { BlockSizes, chooseCostUnit, integerRowExponent, type Price } from "./typical-sizes.js";
 
 /** A scaled column is the original ÷ `columns`, a scaled row the original × `rows`, and a scaled cost the original ÷ `cost`. */
 export interface Scale {
@@ -19,9 +21,8 @@ export interface ColumnAddress {
 
 const MOST_PASSES = 40;
 const SETTLED_BITS = 0.05;
-const LARGEST_SCALED_COST = 1e9;
 
-/** One scale for each program, with the same cost unit in all and the same unit for each pair of tied columns. */
+/** One scale for each program, which minimises, with one cost unit in all and one unit for each pair of tied columns. */
 export function computeScales(programs: LinearProgram[], ties: [ColumnAddress, ColumnAddress][] = []): Scale[] {
   const firstColumn = [0];
   const firstRow = [0];
@@ -39,45 +40,84 @@ export function computeScales(programs: LinearProgram[], ties: [ColumnAddress, C
 
   // The exponents of the columns' units, then of the rows' factors.
   const exponents = new Float64Array(columnCount + firstRow.at(-1)!);
-  const isPinned = new Uint8Array(exponents.length);
+  const isPinned = findWholeUnits(programs, unitOf, exponents.length);
   const entries: Entries = { rows: [], columns: [], logarithms: [] };
-  programs.forEach(({ integer, rows: { starts, indices, values } }, program) => {
-    integer.forEach((isInteger, column) => (isPinned[unitOf(program, column)] |= isInteger));
+  const integerTerms = new Map<number, number[]>();
+  programs.forEach(({ rows: { starts, indices, values } }, program) => {
     for (let row = 0; row + 1 < starts.length; row++) {
+      const index = rowOf(program, row);
       for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
         if (values[entry] === 0) continue;
-        entries.rows.push(rowOf(program, row));
-        entries.columns.push(unitOf(program, indices[entry]));
+        const unit = unitOf(program, indices[entry]);
+        if (isPinned[unit]) {
+          if (!integerTerms.has(index)) integerTerms.set(index, []);
+          integerTerms.get(index)!.push(values[entry]);
+          continue;
+        }
+        entries.rows.push(index);
+        entries.columns.push(unit);
         entries.logarithms.push(Math.log2(Math.abs(values[entry])));
       }
     }
   });
-  balance(entries, exponents, isPinned);
+  balance(entries, exponents);
 
   const blocks = new DisjointSets(exponents.length);
-  entries.rows.forEach((row, entry) => blocks.join(row, entries.columns[entry]));
-  const sizesByBlock = new Map<number, number[]>();
-  const noteBound = (index: number, bound: number) => {
-    if (bound === 0 || !Number.isFinite(bound)) return;
-    const block = blocks.find(index);
-    if (!sizesByBlock.has(block)) sizesByBlock.set(block, []);
-    sizesByBlock.get(block)!.push(Math.log2(Math.abs(bound)) + (index < columnCount ? -1 : 1) * exponents[index]);
-  };
-  programs.forEach(({ lower, upper, rowLower, rowUpper }, program) => {
-    for (const bounds of [lower, upper]) bounds.forEach((bound, column) => noteBound(unitOf(program, column), bound));
-    for (const bounds of [rowLower, rowUpper]) bounds.forEach((bound, row) => noteBound(rowOf(program, row), bound));
+  const isBalanced = new Uint8Array(exponents.length);
+  entries.rows.forEach((row, entry) => {
+    blocks.join(row, entries.columns[entry]);
+    isBalanced[row] = 1;
   });
-  isPinned.forEach((pinned, index) => pinned && sizesByBlock.delete(blocks.find(index)));
-  const shifts = new Map([...sizesByBlock].map(([block, sizes]) => [block, quantile(sizes, 0.5)]));
+  const sizes = new Map<number, BlockSizes>();
+  const sizesAt = (index: number) => {
+    const block = blocks.find(index);
+    if (!sizes.has(block)) sizes.set(block, new BlockSizes());
+    return sizes.get(block)!;
+  };
+  programs.forEach(({ cost, lower, upper, rowLower, rowUpper }, program) => {
+    cost.forEach((price, column) => {
+      const index = unitOf(program, column);
+      if (!isPinned[index]) sizesAt(index).noteColumn(lower[column], upper[column], price, exponents[index]);
+    });
+    rowLower.forEach((least, row) => {
+      const index = rowOf(program, row);
+      const terms = integerTerms.get(index);
+      if (terms && !isBalanced[index]) exponents[index] = integerRowExponent(terms);
+      else sizesAt(index).noteRow(least, rowUpper[row], terms ?? [], exponents[index]);
+    });
+  });
+
+  const shifts = new Map([...sizes].map(([block, { typical }]) => [block, typical]));
+  const prices: Price[] = [];
+  programs.forEach(({ cost }, program) =>
+    cost.forEach((stated, column) => {
+      const index = unitOf(program, column);
+      const shift = isPinned[index] ? 0 : shifts.get(blocks.find(index));
+      if (stated === 0 || shift === undefined) return;
+      prices.push({ stated, size: Math.log2(Math.abs(stated)) + Math.round(exponents[index] + shift) });
+    }),
+  );
+  const cost = chooseCostUnit(prices);
+  for (const [block, own] of sizes) shifts.set(block, shifts.get(block) ?? own.shiftByCost(cost));
   const factorOf = (index: number) =>
     2 ** Math.round(exponents[index] + (index < columnCount ? 1 : -1) * (shifts.get(blocks.find(index)) ?? 0));
-
-  const scales = programs.map(({ cost, rowLower }, program) => ({
-    columns: cost.map((_, column) => factorOf(unitOf(program, column))),
-    rows: rowLower.map((_, row) => factorOf(rowOf(program, row))),
+  return programs.map((stated, program) => ({
+    columns: stated.cost.map((_, column) => factorOf(unitOf(program, column))),
+    rows: stated.rowLower.map((_, row) => factorOf(rowOf(program, row))),
+    cost,
   }));
-  const cost = chooseCostUnit(programs, scales);
-  return scales.map((scale) => ({ ...scale, cost }));
+}
+
+/** The integer columns and, beside any, those fixed at 0 or 1: a binary state comes into the first stage as such. */
+function findWholeUnits(programs: LinearProgram[], unitOf: (program: number, column: number) => number, count: number) {
+  const [isWhole, isSwitch, isOther] = [0, 1, 2].map(() => new Uint8Array(count));
+  programs.forEach(({ integer, lower, upper }, program) =>
+    integer.forEach((isInteger, column) => {
+      const isBit = lower[column] === upper[column] && (lower[column] === 0 || lower[column] === 1);
+      (isInteger ? isWhole : isBit ? isSwitch : isOther)[unitOf(program, column)] = 1;
+    }),
+  );
+  return isWhole.includes(1) ? isWhole.map((whole, unit) => whole || (isSwitch[unit] && 1 - isOther[unit])) : isWhole;
 }
 
 interface Entries {
@@ -87,7 +127,7 @@ interface Entries {
 }
 
 /** Sets rows' and columns' exponents in turn so that the logarithms of their entries average 0. */
-function balance({ rows, columns, logarithms }: Entries, exponents: Float64Array, isPinned: Uint8Array): void {
+function balance({ rows, columns, logarithms }: Entries, exponents: Float64Array): void {
   const counts = new Float64Array(exponents.length);
   for (const side of [rows, columns]) for (const index of side) counts[index]++;
   const sums = new Float64Array(exponents.length);
@@ -98,30 +138,13 @@ function balance({ rows, columns, logarithms }: Entries, exponents: Float64Array
     }
     let largestMove = 0;
     for (let index = 0; index < sums.length; index++) {
-      if (sums[index] === 0 || isPinned[index]) continue;
+      if (sums[index] === 0) continue;
       exponents[index] -= sums[index] / counts[index];
       largestMove = Math.max(largestMove, Math.abs(sums[index] / counts[index]));
     }
     return largestMove;
   };
   for (let pass = 0; pass < MOST_PASSES; pass++) if (center(rows) + center(columns) < SETTLED_BITS) break;
-}
-
-/** The median cost, unless penalties outnumber the real prices, which would then sink into the tolerances. */
-function chooseCostUnit(programs: LinearProgram[], scales: { columns: Float64Array }[]): number {
-  const sizes: number[] = [];
-  programs.forEach(({ cost }, program) =>
-    cost.forEach((value, column) => {
-      if (value !== 0) sizes.push(Math.log2(Math.abs(value) * scales[program].columns[column]));
-    }),
-  );
-  if (sizes.length === 0) return 1;
-  const [least, median, most] = [0.05, 0.5, 1].map((share) => quantile(sizes, share));
-  return 2 ** Math.round(Math.max(Math.min(median, (least + most) / 2), most - Math.log2(LARGEST_SCALED_COST)));
-}
-
-function quantile(values: number[], share: number): number {
-  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
 }
 
 /** A negative cost unit turns a maximisation into a minimisation. */

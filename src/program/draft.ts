@@ -1,5 +1,5 @@
 /** A stage whose numbers may be random, as the readers and the modelling interface write it, and its compilation. */
-import { LinearProgramBuilder } from "../lp/linear-program.js";
+import { asLimit, LinearProgramBuilder } from "../lp/linear-program.js";
 import type { Datum } from "./datum.js";
 import { applyOutcome } from "./patch.js";
 import type { RandomTarget, StageTemplate } from "./program.js";
@@ -57,7 +57,9 @@ export function absorbAsBounds(draft: StageDraft, { terms, lower, upper }: Draft
   const column = draft.columns[index];
   if (typeof coefficient !== "number" || coefficient === 0 || draft.incoming.includes(index)) return false;
   if (typeof column.lower !== "number" || typeof column.upper !== "number") return false;
-  const [least, most] = (coefficient > 0 ? [lower, upper] : [upper, lower]).map((limit) => limit / coefficient + 0);
+  const [least, most] = (coefficient > 0 ? [lower, upper] : [upper, lower]).map(
+    (limit) => asLimit(limit) / coefficient + 0,
+  );
   if (!(Math.max(column.lower, least) <= Math.min(column.upper, most))) return false;
   column.lower = Math.max(column.lower, least);
   column.upper = Math.min(column.upper, most);
@@ -85,11 +87,13 @@ export function compileStage(draft: StageDraft, typical: Float64Array): Compiled
     formulas.push(datum);
     return datum(typical);
   };
+  const placeLimit = (datum: Datum, target: RandomTarget) =>
+    place(typeof datum === "number" ? asLimit(datum) : (values) => asLimit(datum(values)), target);
   const builder = new LinearProgramBuilder();
   draft.columns.forEach(({ name, lower, upper, cost, integer }, column) => {
     builder.addColumn(name, {
-      lower: place(lower, { kind: "lower", column }),
-      upper: place(upper, { kind: "upper", column }),
+      lower: placeLimit(lower, { kind: "lower", column }),
+      upper: placeLimit(upper, { kind: "upper", column }),
       cost: place(cost, { kind: "cost", column }),
       integer,
     });
@@ -99,8 +103,8 @@ export function compileStage(draft: StageDraft, typical: Float64Array): Compiled
   draft.rows.forEach(({ name, terms, lower, upper }, row) => {
     const limits =
       lower === upper
-        ? { equals: place(lower, { kind: "rightSide", row }) }
-        : { lower: place(lower, { kind: "rowLower", row }), upper: place(upper, { kind: "rowUpper", row }) };
+        ? { equals: placeLimit(lower, { kind: "rightSide", row }) }
+        : { lower: placeLimit(lower, { kind: "rowLower", row }), upper: placeLimit(upper, { kind: "rowUpper", row }) };
     builder.addRow(name, [], limits);
     terms.forEach((datum, column) => builder.addTerm(row, column, place(datum, { kind: "coefficient", row, column })));
   });

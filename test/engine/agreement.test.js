@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InfeasibleError } from "../../dist/src/common/errors.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
@@ -6,28 +5,9 @@ import { train } from "../../dist/src/engine/train.js";
 import { boundByHulls } from "../../dist/src/engine/upper-bound/upper-bound.js";
 import { withSession } from "../../dist/src/parallel/session.js";
 import { inWildUnits, randomProgram, trainProgram } from "../support/programs.js";
-
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 1);
-const forSeeds = (count, check) =>
-  fc.assert(fc.asyncProperty(fc.nat(), check), { seed: 20, numRuns: count * RUNS, endOnFailure: true });
+import { expectOptimum, forSeeds } from "../support/properties.js";
 
 const RISKS = [{ kind: "cvar", lambda: 0.6, alpha: 0.3 }, { kind: "worst" }, { kind: "entropic", gamma: 0.2 }];
-
-/** Trains, and checks every iteration's bounds and the final one against the optimum. */
-async function expectOptimum(program, optimum, options, unit = 1) {
-  const sign = program.sense === "minimize" ? 1 : -1;
-  const slack = 1e-6 * (unit + Math.abs(optimum));
-  const { bound, status, policy } = await trainProgram(program, options);
-  let previous = -Infinity;
-  for (const record of policy.history) {
-    expect(sign * record.bound).toBeLessThanOrEqual(sign * optimum + slack);
-    expect(sign * record.upperBound).toBeGreaterThanOrEqual(sign * optimum - slack);
-    expect(sign * record.bound).toBeGreaterThanOrEqual(previous);
-    previous = sign * record.bound;
-  }
-  expect(status).toBe("converged");
-  expect(Math.abs(bound - optimum)).toBeLessThanOrEqual(slack);
-}
 
 describe.each([
   { method: "benders" },

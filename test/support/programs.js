@@ -163,8 +163,8 @@ export function inWildUnits(program, seed) {
   const random = randomStream(seed, "units");
   const unit = () => 10 ** (10 * random() - 5);
   const costUnit = unit() * unit();
-  const scales = program.templates.map(({ cost, rowLower }) => ({
-    columns: cost.map(unit),
+  const scales = program.templates.map(({ cost, rowLower, integer }) => ({
+    columns: cost.map((_, column) => (integer[column] ? 1 : unit())),
     rows: rowLower.map(unit),
     cost: costUnit,
   }));

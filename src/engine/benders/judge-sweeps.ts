@@ -1,12 +1,17 @@
 /** When nested Benders has converged, or can go no further. */
+import { findFarCost } from "../../lp/far-costs.js";
+import { applyScale } from "../../lp/scaling.js";
 import { CUT_CHOICE_COUNT } from "../cuts/cut-choice.js";
 import type { Policy } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
+import { mayBeHeld } from "../stage/decide.js";
 import { converged, isWithin, type Verdict } from "../verdict.js";
 import { isAnchored, PLAIN_EVERY } from "./anchor.js";
 import { mergesRunsAfter } from "./iterations.js";
 
 const PROMISED_GAP = 1e-6;
+/** A cut that moves the plan by less than the solver's tolerance is made again in every sweep. */
+const MOST_REPEATS = 50;
 
 export function judgeSweeps(prepared: Prepared, policy: Policy, provenGap: number | undefined): Verdict | undefined {
   const { history, settings } = policy;
@@ -25,15 +30,28 @@ export function judgeSweeps(prepared: Prepared, policy: Policy, provenGap: numbe
       : isAnchored(prepared, last.iteration)
         ? PLAIN_EVERY
         : 1;
+  const isRepeated = (count: number) =>
+    history
+      .slice(-count)
+      .every(
+        ({ bound, policyCost }) =>
+          isWithin(prepared, 1e-13, bound, last.bound) && isWithin(prepared, 1e-13, policyCost, last.policyCost),
+      );
   const isSpent = isPlanned
-    ? history
-        .slice(-3)
-        .every(
-          ({ bound, policyCost }) =>
-            isWithin(prepared, 1e-13, bound, last.bound) && isWithin(prepared, 1e-13, policyCost, last.policyCost),
-        )
-    : history.at(-1 - patience)?.cutLogLength === last.cutLogLength;
+    ? isRepeated(3)
+    : history.at(-1 - patience)?.cutLogLength === last.cutLogLength ||
+      (!prepared.graph.hasIntegers && history.length > MOST_REPEATS && isRepeated(MOST_REPEATS));
   if (!isSpent || !Number.isFinite(last.bound)) return undefined;
   if (isWithin(prepared, PROMISED_GAP, last.bound, last.upperBound)) return converged(prepared, last);
-  return { status: "stalled", reason: "No further cut raises the bound." };
+  if (mayBeHeld(prepared, last.iteration)) return undefined;
+  return { status: "stalled", reason: `No further cut raises the bound.${blamePenalty(prepared)}` };
+}
+
+function blamePenalty({ program, scales }: Prepared): string {
+  for (const [index, template] of program.templates.entries()) {
+    const name = template.columnNames[findFarCost(applyScale(template, scales[index]))];
+    if (name)
+      return ` The cost of "${name}" is too far above the others for cuts: lower it, or use --method extensive.`;
+  }
+  return "";
 }

@@ -4,6 +4,7 @@
  */
 import { type Branching, cutFuture, poseBranches, totalOf, type Valuation, valueBranches } from "../cuts/backward.js";
 import { type CutView, firstKey } from "../cuts/cut-log.js";
+import { breachOf } from "../stage/checked-plan.js";
 import { decide, reachAt } from "../stage/decide.js";
 import { START } from "../prepare/graph.js";
 import type { CutChoice } from "../cuts/integer-cuts.js";
@@ -65,7 +66,8 @@ export function valueVisit(workspace: Workspace, visit: Visit, { cuts, mergesRun
     if (child) return child.policyLoss === Infinity ? Infinity : child.stageLoss + child.discount * child.policyLoss;
     if (stage.lazy.columns.heights.length > 0) return Infinity;
     if (isSolved && mergesRuns) logRun(workspace, stage, true);
-    if (isSolved && !stage.integerSolver) return stage.resolver.objective;
+    const { resolver, integerSolver } = stage;
+    if (isSolved && !integerSolver && !breachOf(workspace.prepared, stage, resolver.values)) return resolver.objective;
     const decision = decide(workspace, stage);
     return decision ? stage.ownLoss(decision.values) : Infinity;
   };

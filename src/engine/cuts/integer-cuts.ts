@@ -4,7 +4,8 @@
  */
 import { dot, largestMagnitude } from "../../common/arrays.js";
 import { ForebayError } from "../../common/errors.js";
-import { minimize } from "../../lp/highs.js";
+import { FAR } from "../../lp/far-bounds.js";
+import { minimize, unlessDefeated } from "../../lp/highs.js";
 import { copyProgram, LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
 import type { Tangent } from "../stage/feasibility.js";
 import { outgoingBox } from "../prepare/floors.js";
@@ -69,12 +70,14 @@ export function tightenTangent(
   return lagrangianTangent(stage, domain, state, relaxed, exact);
 }
 
+export const EXTENSIVE_ADVICE = ", or use --method extensive";
+
 /** Forbids a binary state from which only fractional decisions are feasible. */
 export function excludeState(prepared: Prepared, stage: Stage, state: Float64Array): Tangent {
   if (incomingDomain(prepared, stage.node).isBinary) return { value: 1, slopes: state.map((bit) => 2 * bit - 1) };
   throw new ForebayError(
     `"${prepared.program.nodes[stage.node].name}" can be reached in a state from which only fractional decisions are ` +
-      "feasible, and no cut can exclude a state that is not binary. Price its limits, or use --method extensive.",
+      `feasible, and no cut can exclude a state that is not binary. Price its limits${EXTENSIVE_ADVICE}.`,
   );
 }
 
@@ -92,19 +95,21 @@ function lShapedTangent(state: Float64Array, relaxed: Tangent, exact: number): T
   return { value: exact, slopes: relaxed.slopes.map((slope, index) => slope + lift * (2 * state[index] - 1)) };
 }
 
-/** Lets the stage choose its own incoming state at the prices `slopes`: the highest valid plane with those slopes. */
+/** Lets the stage choose its own incoming state at the prices `slopes`: the highest valid plane with those slopes, if one is found. */
 function priceState(stage: Stage, domain: Domain, state: Float64Array, slopes: Float64Array) {
   const { incoming } = stage.template;
   const program = copyProgram(stage.linearProgram);
   program.integer = program.integer.slice();
   incoming.forEach((column, index) => {
-    program.lower[column] = domain.lower[index];
-    program.upper[column] = domain.upper[index];
+    // A plane that rests on a far bound is of no use, and has lost its digits.
+    program.lower[column] = domain.lower[index] > -FAR ? domain.lower[index] : -Infinity;
+    program.upper[column] = domain.upper[index] < FAR ? domain.upper[index] : Infinity;
     program.integer[column] = Number(domain.isInteger[index]);
     program.cost[column] -= slopes[index];
   });
-  const { status, bound, objective, values } = stage.integerSolver!.solve(program);
-  if (status !== "optimal") return undefined;
+  const solution = unlessDefeated(() => stage.integerSolver!.solve(program));
+  if (solution?.status !== "optimal") return undefined;
+  const { bound, objective, values } = solution;
   const chosen = Float64Array.from(incoming, (column) => values[column]);
   return { value: bound + dot(slopes, state), slopes, chosen, loss: objective + dot(slopes, chosen) };
 }
@@ -123,7 +128,7 @@ function lagrangianTangent(stage: Stage, domain: Domain, state: Float64Array, re
     best = higherOf(best, priced);
     if (isClose(best.value, exact)) break;
     const next = mostPromisingSlopes(samples, state, best.slopes, radius, exact);
-    if (isClose(best.value, next.value)) break;
+    if (!next || isClose(best.value, next.value)) break;
     slopes = next.slopes;
   }
   return best;
@@ -135,7 +140,7 @@ function mostPromisingSlopes(
   center: Float64Array,
   radius: number,
   exact: number,
-): Tangent {
+): Tangent | undefined {
   const builder = new LinearProgramBuilder();
   const height = builder.addColumn("height", { lower: -Infinity, upper: exact, cost: -1 });
   // A slight charge on each move keeps slopes that gain nothing where they are.
@@ -150,7 +155,9 @@ function mostPromisingSlopes(
       upper: loss + dot(center, gaps),
     });
   }
-  const { values } = minimize(builder.build());
+  const solution = unlessDefeated(() => minimize(builder.build()));
+  if (solution?.status !== "optimal") return undefined;
+  const { values } = solution;
   const slopes = center.map((slope, index) => slope + values[moves[index][0]] - values[moves[index][1]]);
   return { value: values[height], slopes };
 }

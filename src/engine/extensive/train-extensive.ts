@@ -1,4 +1,5 @@
-import { InfeasibleError } from "../../common/errors.js";
+import { ForebayError, InfeasibleError, InputError } from "../../common/errors.js";
+import { EXTENSIVE_ADVICE } from "../cuts/integer-cuts.js";
 import { explainTree } from "../infeasibility.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
@@ -32,8 +33,19 @@ export async function trainByExtensiveForm(
   // With whole decisions a sweep is many searches, and cuts may never close the gap.
   if (graph.hasIntegers)
     sweeps.iterations ??= Math.min(INTEGER_SWEEPS_AFTER_EXTENSIVE, Math.floor(2000 / graph.treeSize));
-  const { verdict, effort, ...ofPolicy } = await trainByCuts(session, policy, sweeps, seconds);
-  const shortfall =
-    verdict.status === "converged" ? "" : ` The saved cuts, made by nested Benders, reach only ${ofPolicy.bound}.`;
+  const { shortfall, effort } = await makePolicy(session, policy, sweeps, seconds);
   return { verdict: { status: "converged", reason: `The extensive form was solved.${shortfall}` }, ...bounds, effort };
+}
+
+/** The optimum is known by now, so whatever goes wrong here is only told. */
+async function makePolicy(session: Session, policy: Policy, sweeps: TrainingOptions, seconds: () => number) {
+  try {
+    const { verdict, effort, bound } = await trainByCuts(session, policy, sweeps, seconds);
+    const isWhole = verdict.status === "converged";
+    return { effort, shortfall: isWhole ? "" : ` The saved cuts, made by nested Benders, reach only ${bound}.` };
+  } catch (error) {
+    if (!(error instanceof ForebayError) || error instanceof InputError) throw error;
+    const cause = error.message.split("\n")[0].replace(EXTENSIVE_ADVICE, "");
+    return { effort: NO_EFFORT, shortfall: ` No cuts that follow its plan could be made: ${cause}` };
+  }
 }

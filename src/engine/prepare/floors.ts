@@ -3,6 +3,7 @@
  * the last stage; a cycle has no last stage, so there the bound is sought harder, and is required.
  */
 import { InputError } from "../../common/errors.js";
+import { FAR } from "../../lp/far-bounds.js";
 import { loadHighs, minimize } from "../../lp/highs.js";
 import { copyProgram } from "../../lp/linear-program.js";
 import { applyOutcome } from "../../program/patch.js";
@@ -26,7 +27,8 @@ export async function deriveFloors(program: Program, graph: Graph, lossUnit: num
   for (const node of graph.lastToFirst) {
     const { template, noise, name } = program.nodes[node];
     const key = `${template}/${noise}`;
-    if (!known.has(key)) known.set(key, stageFloor(program, node, boxes[template], graph.isCyclic) / lossUnit);
+    const solvesBelow = graph.isCyclic ? -FAR * lossUnit : -Infinity;
+    if (!known.has(key)) known.set(key, stageFloor(program, node, boxes[template], solvesBelow) / lossUnit);
     stageFloors[node] = known.get(key)!;
     if (graph.isCyclic && stageFloors[node] === -Infinity) {
       throw new InputError(`The cost of "${name}" has no bound, which a cyclic graph needs. Give every state bounds.`);
@@ -98,8 +100,8 @@ export function outgoingBox(program: Program, node: number): Box {
   return box;
 }
 
-/** The least loss of a node's own stage, over its outcomes and incoming states. */
-function stageFloor(program: Program, node: number, box: Box, maySolve: boolean): number {
+/** The least loss of a node's own stage, over its outcomes and incoming states; by its bounds alone, unless that is too low. */
+function stageFloor(program: Program, node: number, box: Box, solvesBelow: number): number {
   const stage = copyProgram(program.templates[program.nodes[node].template]);
   const noise = program.noises[program.nodes[node].noise];
   const sign = program.sense === "maximize" ? -1 : 1;
@@ -118,7 +120,7 @@ function stageFloor(program: Program, node: number, box: Box, maySolve: boolean)
     return floor === Infinity ? 0 : floor;
   };
   const floor = overOutcomes(variesFloor ? noise.probabilities.length : 1, floorByBounds);
-  return floor === -Infinity && maySolve ? overOutcomes(noise.probabilities.length, floorBySolving) : floor;
+  return floor < solvesBelow ? overOutcomes(noise.probabilities.length, floorBySolving) : floor;
 }
 
 function floorByBounds({ cost, constant, lower, upper }: StageTemplate, sign: number): number {

@@ -1,13 +1,12 @@
 /** Everything derived once from a program before it is solved. It is plain data, and reaches each worker once. */
 import { DisjointSets } from "../../common/disjoint-sets.js";
 import type { SolverChoice } from "../../lp/create-resolver.js";
-import { copyProgram } from "../../lp/linear-program.js";
-import { type ColumnAddress, computeScales, type Scale } from "../../lp/scaling.js";
-import { applyOutcome } from "../../program/patch.js";
-import type { Noise, Program } from "../../program/program.js";
+import type { Scale } from "../../lp/scaling.js";
+import type { Program } from "../../program/program.js";
 import { type Accelerator, acceleratorsWithout } from "../accelerators.js";
 import { deriveFloors } from "./floors.js";
 import { analyzeGraph, type Graph, START } from "./graph.js";
+import { scaleTemplates } from "./scales.js";
 
 /** The engine works in scaled units, and always minimises. */
 export interface Prepared {
@@ -54,53 +53,6 @@ export async function prepare(
     floors,
     relatives: findRelatives(program, graph),
   };
-}
-
-/** A state keeps its unit along every edge, so that cuts and states pass between stages as they are. */
-function scaleTemplates(program: Program, graph: Graph): Scale[] {
-  const typical = program.templates.map(copyProgram);
-  const patched = new Set<number>();
-  for (const { template, noise } of program.nodes) {
-    if (patched.has(template)) continue;
-    patched.add(template);
-    applyOutcome(typical[template], program.noises[noise].targets, typicalValues(program.noises[noise]));
-    const { incoming, lower, upper, integer } = typical[template];
-    typical[template].integer = integer.slice();
-    for (const column of incoming) lower[column] = upper[column] = typical[template].integer[column] = 0;
-  }
-  for (const { node } of graph.futures[START].successors) {
-    const { incoming, upper } = typical[program.nodes[node].template];
-    incoming.forEach((column, index) => (upper[column] = program.initialState[index]));
-  }
-
-  const ties: [ColumnAddress, ColumnAddress][] = [];
-  const templatesOf = (nodes: number[]) => [...new Set(nodes.map((node) => program.nodes[node].template))];
-  for (const { nodes, successors } of graph.futures) {
-    if (successors.length === 0) continue;
-    const [first, ...others] = [
-      ...templatesOf(successors.map(({ node }) => node)).map((at) => ({ at, columns: typical[at].incoming })),
-      ...templatesOf(nodes).map((at) => ({ at, columns: typical[at].outgoing })),
-    ];
-    for (const { at, columns } of others) {
-      columns.forEach((column, index) =>
-        ties.push([
-          { program: first.at, column: first.columns[index] },
-          { program: at, column },
-        ]),
-      );
-    }
-  }
-  return computeScales(typical, ties);
-}
-
-/** Each target's mean magnitude, over the first outcomes. */
-function typicalValues({ targets, values, probabilities }: Noise): Float64Array {
-  const count = Math.min(probabilities.length, 200);
-  const typical = new Float64Array(targets.length);
-  for (let index = 0; index < count * targets.length; index++) {
-    typical[index % targets.length] += Math.abs(values[index]) / count;
-  }
-  return typical;
 }
 
 function findRelatives(program: Program, { futures }: Graph): number[][] {

@@ -1,6 +1,8 @@
 import { largestMagnitude } from "../../common/arrays.js";
-import { createHighsModel, PRECISE_OPTIONS, solveModel } from "../../lp/highs.js";
-import { passColumns, passRows } from "../../lp/highs-rows.js";
+import { solveNear } from "../../lp/far-bounds.js";
+import { createHighsModel, PRECISE_OPTIONS, solveOn } from "../../lp/highs.js";
+import { withRows } from "../../lp/highs-rows.js";
+import { type LinearProgram, LinearProgramBuilder, termsOf } from "../../lp/linear-program.js";
 import { FEASIBILITY } from "../../lp/plane-pool.js";
 import type { Stage } from "./stage.js";
 
@@ -35,21 +37,9 @@ export function measureViolation(stage: Stage, ownRowWeight = 1): Violation {
   const model = createHighsModel();
   try {
     model.options.set({ ...PRECISE_OPTIONS, presolve: "off" });
-    passColumns(model, { ...linearProgram, cost: new Float64Array(lower.length), constant: 0 }, false);
-    passRows(model, lazy, ids);
-    const count = 2 * ids.length;
-    const matrix = {
-      format: "csc" as const,
-      numRows: ids.length,
-      numCols: count,
-      starts: Int32Array.from({ length: count + 1 }, (_, column) => column),
-      indices: Int32Array.from({ length: count }, (_, column) => column >> 1),
-      values: Float64Array.from({ length: count }, (_, column) => (column % 2 === 0 ? 1 : -1)),
-    };
-    const filled = (value: number) => new Float64Array(count).fill(value);
-    const cost = filled(1).fill(ownRowWeight, 0, 2 * rowLower.length);
-    if (count > 0) model.addCols({ cost, lower: filled(0), upper: filled(Infinity), matrix });
-    const { objective, reducedCosts, values } = solveModel(model, false);
+    const weightOf = (row: number) => (row < rowLower.length ? ownRowWeight : 1);
+    const elastic = elasticProgram(withRows(linearProgram, lazy, ids), weightOf);
+    const { objective, reducedCosts, values } = solveNear(elastic, (posed) => solveOn(model, posed));
     template.incoming.forEach((column, index) => (slopes[index] = reducedCosts[column]));
     // A cut with faint slopes would be lost in the tolerance of the stage that must obey it.
     const size = Math.min(1, largestMagnitude(slopes) || 1);
@@ -57,4 +47,15 @@ export function measureViolation(stage: Stage, ownRowWeight = 1): Violation {
   } finally {
     model.dispose();
   }
+}
+
+/** The program with no costs of its own, and each row free to be broken either way at its weight. */
+function elasticProgram({ lower, upper, rowLower, rowUpper, rows }: LinearProgram, weightOf: (row: number) => number) {
+  const builder = new LinearProgramBuilder();
+  lower.forEach((least, column) => builder.addColumn("", { lower: least, upper: upper[column] }));
+  rowLower.forEach((least, row) => {
+    builder.addRow("", termsOf(rows, row), { lower: least, upper: rowUpper[row] });
+    for (const side of [1, -1]) builder.addTerm(row, builder.addColumn("", { cost: weightOf(row) }), side);
+  });
+  return builder.build();
 }
