@@ -2,13 +2,14 @@
  * Cuts in SDDP.jl's JSON. There a cut is written about the state at which it was made, and bounds the future with the
  * node's discount in it, since SDDP.jl discounts by its edge probabilities.
  */
-import { dot } from "../common/arrays.js";
+import { dot, largestMagnitude } from "../common/arrays.js";
 import type { Cut } from "../engine/results.js";
 import type { Program } from "../program/program.js";
 import { readBytes, writeFileAtomic } from "./files.js";
 import { JsonValue } from "./json-value.js";
 import { addUpMultiCuts } from "./sddp-multi-cuts.js";
 import { commonStateNames } from "./sof/state-names.js";
+import type { FileProgram } from "./standard-problem.js";
 import { uniqueNames } from "./unique-names.js";
 
 export interface NodeCuts {
@@ -38,32 +39,54 @@ export function writeSddpCuts(path: string, program: Program, list: readonly Nod
   writeFileAtomic(path, `${JSON.stringify(document)}\n`);
 }
 
-/** `own` are the node's names for its states, and `common` those of an exported file, which may be more. */
-function readCut(json: JsonValue, own: string[], common: string[], discount: number): Cut {
+/** A slope this much below the others is a solver's zero. */
+const ZERO_SLOPE = 1e-9;
+
+interface StateNames {
+  /** The node's own, and those of an exported file, which may be more. */
+  own: string[];
+  common: string[];
+  /** SDDP.jl gives every node every state of the model, with a slope of 0 where the node passes none on. */
+  anywhere: Map<string, string>;
+}
+
+function readCut(json: JsonValue, { own, common, anywhere }: StateNames, discount: number): Cut {
   if (discount === 0) throw json.error("the node's discount is 0, so it has no future to bound.");
   const coefficients = json.get("coefficients");
   const point = json.optional("state");
-  const isCommon = common.every((name) => coefficients.optional(name));
-  const names = isCommon ? common.slice(0, own.length) : own;
-  const known = new Map((isCommon ? common : own).map((name) => [name, name]));
+  const names = common.every((name) => coefficients.optional(name)) ? common.slice(0, own.length) : own;
   for (const [name, value] of [...coefficients.entries(), ...(point?.entries() ?? [])])
-    value.lookUp(known, "state", name);
+    value.lookUp(anywhere, "state", name);
   const slopes = Float64Array.from(names, (name) => coefficients.get(name).number() / discount);
+  const zero = ZERO_SLOPE * Math.max(1, largestMagnitude(slopes));
+  for (const [name, slope] of coefficients.entries()) {
+    if (Math.abs(slope.number()) > zero && !names.includes(name))
+      throw slope.error(`this node passes on no state "${name}", so its coefficient must be 0.`);
+  }
   const state = Float64Array.from(names, (name) => point?.optional(name)?.number() ?? 0);
   return { intercept: json.get("intercept").number() / discount - dot(slopes, state), slopes, state, iteration: 0 };
 }
 
 /** Nodes and states are matched by name. Nothing can check that the cuts were made for this program's numbers. */
-export function readSddpCuts(path: string, program: Program): NodeCuts[] {
+export function readSddpCuts(path: string, program: FileProgram): NodeCuts[] {
   const nodes = new Map(nodeNamesOf(program).map((name, node) => [name, node]));
+  const leftOut = new Set(program.leftOutNodes);
   const common = commonStateNames(program);
+  const named = program.templates.flatMap(({ stateNames, columnNames }) => [
+    ...uniqueNames(stateNames),
+    ...columnNames,
+  ]);
+  const anywhere = new Map([...common, ...named].map((name) => [name, name]));
   const sign = program.sense === "maximize" ? -1 : 1;
   return JsonValue.parse(readBytes(path), path)
     .list()
+    .filter(
+      (json) => !leftOut.has(json.only("node", "single_cuts", "multi_cuts", "risk_set_cuts").get("node").string()),
+    )
     .map((json) => {
-      const node = json.only("node", "single_cuts", "multi_cuts", "risk_set_cuts").get("node").lookUp(nodes, "node");
-      const own = stateNamesOf(program, node);
-      const read = (cut: JsonValue) => readCut(cut, own, common, program.nodes[node].discount);
+      const node = json.get("node").lookUp(nodes, "node");
+      const names = { own: stateNamesOf(program, node), common, anywhere };
+      const read = (cut: JsonValue) => readCut(cut, names, program.nodes[node].discount);
       const single = json.optional("single_cuts")?.list() ?? [];
       const cuts = single.map((cut) => read(cut.only("intercept", "coefficients", "state")));
       return { node, cuts: cuts.concat(addUpMultiCuts(json, sign, read)) };

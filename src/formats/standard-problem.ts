@@ -37,8 +37,13 @@ export interface Validation {
   paths: ValidationStep[][];
 }
 
+export interface FileProgram extends Program {
+  /** The file's nodes that have none of their own here: those that cannot be reached, and twins that were merged. */
+  leftOutNodes?: string[];
+}
+
 export interface StandardProblem {
-  program: Program;
+  program: FileProgram;
   /** Every file that was read. */
   files: string[];
   /** How the files were understood, where they left room for doubt. */

@@ -8,7 +8,7 @@ type Reader = (path: string, stem: string, options: StandardOptions) => Standard
 const READERS: [ending: RegExp, load: () => Promise<Reader>][] = [
   [/\.sof\.json(\.gz)?$/i, async () => (await import("./sof/read-sof.js")).readSof],
   [/\.problem\.json(\.gz)?$/i, async () => (await import("./msp/read-msp.js")).readMsp],
-  [/\.(cor|core|mps)(\.gz)?$/i, async () => (await import("./smps/read-smps.js")).readSmps],
+  [/\.(cor|core|mps|smps)(\.gz)?$/i, async () => (await import("./smps/read-smps.js")).readSmps],
 ];
 
 /** Judges by the name alone. */
@@ -16,11 +16,12 @@ export function isStandardFormat(path: string): boolean {
   return READERS.some(([ending]) => ending.test(path));
 }
 
-/** Reads StochOptFormat, MSPFormat by its problem file, or SMPS by its core file. The program has been validated. */
+/** Reads StochOptFormat, MSPFormat by its problem file, or SMPS by its core or index. The program has been validated. */
 export async function readStandard(path: string, options: StandardOptions = {}): Promise<StandardProblem> {
   const reader = READERS.find(([ending]) => ending.test(path));
   if (!reader) {
-    const message = "Give a StochOptFormat file (.sof.json), an SMPS core (.cor) or an MSPFormat .problem.json.";
+    const message =
+      "Give a StochOptFormat file (.sof.json), an SMPS core (.cor) or index (.smps), or an MSPFormat .problem.json.";
     throw new InputError({ file: path, message });
   }
   const [ending, load] = reader;

@@ -94,3 +94,15 @@ describeShared("SDDP.jl's schema", () => {
     expect(new Ajv({ strict: false, validateSchema: false }).compile(schema)(written())).toBe(true);
   });
 });
+
+test("nodes that the reader left out, and states that a node does not pass on, are passed over", () => {
+  const shifting = new Model({ stages: 3 }, (stage) => stage.number < 3 && stage.state("ab"[stage.number - 1])).program;
+  const readFile = (file) => readSddpCuts(writeFiles({ "cuts.json": file }), { ...shifting, leftOutNodes: ["dry"] });
+  const cutWith = (coefficients) => [{ intercept: 9, coefficients, state: { a: 1, b: 2 } }];
+  const file = [
+    { node: "dry", single_cuts: cutWith({ a: 1, b: 1 }) },
+    { node: "2", single_cuts: cutWith({ a: 0, b: -3 }) },
+  ];
+  expect(readFile(file)).toMatchObject([{ node: 1, cuts: [{ intercept: 15, slopes: Float64Array.of(-3) }] }]);
+  expect(() => readFile([{ node: "2", single_cuts: cutWith({ a: 1, b: -3 }) }])).toThrow(/passes on no state "a"/);
+});

@@ -1,10 +1,9 @@
 import { basename } from "node:path";
 import { compileVarying } from "../../program/draft.js";
 import { foldLattice } from "../../program/fold-lattice.js";
-import type { Program } from "../../program/program.js";
 import { readBytes } from "../files.js";
 import { JsonValue } from "../json-value.js";
-import { findCompanion, type StandardProblem } from "../standard-problem.js";
+import { type FileProgram, findCompanion, type StandardProblem } from "../standard-problem.js";
 import { readLattice } from "./lattice.js";
 import { readProblem } from "./problem.js";
 
@@ -17,7 +16,8 @@ export function readMsp(path: string, stem: string): StandardProblem {
   }
   const { drafts, randomNames } = readProblem(json);
   const latticeFile = findCompanion(path, stem, [".lattice.json"]);
-  const lattice = readLattice(JsonValue.parse(readBytes(latticeFile), latticeFile), randomNames, notices);
+  const latticeJson = JsonValue.parse(readBytes(latticeFile), latticeFile);
+  const lattice = readLattice(latticeJson, randomNames, notices);
   const layers = lattice.map((nodes, stage) => ({
     stage: compileVarying(
       drafts[stage],
@@ -29,16 +29,20 @@ export function readMsp(path: string, stem: string): StandardProblem {
     layers,
     lattice[0].map((_, node) => ({ node, probability: 1 / lattice[0].length })),
   );
-  if (graph.nodes.length === layers.length) graph.nodes.forEach((node, stage) => (node.name = String(stage)));
+  const isChain = graph.nodes.length === layers.length;
+  const kept = new Set(graph.nodes.map(({ name }) => name));
+  const leftOutNodes = isChain ? [] : latticeJson.entries().flatMap(([id]) => (kept.has(id) ? [] : id));
+  if (isChain) graph.nodes.forEach((node, stage) => (node.name = String(stage)));
   if (graph.root.length > 1 || graph.noises[graph.nodes[0].noise].probabilities.length > 1) {
     notices.add(`The ${lattice[0].length} nodes of stage 0 are taken as equally likely, each with its own decision.`);
   }
-  const program: Program = {
+  const program: FileProgram = {
     name: json.optional("name")?.string() || basename(stem),
     sense: json.get("maximize").boolean() ? "maximize" : "minimize",
     ...graph,
     initialState: new Float64Array(0),
     caveats: [],
+    ...(leftOutNodes.length > 0 && { leftOutNodes }),
   };
   return { program, files: [path, latticeFile], notices: [...notices] };
 }

@@ -54,7 +54,10 @@ function vectorOf(block: Block, data: RandomData, owners: Map<Slot, Block>): Vec
   checkLimit("cells", first.size * block.outcomes.length, block.line.file);
   const given = block.outcomes.map((outcome) => outcome.probability);
   const probabilities = fileDistribution(given, block.name, data.notices, (message) => block.line.error(message));
-  const outcomes = block.outcomes.map(({ changes }) => {
+  const outcomes = block.outcomes.map(({ changes, line }) => {
+    const stated = new Set(changes.map(({ slot }) => slot));
+    for (const [slot, value] of first)
+      if (!stated.has(slot)) data.noteInherited(block.name, "its first outcome", slot, value, line);
     const values = new Map(first);
     for (const { slot, value } of changes) values.set(slot, value);
     return [...values.values()];

@@ -1,6 +1,8 @@
 import { InputError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
-import { asLimit, readSections, skipTitle, type Line, type Section } from "./sections.js";
+import { asLimit } from "../../lp/linear-program.js";
+import { linesOf, readSections, skipTitle, type Line, type Section } from "./sections.js";
+import { entriesInUse } from "./sets.js";
 
 export interface CoreRow {
   name: string;
@@ -29,8 +31,10 @@ export class Core {
   readonly columnIndices = new Map<string, number>();
   /** The first row of type N. Any others limit nothing. */
   objective = -1;
-  /** For RHS, RANGES and BOUNDS, the name of the set in use. */
-  readonly sets = new Map<string, string>();
+  /** For RHS and RANGES, the names of the sets in use, in capitals. */
+  readonly sets = { RHS: new Set<string>(), RANGES: new Set<string>() };
+  /** The names that would otherwise start a comment. */
+  readonly dollarNames = new Set<string>();
 
   row(name: string, line: Line): number {
     return find(this.rowIndices, "row", name, line);
@@ -80,22 +84,23 @@ function readColumns(core: Core, lines: Line[]): void {
   }
 }
 
-/** MPS lets a file hold several alternative sets, of which the first counts. */
-function isInUse(core: Core, section: string, set: string, notices: Set<string>): boolean {
-  if (set === "") return true;
-  if (!core.sets.has(section)) core.sets.set(section, set);
-  if (core.sets.get(section) === set) return true;
-  notices.add(`The core has several ${section} sets; "${core.sets.get(section)}" is used and "${set}" is not.`);
-  return false;
-}
-
-function readSides(core: Core, { name, lines }: Section, notices: Set<string>): void {
-  for (const line of lines) {
+function readSides(core: Core, section: "RHS" | "RANGES", lines: Line[], notices: Set<string>): void {
+  const entries = lines.map((line) => {
     line.expect("set row value [row value]", 2, 3, 4, 5);
     const start = line.words.length % 2;
-    if (!isInUse(core, name, start === 1 ? line.words[0] : "", notices)) continue;
-    for (const [row, value] of line.pairs(start)) {
-      core.rows[core.row(row, line)][name === "RHS" ? "rightSide" : "range"] = asLimit(value);
+    const pairs = line.pairs(start);
+    return { set: start === 1 ? line.words[0] : "", places: pairs.map(([row]) => row), pairs, line };
+  });
+  const given = new Map<string, number>();
+  for (const { set, pairs, line } of entriesInUse(section, entries, notices)) {
+    if (set !== "") core.sets[section].add(set.toUpperCase());
+    for (const [row, value] of pairs) {
+      if ((given.get(row) ?? value) !== value)
+        notices.add(
+          `The core's ${section} gives the row "${row}" two values. The last is used; some readers take the first.`,
+        );
+      given.set(row, value);
+      core.rows[core.row(row, line)][section === "RHS" ? "rightSide" : "range"] = asLimit(value);
     }
   }
 }
@@ -113,8 +118,7 @@ const BOUND_TYPES = new Map<string, (value: number) => Partial<CoreColumn>>([
 ]);
 
 function readBounds(core: Core, lines: Line[], notices: Set<string>): void {
-  const hasLower = new Set<CoreColumn>();
-  for (const line of lines) {
+  const entries = lines.map((line) => {
     const type = line.words[0].toUpperCase();
     const boundsOf = BOUND_TYPES.get(type);
     if (type === "SC") throw line.error("Semi-continuous columns (SC) are not supported.");
@@ -122,16 +126,44 @@ function readBounds(core: Core, lines: Line[], notices: Set<string>): void {
     const hasValue = boundsOf.length > 0;
     line.expect("type set column [value]", hasValue ? 3 : 2, 3, 4);
     const place = line.words.length > (hasValue ? 3 : 2) ? 2 : 1;
-    if (!isInUse(core, "BOUNDS", place === 2 ? line.words[1] : "", notices)) continue;
-    const column = core.columns[core.column(line.words[place], line)];
+    const name = line.words[place];
     const bounds = boundsOf(hasValue ? asLimit(line.number(place + 1)) : 0);
-    if (bounds.lower !== undefined) hasLower.add(column);
-    Object.assign(column, bounds);
+    const places = ["lower", "upper"].filter((side) => side in bounds).map((side) => `${side} ${name}`);
+    return { set: place === 2 ? line.words[1] : "", places, name, bounds, line };
+  });
+  const given = new Set<string>();
+  for (const { places, name, bounds, line } of entriesInUse("BOUNDS", entries, notices)) {
+    Object.assign(core.columns[core.column(name, line)], bounds);
+    for (const place of places) given.add(place);
   }
-  for (const column of core.columns.filter((column) => column.upper < 0 && !hasLower.has(column))) {
-    column.lower = -Infinity;
-    notices.add("A column with a negative upper bound and no lower bound is taken to be unbounded below.");
-  }
+  settleDefaults(core, (column, side) => given.has(`${side} ${column.name}`), notices);
+}
+
+/** The bounds that a file leaves out, where readers fill them in differently. */
+function settleDefaults(
+  core: Core,
+  has: (column: CoreColumn, side: "lower" | "upper") => boolean,
+  notices: Set<string>,
+) {
+  const tell = (columns: CoreColumn[], reading: string) => {
+    const others = columns.length > 1 ? ` The same holds for ${columns.length - 1} more.` : "";
+    if (columns.length > 0) notices.add(`The column "${columns[0].name}" ${reading}${others}`);
+  };
+  const openAbove = core.columns.filter((column) => !has(column, "upper"));
+  tell(
+    openAbove.filter((column) => column.integer && !has(column, "lower")),
+    "is integer with no bounds, and is taken to be unbounded above; some readers take 0 to 1. Give it a PL, UP or BV bound.",
+  );
+  tell(
+    openAbove.filter((column) => column.lower === -Infinity),
+    "has no lower bound, and is taken to have no upper one either; some readers take MI to mean at most 0. Give it an FR or UP bound.",
+  );
+  const negative = core.columns.filter((column) => column.upper < 0 && !has(column, "lower"));
+  for (const column of negative) column.lower = -Infinity;
+  tell(
+    negative,
+    "has a negative upper bound and no lower bound, and is taken to be unbounded below; some readers keep 0.",
+  );
 }
 
 function readSense({ header, lines }: Section): Core["sense"] {
@@ -142,19 +174,27 @@ function readSense({ header, lines }: Section): Core["sense"] {
 
 export function readCore(file: string, notices: Set<string>): Core {
   const core = new Core();
-  for (const section of readSections(file)) {
+  const sections = readSections(file, notices, core.dollarNames);
+  for (const section of sections) {
     const { name, header, lines } = section;
     if (name === "ROWS") lines.forEach((line) => readRow(core, line));
     else if (name === "COLUMNS") readColumns(core, lines);
-    else if (name === "RHS" || name === "RANGES") readSides(core, section, notices);
-    else if (name === "BOUNDS") readBounds(core, lines, notices);
     else if (name === "OBJSENSE") core.sense = readSense(section);
-    else {
+    else if (!["RHS", "RANGES", "BOUNDS"].includes(name)) {
       skipTitle(section, "NAME", "OBJSENSE, ROWS, COLUMNS, RHS, RANGES and BOUNDS");
       core.name = header.words.slice(1).join(" ");
     }
   }
   if (core.objective < 0) throw new InputError({ file, message: "It has no objective: give ROWS a row of type N." });
   if (core.columns.length === 0) throw new InputError({ file, message: "It has no COLUMNS." });
+  for (const name of ["RHS", "RANGES"] as const) readSides(core, name, linesOf(sections, name), notices);
+  readBounds(core, linesOf(sections, "BOUNDS"), notices);
+  const { name, rightSide } = core.rows[core.objective];
+  if (rightSide !== 0) {
+    notices.add(
+      `The objective "${name}" has the right side ${rightSide}, which is read as a constant of ${-rightSide}; ` +
+        "some readers keep its sign.",
+    );
+  }
   return core;
 }

@@ -1,6 +1,7 @@
+import { asLimit } from "../../lp/linear-program.js";
 import type { Datum } from "../../program/datum.js";
 import type { Core } from "./core.js";
-import { asLimit, type Line } from "./sections.js";
+import type { Line } from "./sections.js";
 import type { Periods } from "./time.js";
 
 /** A number of the core. `entry` covers costs too, and the objective's `rightSide` is minus the constant. */
@@ -39,6 +40,7 @@ export class RandomData {
   readonly slots = new Map<string, Slot>();
   /** By period, the core's value in each slot. */
   readonly coreValues: number[][];
+  hasNotedInherited = false;
 
   constructor(
     readonly core: Core,
@@ -86,6 +88,19 @@ export class RandomData {
     return place.kind === "entry" ? value : asLimit(value);
   }
 
+  /** Tells, once, of a number that `heir` omits and takes from `source`, where the core has another. */
+  noteInherited(heir: string, source: string, { period, index, place }: Slot, value: number, line: Line): void {
+    const inCore = this.coreValues[period][index];
+    if (value === inCore || this.hasNotedInherited) return;
+    this.hasNotedInherited = true;
+    const row = "row" in place ? [this.core.rows[place.row].name] : [];
+    const column = "column" in place ? [this.core.columns[place.column].name] : [];
+    this.notices.add(
+      `On line ${line.row} of the stoch file, ${heir} omits a value for "${[...column, ...row].join(" ")}", and takes ` +
+        `${value} from ${source}. Some writers mean the core's ${inCore}: if this one did, state the value.`,
+    );
+  }
+
   private placeOf(name: string, row: number, line: Line): Place {
     const { columnIndices, sets, rows, objective } = this.core;
     const column = columnIndices.get(name);
@@ -93,10 +108,10 @@ export class RandomData {
       if (row !== objective && rows[row].type !== "N") this.checkOrder(row, column, line);
       return { kind: "entry", row, column };
     }
-    const names = (section: string) => [section, sets.get(section)?.toUpperCase()].includes(name.toUpperCase());
+    const names = (section: keyof typeof sets) => [section, ...sets[section]].includes(name.toUpperCase());
     if (names("RHS")) return { kind: "rightSide", row };
     if (names("RANGES")) return { kind: "range", row };
-    if (sets.has("RHS"))
+    if (sets.RHS.size > 0)
       this.notices.add(`"${name}" in the stoch file is not a column, so it is read as the right side.`);
     return { kind: "rightSide", row };
   }

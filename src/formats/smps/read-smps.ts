@@ -2,11 +2,12 @@ import { basename } from "node:path";
 import type { ProgramGraph } from "../../program/fold-lattice.js";
 import type { Program } from "../../program/program.js";
 import { checkLimit } from "../limits.js";
-import { findCompanion, type StandardOptions, type StandardProblem } from "../standard-problem.js";
+import type { StandardOptions, StandardProblem } from "../standard-problem.js";
 import { BlockGraph } from "./block-graph.js";
 import { readCore } from "./core.js";
 import { RandomData } from "./random-data.js";
 import { scenarioGraph } from "./scenario-tree.js";
+import { findSmpsFiles } from "./smps-files.js";
 import { draftStages } from "./stages.js";
 import { readStoch } from "./stoch.js";
 import { readTime } from "./time.js";
@@ -26,10 +27,10 @@ export function readSmps(
   { seed = 1, sampleSize = 1000 }: StandardOptions,
 ): StandardProblem {
   const notices = new Set<string>();
-  const core = readCore(path, notices);
-  const timeFile = findCompanion(path, stem, [".tim", ".time"]);
-  const stochFile = findCompanion(path, stem, [".sto", ".stoch", ".stoc"]);
-  const data = new RandomData(core, readTime(timeFile, core), notices);
+  const files = findSmpsFiles(path, stem);
+  const [coreFile, timeFile, stochFile] = files;
+  const core = readCore(coreFile, notices);
+  const data = new RandomData(core, readTime(timeFile, core, notices), notices);
   const { blocks, scenarios } = readStoch(stochFile, data);
   const drafts = draftStages(data);
   const programOf = (graph: ProgramGraph, caveats: string[] = []): Program => ({
@@ -39,7 +40,7 @@ export function readSmps(
     initialState: new Float64Array(0),
     caveats,
   });
-  const problemOf = (program: Program) => ({ program, files: [path, timeFile, stochFile], notices: [...notices] });
+  const problemOf = (program: Program) => ({ program, files, notices: [...notices] });
   if (scenarios.size > 0) return problemOf(programOf(scenarioGraph([...scenarios.values()], drafts, data)));
 
   const graph = new BlockGraph([...blocks.values()], drafts, data, stochFile);

@@ -22,6 +22,14 @@ function pathOf(scenario: Scenario, inherited: TreeNode[], data: RandomData): Tr
       );
     }
   }
+  if (scenario.parent && !data.hasNotedInherited) {
+    const stated = new Set(scenario.changes.map(({ slot }) => slot));
+    for (const slot of data.slots.values()) {
+      if (slot.period < Math.max(1, scenario.period) || stated.has(slot)) continue;
+      const value = path[slot.period].values[slot.index];
+      data.noteInherited(`the scenario "${scenario.name}"`, "its parent", slot, value, scenario.line);
+    }
+  }
   return path;
 }
 

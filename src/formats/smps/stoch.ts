@@ -10,7 +10,7 @@ export interface Block {
   /** When it becomes known. */
   period: number;
   line: Line;
-  outcomes: { probability: number; changes: Change[] }[];
+  outcomes: { probability: number; changes: Change[]; line: Line }[];
   /** For a continuous variable: the values of its changes. Its `outcomes` are then only two examples. */
   quantile?: (probability: number) => number[];
 }
@@ -54,13 +54,31 @@ function probabilityAt(line: Line, index: number): number {
   return value;
 }
 
-function addOutcome({ blocks }: Stoch, block: Omit<Block, "outcomes">, outcome: Block["outcomes"][number]): void {
+function earliestPeriod(changes: Change[], { periods }: RandomData): number {
+  return changes.reduce((earliest, { slot }) => Math.min(earliest, slot.period), periods.names.length - 1);
+}
+
+/** A label that the time file lacks is needless where it can only mean `own`, the period of its entries. */
+function periodOfLabel(label: string, own: number, line: Line, { periods: { names }, notices }: RandomData): number {
+  const alike = names.findIndex((name) => name.toUpperCase() === label.toUpperCase());
+  if (alike >= 0 && !names.includes(label)) return alike;
+  const isNeedless = own <= 1 || Number(/\d+$/.exec(label)?.[0]) === own + 1;
+  if (alike >= 0 || !isNeedless) return findPeriod(names, label, line);
+  notices.add(`The time file has no period "${label}", so it is read as ${names[own]}, the period of its entries.`);
+  return own;
+}
+
+function addOutcome(
+  { blocks }: Stoch,
+  block: Omit<Block, "outcomes">,
+  outcome: Omit<Block["outcomes"][number], "line">,
+): void {
   const known = blocks.get(block.name) ?? { ...block, outcomes: [] };
   if (known.period !== block.period)
     throw block.line.error(`On line ${known.line.row}, ${block.name} has another period.`);
   if (known.outcomes.length > 0 && (known.quantile ?? block.quantile))
     throw block.line.error(`On line ${known.line.row}, ${block.name} already has a distribution.`);
-  known.outcomes.push(outcome);
+  known.outcomes.push({ ...outcome, line: block.line });
   blocks.set(block.name, known);
 }
 
@@ -71,13 +89,13 @@ function readIndependent(stoch: Stoch, line: Line, { mode, distribution }: Heade
   line.expect(`column row ${first} [period] ${second}`, nameLength + 2, nameLength + 3);
   const changes = data.changes(line, mode, true);
   const hasPeriod = words.length === nameLength + 3;
-  const period = hasPeriod ? findPeriod(data.periods.names, words[nameLength + 1], line) : changes[0].slot.period;
+  const own = changes[0].slot.period;
+  const period = hasPeriod ? periodOfLabel(words[nameLength + 1], own, line, data) : own;
   const name = `"${words.slice(0, nameLength).join(" ")}"`;
   if (!distribution)
     return addOutcome(stoch, { name, period, line }, { probability: probabilityAt(line, words.length - 1), changes });
 
-  if (changes[0].slot.period > period)
-    throw line.error("A continuous value that is known before its own period is not supported.");
+  if (own > period) throw line.error("A continuous value that is known before its own period is not supported.");
   const given = distribution.quantileOf(line.number(nameLength), line.number(words.length - 1), line);
   const quantile = (probability: number) =>
     changes.map(({ slot }) => data.combine(slot.place, mode, given(probability)));
@@ -86,53 +104,63 @@ function readIndependent(stoch: Stoch, line: Line, { mode, distribution }: Heade
     changes: changes.map((change, index) => ({ ...change, value: values[index] })),
   }));
   addOutcome(stoch, { name, period, line, quantile }, low);
-  stoch.blocks.get(name)!.outcomes.push(high);
+  stoch.blocks.get(name)!.outcomes.push({ ...high, line });
 }
 
-function openOutcome(stoch: Stoch, line: Line, data: RandomData): Change[] {
-  line.expect("BL block period probability", 4);
-  const outcome = { probability: probabilityAt(line, 3), changes: [] };
-  const period = findPeriod(data.periods.names, line.words[2], line);
-  addOutcome(stoch, { name: `the block "${line.words[1]}"`, period, line }, outcome);
-  return outcome.changes;
+/** A line that opens an outcome or a scenario, with the entries under it. */
+interface Group {
+  line: Line;
+  changes: Change[];
 }
 
-function openScenario({ scenarios }: Stoch, line: Line, data: RandomData): Change[] {
-  line.expect("SC name parent probability period", 5);
-  const [, name, parentName, , periodName] = line.words;
+function addBlockOutcome(stoch: Stoch, { line, changes }: Group, data: RandomData): void {
+  line.expect("BL block [period] probability", 3, 4);
+  const { words } = line;
+  const name = `the block "${words[1]}"`;
+  const own = stoch.blocks.get(name)?.period ?? earliestPeriod(changes, data);
+  const period = words.length === 4 ? periodOfLabel(words[2], own, line, data) : own;
+  addOutcome(stoch, { name, period, line }, { probability: probabilityAt(line, words.length - 1), changes });
+}
+
+function addScenario({ scenarios }: Stoch, { line, changes }: Group, data: RandomData): void {
+  line.expect("SC name parent probability period [bound]", 5, 6);
+  // SCIP adds a lower bound on the scenario's cost, as a hint to its own solver.
+  if (line.words.length === 6) line.number(5);
+  const [, name, parentName, , label] = line.words;
   if (scenarios.has(name)) throw line.error(`The scenario "${name}" is declared twice.`);
   const parent = scenarios.get(parentName);
   if (!parent && !/^'?ROOT'?$/i.test(parentName)) {
     throw line.error(`No scenario "${parentName}" comes before this one.${didYouMean(parentName, scenarios.keys())}`);
   }
-  const period = findPeriod(data.periods.names, periodName, line);
-  const scenario = { name, parent, probability: probabilityAt(line, 3), period, line, changes: [] };
-  scenarios.set(name, scenario);
-  return scenario.changes;
+  const period = periodOfLabel(label, earliestPeriod(changes, data), line, data);
+  scenarios.set(name, { name, parent, probability: probabilityAt(line, 3), period, line, changes });
 }
 
 /** Reads a section in which lines that start with `opener` are each followed by entries. */
-function readGroups(section: Section, opener: string, data: RandomData, open: (line: Line) => Change[]): void {
+function readGroups(section: Section, opener: string, data: RandomData): Group[] {
   const { mode } = headerOf(section);
-  let changes: Change[] | undefined;
+  const groups: Group[] = [];
   for (const line of section.lines) {
     const [first, second] = line.words;
     const isEntry = data.core.columnIndices.has(first) && data.core.rowIndices.has(second);
-    if (first === opener && !isEntry) changes = open(line);
-    else if (changes) changes.push(...data.changes(line, mode));
+    if (first === opener && !isEntry) groups.push({ line, changes: [] });
+    else if (groups.length > 0) groups[groups.length - 1].changes.push(...data.changes(line, mode));
     else throw line.error(`Expected a line that starts with ${opener}.`);
   }
+  return groups;
 }
 
 export function readStoch(file: string, data: RandomData): Stoch {
   const stoch: Stoch = { blocks: new Map(), scenarios: new Map() };
-  for (const section of readSections(file)) {
+  for (const section of readSections(file, data.notices, data.core.dollarNames)) {
     if (section.name === "INDEP") {
       const header = headerOf(section);
       for (const line of section.lines) readIndependent(stoch, line, header, data);
-    } else if (section.name === "BLOCKS") readGroups(section, "BL", data, (line) => openOutcome(stoch, line, data));
-    else if (section.name === "SCENARIOS") readGroups(section, "SC", data, (line) => openScenario(stoch, line, data));
-    else skipTitle(section, "STOCH", "INDEP, BLOCKS and SCENARIOS");
+    } else if (section.name === "BLOCKS") {
+      for (const group of readGroups(section, "BL", data)) addBlockOutcome(stoch, group, data);
+    } else if (section.name === "SCENARIOS") {
+      for (const group of readGroups(section, "SC", data)) addScenario(stoch, group, data);
+    } else skipTitle(section, "STOCH", "INDEP, BLOCKS and SCENARIOS");
     if (stoch.blocks.size > 0 && stoch.scenarios.size > 0) {
       throw section.header.error("SCENARIOS together with INDEP or BLOCKS is not supported.");
     }

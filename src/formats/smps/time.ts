@@ -2,7 +2,7 @@ import { InputError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
 import { checkLimit } from "../limits.js";
 import type { Core } from "./core.js";
-import { readSections, skipTitle, type Line } from "./sections.js";
+import { linesOf, readSections, skipTitle, type Line } from "./sections.js";
 
 /** Periods count from 0. */
 export interface Periods {
@@ -66,13 +66,12 @@ function explicitPeriods(core: Core, file: string, lines: Line[], rows: Line[], 
   };
 }
 
-export function readTime(file: string, core: Core): Periods {
-  const sections = readSections(file);
+export function readTime(file: string, core: Core, notices: Set<string>): Periods {
+  const sections = readSections(file, notices, core.dollarNames);
   for (const section of sections) {
     if (!["PERIODS", "ROWS", "COLUMNS"].includes(section.name)) skipTitle(section, "TIME", "PERIODS, ROWS and COLUMNS");
   }
-  const linesOf = (name: string) => sections.flatMap((section) => (section.name === name ? section.lines : []));
-  const [lines, rows, columns] = ["PERIODS", "ROWS", "COLUMNS"].map(linesOf);
+  const [lines, rows, columns] = ["PERIODS", "ROWS", "COLUMNS"].map((name) => linesOf(sections, name));
   if (lines.length === 0) throw new InputError({ file, message: "It lists no PERIODS." });
   checkLimit("stages", lines.length, file);
   const periods =

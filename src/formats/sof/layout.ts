@@ -1,4 +1,4 @@
-/** Where versions 0.1 and 1 keep the same things. */
+/** Where the versions keep the same things. 0.2 and 0.3 are laid out like 1. */
 import type { JsonValue } from "../json-value.js";
 
 export type FileEdge = [to: string, probability: JsonValue];
@@ -18,16 +18,32 @@ export interface Layout {
   scenarios: JsonValue[][];
 }
 
-function layoutOfVersion1(json: JsonValue): Layout {
-  json.only("version", "name", "author", "date", "description", "root", "nodes", "subproblems", "validation_scenarios");
+const KEYS = [
+  "version",
+  "name",
+  "author",
+  "date",
+  "description",
+  "root",
+  "nodes",
+  "subproblems",
+  "validation_scenarios",
+];
+
+/** Up to version 0.2, each value is wrapped in an object. */
+function initialStateOf(root: JsonValue, isWrapped: boolean): Layout["initialState"] {
+  const states = root.get("state_variables").entries();
+  return states.map(([name, state]) => [name, (isWrapped ? state.get("initial_value") : state).number()]);
+}
+
+function layoutOfVersion1(json: JsonValue, isVersion02: boolean): Layout {
+  // The schema of 0.2 still allows a list of edges, beside the successors that it requires.
+  json.only(...KEYS, ...(isVersion02 ? ["edges"] : []));
   const subproblems = new Map(json.get("subproblems").entries());
   for (const subproblem of subproblems.values()) subproblem.only("state_variables", "random_variables", "subproblem");
   const root = json.get("root");
   return {
-    initialState: root
-      .get("state_variables")
-      .entries()
-      .map(([name, value]) => [name, value.number()]),
+    initialState: initialStateOf(root, isVersion02),
     first: root.get("successors").entries(),
     nodes: json
       .get("nodes")
@@ -44,6 +60,18 @@ function layoutOfVersion1(json: JsonValue): Layout {
         ?.list()
         .map((scenario) => scenario.list()) ?? [],
   };
+}
+
+/** An edge that the successors lack would be lost in silence. */
+function requireListedEdges(layout: Layout, json: JsonValue): Layout {
+  const successorsOf = new Map(layout.nodes.map(({ name, successors }) => [name, successors]));
+  for (const edge of json.optional("edges")?.list() ?? []) {
+    const [from, to] = [edge.get("from").string(), edge.get("to").string()];
+    const listed = (successorsOf.get(from) ?? layout.first).find(([name]) => name === to);
+    if (listed?.[1].raw !== edge.get("probability").raw)
+      throw edge.error(`the successors of "${from}" do not have this edge; version 0.2 goes by those.`);
+  }
+  return layout;
 }
 
 function layoutOfVersion0(json: JsonValue): Layout {
@@ -67,10 +95,7 @@ function layoutOfVersion0(json: JsonValue): Layout {
       .push([edge.get("to").string(), edge.get("probability")]);
   }
   return {
-    initialState: root
-      .get("state_variables")
-      .entries()
-      .map(([name, state]) => [name, state.get("initial_value").number()]),
+    initialState: initialStateOf(root, true),
     first,
     nodes,
     scenarios:
@@ -84,7 +109,8 @@ function layoutOfVersion0(json: JsonValue): Layout {
 export function readLayout(json: JsonValue): Layout {
   const version = json.get("version");
   const [major, minor] = [version.get("major").number(), version.get("minor").number()];
-  if (major === 1) return layoutOfVersion1(json);
+  if (major === 1 || (major === 0 && minor === 3)) return layoutOfVersion1(json, false);
+  if (major === 0 && minor === 2) return requireListedEdges(layoutOfVersion1(json, true), json);
   if (major === 0 && minor === 1) return layoutOfVersion0(json);
-  throw version.error(`StochOptFormat ${major}.${minor} is not supported; versions 0.1 and 1 are.`);
+  throw version.error(`StochOptFormat ${major}.${minor} is not supported; versions 0.1 to 0.3 and 1 are.`);
 }

@@ -14,7 +14,7 @@ import { sharedNoises, sharedTemplates } from "../../program/sharing.js";
 import { readBytes } from "../files.js";
 import { JsonValue } from "../json-value.js";
 import { checkLimit } from "../limits.js";
-import { fileDistribution, type StandardProblem, type ValidationStep } from "../standard-problem.js";
+import { fileDistribution, type FileProgram, type StandardProblem, type ValidationStep } from "../standard-problem.js";
 import { readGraph, type ReachedNode } from "./graph.js";
 import { readLayout } from "./layout.js";
 import { readSubproblem, type Subproblem } from "./subproblem.js";
@@ -123,15 +123,16 @@ export function readSof(path: string, stem: string): StandardProblem {
     return { ...node, index, model, realizations: readRealizations(node, model, notices) };
   });
   checkStates(nodes);
-  const unreached = layout.nodes.length - nodes.length;
-  if (unreached > 0) notices.add(`${unreached} of the nodes cannot be reached from the root, and are left out.`);
   const byName = new Map(nodes.map((node) => [node.name, node]));
+  const leftOutNodes = layout.nodes.map(({ name }) => name).filter((name) => !byName.has(name));
+  if (leftOutNodes.length > 0)
+    notices.add(`${leftOutNodes.length} of the nodes cannot be reached from the root, and are left out.`);
   const scenarios = layout.scenarios.map((steps) => steps.map((step) => readVisit(step, byName)));
   const stages = compileSubproblems(nodes, scenarios.flat());
 
   const [templates, noises] = [sharedTemplates(), sharedNoises()];
   const templateOf = new Map([...stages].map(([model, stage]) => [model, templates.add(stage.template)]));
-  const program: Program = {
+  const program: FileProgram = {
     name: json.optional("name")?.string() || basename(stem),
     sense: senseOf(nodes),
     nodes: nodes.map(({ name, stage, model, realizations, next }) => ({
@@ -147,6 +148,7 @@ export function readSof(path: string, stem: string): StandardProblem {
     root: graph.first.edges,
     initialState: Float64Array.from(layout.initialState, ([, value]) => value),
     caveats: [],
+    ...(leftOutNodes.length > 0 && { leftOutNodes }),
   };
   if (graph.first.total < 1) addEarlyStop(program, stateNames, graph.first.total);
 

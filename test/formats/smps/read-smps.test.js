@@ -127,6 +127,7 @@ test.each([
   [" UP BD X 4", 0, 4, 0],
   [" UP X -4", -Infinity, -4, 0],
   [" LO BD X -2\n UP BD X 1e30", -2, Infinity, 0],
+  [" LO BD X -1e20\n UP BD X 1e20", -Infinity, Infinity, 0],
   [" FX BD X 3", 3, 3, 0],
   [" FR BD X", -Infinity, Infinity, 0],
   [" UP BD X 4\n MI BD X", -Infinity, 4, 0],
@@ -169,4 +170,66 @@ test("a core beyond the engine, or without its companions, is refused", async ()
   await expect(read("", coreWith("QUADOBJ\n X X 1"))).rejects.toThrow(/a.cor, row 16: The section QUADOBJ/);
   await expect(read("", coreWith("BOUNDS\n SC BD X 1"))).rejects.toThrow(/row 17: Semi-continuous/);
   await expect(readFiles({ "a.cor": coreWith() })).rejects.toThrow(/needs .*a.tim beside it/);
+});
+
+/** The optimum, and the notices as one text. */
+async function outcome(...files) {
+  const problem = await read(...files);
+  return [Number((await optimumOf(problem)).toFixed(9)), problem.notices.join("\n")];
+}
+
+// Each optimum follows from the prices above: with X held to 4, say, Y makes up 16 at 1.2.
+test.each([
+  ["a core cut short", coreWith().replace("ENDATA", ""), 20, /^a.cor ends without ENDATA, at line 15 in RHS/],
+  ["bound sets of their own", coreWith("BOUNDS\n UP ZMAX Z 50\n UP XMAX X 4"), 23.2, /all of them are used/],
+  ["rival bound sets", coreWith("BOUNDS\n UP ONE X 4\n UP TWO Y 1\n UP TWO X 9"), 23.2, /"ONE" is used and "TWO"/],
+  ["right sides in two sets", coreWith().replace("B CAP1 100 CAP2", "C CAP1 4 CAP2"), 23.2, /RHS sets, such as/],
+  ["a right side given twice", coreWith(" B CAP1 4"), 23.2, /row "CAP1" two values/],
+  ["a right side on the objective", coreWith(" B COST 3"), 17, /constant of -3/],
+  ["MI alone", coreWith("BOUNDS\n MI BD X"), 20, /"X" has no lower bound.*at most 0/],
+  [
+    "an integer column without bounds",
+    coreWith().replace(" X COST", " M 'MARKER' 'INTORG'\n X COST").replace(" Y COST", " M 'MARKER' 'INTEND'\n Y COST"),
+    20,
+    /"X" is integer with no bounds.*0 to 1/,
+  ],
+  [
+    "dollar comments and a dollar name",
+    `$ title\n${coreWith("BOUNDS\n UP BD X 4 $at most")}`.replaceAll("CAP2 ", "$Y ").replace("L CAP2", "L $Y $ row"),
+    23.2,
+    /^$/,
+  ],
+  ["a sense in the margin", `OBJSENSE\nMIN\n${coreWith()}`, 20, /^$/],
+])("%s is read, with a notice where readers differ", async (_, core, optimum, notice) => {
+  const time = core.includes("$Y") ? TIME.replace("CAP2", "$Y") : TIME;
+  expect(await outcome(demand("P3"), core, time)).toEqual([optimum, expect.stringMatching(notice)]);
+});
+
+test.each([
+  [
+    "BLOCKS DISCRETE\n BL V STAGE3 .5\n B DEMAND 10\n BL V STAGE3 .5\n B DEMAND 20",
+    20,
+    /"STAGE3", so it is read as P3/,
+  ],
+  ["BLOCKS DISCRETE\n BL V .5\n B DEMAND 10\n BL V .5\n B DEMAND 20", 20, /^$/],
+  [demand("p2"), 16, /^$/],
+  ["SCENARIOS\n SC A ROOT .5 P2 0.0\n B DEMAND 10\n SC C ROOT .5 P2 -7\n B DEMAND 20", 16, /^$/],
+  ["SCENARIOS\n SC A ROOT .5 P2\n B DEMAND 20\n SC C A .5 P2", 20, /"C" omits .*"DEMAND", and takes 20 .*core's 10/],
+  ["SCENARIOS\n SC A ROOT .5 P2\n B DEMAND 10\n SC C A .5 P2", 10, /^$/],
+  ["BLOCKS DISCRETE\n BL V P3 .5\n Z COST 1.5\n BL V P3 .5\n B DEMAND 20", 17.5, /line 5 .*"Z COST", and takes 1.5/],
+])("the stoch file %j is read, with a notice where readers differ", async (stoch, optimum, notice) => {
+  expect(await outcome(stoch)).toEqual([optimum, expect.stringMatching(notice)]);
+});
+
+test("an unknown period that may mean an earlier one is refused", async () => {
+  await expect(read(demand("STAGE2"))).rejects.toThrow(/row 3: The time file has no period "STAGE2"/);
+});
+
+test("an index names the three files, in any order", async () => {
+  const files = { "m.cor": coreWith(), "m.tim": TIME, "early.sto": `STOCH\n${demand("P2")}\nENDATA` };
+  const problem = await readFiles({ "a.smps": "early.sto\r\nm.cor\r\nm.tim\r\n", ...files });
+  expect(await optimumOf(problem)).toBeCloseTo(16, 9);
+  expect(problem.files).toHaveLength(4);
+  await expect(readFiles({ "a.smps": "m.cor\nm.tim\nm.sto", ...files })).rejects.toThrow(/row 3: The stoch file/);
+  await expect(readFiles({ "a.smps": "m.cor", ...files })).rejects.toThrow(/It lists 1 files/);
 });

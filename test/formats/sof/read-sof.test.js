@@ -126,3 +126,18 @@ test.each([
 ])("mistake %# is refused with its place", async (parts, message) => {
   await expect(read(parts)).rejects.toThrow(message);
 });
+
+test("versions 0.2 and 0.3 are read, and an edge that only 0.2's list has is refused", async () => {
+  // u covers d, which is 3 on average, and the state costs its initial 5.
+  const cost = affine({ u: 1, x: 1 });
+  const root = { state_variables: { x: { initial_value: 5 } }, successors: { a: 1 } };
+  const older = { cost, version: { major: 0, minor: 2 }, root };
+  expect(await solve({ cost, version: { major: 0, minor: 3 } })).toBe(8);
+  expect(await solve({ ...older, edges: [{ from: "root", to: "a", probability: 1 }] })).toBe(8);
+  await expect(read({ ...older, edges: [{ from: "a", to: "a", probability: 0.5 }] })).rejects.toThrow(/edges\[0\]/);
+});
+
+test("a limit of 1e20 is none, even on a multiple of a variable", async () => {
+  const constraints = [atLeast(affine({ u: 4 }), -1e20), atLeast(affine({ u: 1, x: 1 }), -1e21)];
+  await expect(solve({ constraints })).rejects.toThrow(/unbounded/);
+});
