@@ -149,7 +149,7 @@ test("many big Ms are shrunk by what a good plan can cost, and not enumerated", 
 });
 
 describe("an optional step", () => {
-  // Crates of 4 cost 9 once a demand of 3 or 8 is known, and stock 2 a unit before: stocking all 8 is cheapest, at 16.
+  // Crates of 4 cost 9 once a demand of 3 or 8 is known, and stock 2 a unit before: 4 in stock and half a crate cost 12.5.
   const crates = (stage) => {
     if (stage.number === 1) return stage.objective(stage.state("stock", { max: 10 }).out.times(2));
     const bought = stage.variable("crates", { type: "integer" });
@@ -170,7 +170,7 @@ describe("an optional step", () => {
       const failures = failing.mock.results.filter(({ type }) => type === "throw").length;
       failing.mockRestore();
       expect(failures).toBeGreaterThan(0);
-      expect([bound < 16.000001, upperBound > 15.999999, upperBound < Infinity]).toEqual([true, true, true]);
+      expect([bound < 12.500001, upperBound > 12.499999, upperBound < Infinity]).toEqual([true, true, true]);
     },
   );
 
