@@ -8,7 +8,7 @@ import { prepare, type Prepared } from "../engine/prepare/prepare.js";
 import type { Cut } from "../engine/results.js";
 import { StageSolver } from "../engine/stage-solver.js";
 import { train, type TrainingResult } from "../engine/train.js";
-import { guardInputs, lockFolder } from "../formats/files.js";
+import { withResultFolder } from "../formats/results/claim.js";
 import { POLICY_FILE, writePolicy } from "../formats/policy-file.js";
 import { loadHighs } from "../lp/highs.js";
 import { withSession } from "../parallel/session.js";
@@ -118,13 +118,10 @@ export class BoundPolicy implements Policy {
       this.#requireProof("be saved as this problem's");
       const { files, model, source } = this.#subject.input;
       const terminal = model?.study.terminalPolicy;
-      guardInputs(folder, terminal === undefined ? files : [...files, terminal]);
-      const release = lockFolder(folder);
-      try {
-        writePolicy(join(folder, POLICY_FILE), { policy: this.#cuts, source: files.length > 0 ? source : undefined });
-      } finally {
-        release();
-      }
+      const inputs = terminal === undefined ? files : [...files, terminal];
+      return withResultFolder({ folder, kind: "training", digest: source.digest, inputs }, () =>
+        writePolicy(join(folder, POLICY_FILE), { policy: this.#cuts, source: files.length > 0 ? source : undefined }),
+      );
     });
   }
 

@@ -4,6 +4,7 @@ import { sum } from "simple-statistics";
 import { expect, test } from "vitest";
 import { readPolicy } from "../../dist/src/formats/policy-file.js";
 import { runInput } from "../../dist/src/jobs/simulation/run.js";
+import { trainInput } from "../../dist/src/jobs/training/train.js";
 import { example, fixture } from "../formats/case/support.js";
 import { forebay, scratchFolder } from "../support/command.js";
 import { rowsOf, smallCase, summaryOf } from "./result-support.js";
@@ -172,4 +173,30 @@ test("every key and column of format 1 is still written", async () => {
   for (const [file, header] of Object.entries(frozen.headers)) {
     expect(readFileSync(join(out, file), "utf8").slice(0, header.length), file).toBe(header);
   }
+});
+
+test("training another study into a run's folder leaves nothing of the run", async () => {
+  const { out } = await run(smallCase());
+  await forebay("frontier", smallCase(), "--out", out, "--lambdas", 0, "--simulations", 2, "--workers", 1);
+  expect(readdirSync(out)).toEqual(expect.arrayContaining(["frontier.csv", "report.html"]));
+  await forebay("train", smallCase(), "--out", out, "--set", "discount=0.9", "--workers", 1);
+  expect(readdirSync(out).sort()).toEqual([".forebay-results", "convergence.csv", "future_cost.csv", "policy.forebay"]);
+});
+
+test("train and run say how much make-up inflow is used", async () => {
+  // Years alternate between 10 and −10 throughout, so −10 is followed by −10: the empty lake lacks 10 GWh twice.
+  const months = [...Array(12).keys()];
+  const rows = [...Array(20).keys()].flatMap((year) =>
+    months.map((month) => `${2000 + year},${month + 1},${year % 2 ? 10 : -10}\n`),
+  );
+  const input = smallCase({
+    "inflows.csv": `year,season,Lake\n${rows.join("")}`,
+    "reservoirs.csv": "name,unit,min,max,initial,first_inflow\nLake,GWh,0,100,0,-10\n",
+  });
+  const set = { start: "2030-06-01", "inflows.model": "par", "inflows.max_order": "1" };
+  const use = { probability: 1, meanHm3: 0, meanGwh: expect.closeTo(20, 0) };
+  expect((await run(input, { set })).summary.simulation.artificialInflow).toMatchObject(use);
+  const trained = await trainInput(input, { out: scratchFolder(), workers: 1, set });
+  expect(trained.artificialInflow).toMatchObject(use);
+  expect(trained.caveats.at(-1)).toMatch(/artificial inflow on 100% of paths/);
 });

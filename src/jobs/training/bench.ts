@@ -6,7 +6,8 @@ import { simulate } from "../../engine/simulation/simulate.js";
 import { relativeGap } from "../../engine/verdict.js";
 import { train, type TrainingResult } from "../../engine/train.js";
 import type { Progress, TrainingOptions } from "../../engine/training-options.js";
-import { guardInputs, lockFolder, writeFileAtomic } from "../../formats/files.js";
+import { writeFileAtomic } from "../../formats/files.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { type SessionOptions, withSession } from "../../parallel/session.js";
@@ -31,11 +32,9 @@ export type BenchRun = Awaited<ReturnType<typeof runOnce>>;
 export async function benchInput(path: string, options: BenchOptions) {
   const { variants, seeds, out, signal } = options;
   const [first] = variants.values();
-  const { program, files, notices } = await loadInput(path, first);
+  const { program, files, notices, source } = await loadInput(path, first);
   for (const notice of notices) options.onNotice?.(notice);
-  if (out) guardInputs(out, files);
-  const release = out ? lockFolder(out) : undefined;
-  try {
+  const runAll = async () => {
     const runs: BenchRun[] = [];
     // Seeds are the outer loop, so that a drift in the machine's speed falls on every variant alike.
     for (let offset = 0; offset < seeds; offset++) {
@@ -48,9 +47,10 @@ export async function benchInput(path: string, options: BenchOptions) {
     const result = { name: program.name, sense: program.sense, caveats: program.caveats, runs };
     if (out) writeBench(out, result);
     return result;
-  } finally {
-    release?.();
-  }
+  };
+  return out
+    ? withResultFolder({ folder: out, kind: "bench", digest: source.digest, inputs: files }, runAll)
+    : runAll();
 }
 
 async function runOnce(

@@ -6,11 +6,12 @@ import { measureRisk } from "../../engine/cuts/risk.js";
 import { simulate } from "../../engine/simulation/simulate.js";
 import type { Status } from "../../engine/verdict.js";
 import { train } from "../../engine/train.js";
-import { withOutputFolder } from "../../formats/files.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import type { PlainTable } from "../../formats/tables/table.js";
 import { writeCsv } from "../../formats/tables/write-csv.js";
 import { withSession } from "../../parallel/session.js";
 import { type LoadedInput, loadInput } from "../input/input.js";
+import { measureMakeUp } from "../simulation/make-up.js";
 import type { TrainingJobOptions } from "./train.js";
 
 export const FRONTIER_DEFAULTS = { lambdas: [0, 0.1, 0.25, 0.5, 0.75], alpha: 0.25, tail: 0.05 };
@@ -49,24 +50,27 @@ export async function traceFrontier(path: string, options: FrontierOptions) {
       `The frontier sets the risk measure itself. Leave out --set ${swept}, and use --lambdas and --alphas.`,
     );
   const base = await loadInput(path, options);
-  return withOutputFolder(out, base.files, async () => {
-    for (const notice of base.notices) onNotice?.(notice);
-    const { name, sense, caveats } = base.program;
-    const settings = settingsOf(base, options);
-    let points: FrontierPoint[] = [];
-    for (const [index, { lambda, alpha }] of settings.entries()) {
-      onNotice?.(`Policy ${index + 1} of ${settings.length}: lambda ${lambda}, alpha ${alpha}`);
-      const risk = { "risk.measure": "cvar", "risk.lambda": `${lambda}`, "risk.alpha": `${alpha}` };
-      const input = await loadInput(path, { ...options, set: { ...set, ...risk } });
-      points = markEfficient(
-        [...points, { lambda, alpha, ...(await judge(input, options, tail)) }],
-        sense === "maximize" ? -1 : 1,
-      );
-      // A sweep is long, so an interrupted one keeps the points that it has.
-      writeCsv(join(out, "frontier.csv"), frontierTable(points, tail));
-    }
-    return { name, sense, currency: base.model?.study.currency, tail, frontier: points, caveats };
-  });
+  return withResultFolder(
+    { folder: out, kind: "frontier", digest: base.source.digest, inputs: base.files },
+    async () => {
+      for (const notice of base.notices) onNotice?.(notice);
+      const { name, sense, caveats } = base.program;
+      const settings = settingsOf(base, options);
+      let points: FrontierPoint[] = [];
+      for (const [index, { lambda, alpha }] of settings.entries()) {
+        onNotice?.(`Policy ${index + 1} of ${settings.length}: lambda ${lambda}, alpha ${alpha}`);
+        const risk = { "risk.measure": "cvar", "risk.lambda": `${lambda}`, "risk.alpha": `${alpha}` };
+        const input = await loadInput(path, { ...options, set: { ...set, ...risk } });
+        points = markEfficient(
+          [...points, { lambda, alpha, ...(await judge(input, options, tail)) }],
+          sense === "maximize" ? -1 : 1,
+        );
+        // A sweep is long, so an interrupted one keeps the points that it has.
+        writeCsv(join(out, "frontier.csv"), frontierTable(points, tail));
+      }
+      return { name, sense, currency: base.model?.study.currency, tail, frontier: points, caveats };
+    },
+  );
 }
 
 function settingsOf({ model }: LoadedInput, { lambdas = FRONTIER_DEFAULTS.lambdas, alphas }: FrontierOptions) {
@@ -76,11 +80,14 @@ function settingsOf({ model }: LoadedInput, { lambdas = FRONTIER_DEFAULTS.lambda
   return lambdas.flatMap((lambda) => (lambda === 0 ? alphas.slice(0, 1) : alphas).map((alpha) => ({ lambda, alpha })));
 }
 
-function judge({ program }: LoadedInput, options: FrontierOptions, tail: number) {
+function judge(input: LoadedInput, options: FrontierOptions, tail: number) {
+  const { program } = input;
   const { simulations: count, seed, signal } = options;
   const sign = program.sense === "maximize" ? -1 : 1;
   return withSession(program, options, async (session) => {
     const { policy, bound, status } = await train(session, options);
+    const { caveats } = await measureMakeUp({ input, session, result: { policy, status } }, signal);
+    for (const caveat of caveats) options.onNotice?.(caveat);
     const losses: number[] = [];
     const estimate = await simulate(session, policy, {
       count,

@@ -6,7 +6,7 @@ import type { PlainTable } from "../../formats/tables/table.js";
 import { type SessionOptions, sessionOptionsOf, withSession } from "../../parallel/session.js";
 import { loadInput } from "../input/input.js";
 import { boundTrueProblem } from "./sample-bounds.js";
-import { summarizeTraining, type Trained, type TrainingJobOptions } from "./train.js";
+import { summarizeWithMakeUp, type Trained, type TrainingJobOptions } from "./train.js";
 
 export type MeasureJobOptions = SessionOptions & Omit<MeasureOptions, "withSession" | "whyNoPaths">;
 
@@ -51,7 +51,12 @@ export async function measureInput(path: string, options: MeasureInputOptions) {
       options.onNotice?.("No measure was estimated from sampled paths, so --simulations had no effect.");
     }
     const trueProblem = await boundTrueProblem({ input, session, result }, options);
-    return { ...summarizeTraining({ input, result }), simulation, measures, trueProblem };
+    return {
+      ...(await summarizeWithMakeUp({ input, session, result }, options.signal)),
+      simulation,
+      measures,
+      trueProblem,
+    };
   });
 }
 

@@ -6,12 +6,13 @@ import type { Policy } from "../../engine/policy.js";
 import type { Session } from "../../engine/session.js";
 import { train, type TrainingResult } from "../../engine/train.js";
 import type { TrainingOptions } from "../../engine/training-options.js";
-import { withOutputFolder } from "../../formats/files.js";
 import { POLICY_FILE, readPolicy, type StoredPolicy, writePolicy } from "../../formats/policy-file.js";
 import { convergenceTable, futureCostTable } from "../../formats/policy-tables.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { type SessionOptions, withSession } from "../../parallel/session.js";
 import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
+import { measureMakeUp } from "../simulation/make-up.js";
 
 const FIRST_CHECKPOINT_SECONDS = 1;
 /** Checkpoints are spaced so that writing them takes at most this share of the time. */
@@ -43,7 +44,8 @@ export async function withTraining<Result>(
   const policyPath = join(out, POLICY_FILE);
   const earlier = options.resume && existsSync(policyPath) ? readPolicy(policyPath) : undefined;
   const input = await loadInput(path, { ...options, seed: options.seed ?? earlier?.source?.seed });
-  return withOutputFolder(out, [...input.files, ...terminalPolicyFiles(input)], async () => {
+  const inputs = [...input.files, ...terminalPolicyFiles(input)];
+  return withResultFolder({ folder: out, kind: "training", digest: input.source.digest, inputs }, async () => {
     for (const notice of input.notices) onNotice?.(notice);
     if (options.resume && !earlier)
       onNotice?.(describeProblem({ file: out, message: "No policy to resume; starting afresh." }));
@@ -109,6 +111,12 @@ export function summarizeTraining({ input, result }: Pick<Trained, "input" | "re
 
 export type TrainingSummary = ReturnType<typeof summarizeTraining>;
 
+/** For a job that does not simulate the policy, and so would not say how much make-up inflow it uses. */
+export async function summarizeWithMakeUp(trained: Omit<Trained, "secondsByIteration">, signal?: AbortSignal) {
+  const [summary, { artificialInflow, caveats }] = [summarizeTraining(trained), await measureMakeUp(trained, signal)];
+  return { ...summary, artificialInflow, caveats: [...summary.caveats, ...caveats] };
+}
+
 export function trainingTables({ result, secondsByIteration }: Trained) {
   return {
     convergence: convergenceTable(result.policy, secondsByIteration),
@@ -119,9 +127,10 @@ export function trainingTables({ result, secondsByIteration }: Trained) {
 export function trainInput(path: string, options: TrainingJobOptions) {
   return withTraining(path, options, async (trained) => {
     writeCsvTables(options.out, trainingTables(trained));
-    if (!trained.input.standard?.sample || options.signal?.aborted) return summarizeTraining(trained);
+    const summary = await summarizeWithMakeUp(trained, options.signal);
+    if (!trained.input.standard?.sample || options.signal?.aborted) return summary;
     const { boundTrueProblem } = await import("./sample-bounds.js");
     const { solver, workers, signal } = options;
-    return { ...summarizeTraining(trained), trueProblem: await boundTrueProblem(trained, { solver, workers, signal }) };
+    return { ...summary, trueProblem: await boundTrueProblem(trained, { solver, workers, signal }) };
   });
 }
