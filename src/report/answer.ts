@@ -10,6 +10,7 @@ import type { RunSummary } from "./summary.js";
 
 const INFLOW_MODELS: Record<string, string> = {
   historical: "inflows drawn from",
+  regional: "regional inflows fitted to",
   par: "periodic autoregressive inflows fitted to",
   tree: "a scenario tree, beside",
   lattice: "an inflow lattice fitted to",

@@ -2,7 +2,7 @@ import { InputError } from "../common/errors.js";
 import { historicalProcess } from "./historical.js";
 import type { Horizon, ScenarioProcess } from "./process.js";
 import { seasonValues, type SeasonalRecord } from "./record.js";
-import { inflowDefaults, type InflowSettings } from "./settings.js";
+import { inflowDefaults, isSynthetic, type InflowSettings } from "./settings.js";
 
 const mostBytes = 2 ** 30;
 /** What a typed array costs beside its values. */
@@ -21,6 +21,8 @@ export async function buildProcess(
   switch (settings.model) {
     case "historical":
       return historicalProcess(record, filled);
+    case "regional":
+      return (await import("./regional/process.js")).regionalProcess(record, settings, filled);
     case "par":
       return (await import("./par.js")).parProcess(record, settings, filled, seed);
     case "tree":
@@ -46,7 +48,7 @@ function checkSize({ names, seasonsPerYear }: SeasonalRecord, settings: InflowSe
     if (count > most) throw new InputError(`inflows.${key} is ${count}, too many to hold. Set it to ${most} or fewer.`);
   };
   if (settings.model === "par") check("outcomes", settings.outcomes ?? inflowDefaults.outcomes, seasonsPerYear);
-  else if (settings.model !== "historical" && settings.source === "par") {
+  else if ((settings.model === "tree" || settings.model === "lattice") && isSynthetic(settings)) {
     check("samples", settings.samples ?? inflowDefaults.samples, settings.model === "tree" ? stages : seasonsPerYear);
   }
 }

@@ -9,7 +9,8 @@ import { layeredGraph, sampleOutcomes, withKnownStart, type Graph } from "./laye
 import { neuralGas } from "./neural-gas.js";
 import { equallyLikely, type Horizon, type OutcomeTable, type ScenarioEdge, type ScenarioProcess } from "./process.js";
 import { completeYears, gapNotices, recordFromRows, totalOf, wrap, type SeasonalRecord } from "./record.js";
-import { inflowDefaults, type LatticeSettings } from "./settings.js";
+import { inflowDefaults, isSynthetic, type LatticeSettings } from "./settings.js";
+import { syntheticSource } from "./source.js";
 import { defaultShape } from "./tree-shape.js";
 
 interface Cluster {
@@ -33,8 +34,8 @@ export async function latticeProcess(
   horizon: Horizon,
   seed: number,
 ): Promise<ScenarioProcess> {
-  const isSynthetic = settings.source === "par";
-  const source = isSynthetic ? await syntheticRecord(record, settings, seed) : completeYears(record);
+  const synthetic = await syntheticRecord(record, settings, seed);
+  const source = synthetic ?? completeYears(record);
   const place = placement(record);
   const seasons = clusterSeasons(source, settings, place, seed);
   const { opening, notices } = openingOf(seasons, settings, horizon, place);
@@ -57,10 +58,10 @@ export async function latticeProcess(
         return [{ node, values, outcome: values }];
       });
     },
-    notices: [...(isSynthetic ? [] : gapNotices(record)), ...notices],
+    notices: [...(synthetic ? [] : gapNotices(record)), ...notices],
     caveats: [
       `Inflows follow a Markov lattice of up to ${width} nodes a stage, fitted to ${source.years.length} ` +
-        `${isSynthetic ? "synthetic" : "recorded"} years.`,
+        `${synthetic ? "synthetic" : "recorded"} years.`,
     ],
   };
 }
@@ -87,15 +88,13 @@ async function syntheticRecord(
   record: SeasonalRecord,
   settings: LatticeSettings,
   seed: number,
-): Promise<SeasonalRecord> {
+): Promise<SeasonalRecord | undefined> {
   const { names, seasonsPerYear } = record;
   const stages = (warmUpYears + (settings.samples ?? inflowDefaults.samples)) * seasonsPerYear;
-  const { sample } = (await import("./par.js")).parSource(
-    record,
-    { maxOrder: settings.maxOrder },
-    { firstSeason: 1, stages },
-  );
-  const rows = sample(randomStream(seed, "lattice source"))
+  const source = await syntheticSource(record, { ...settings, recent: undefined }, { firstSeason: 1, stages });
+  if (!source) return undefined;
+  const rows = source
+    .sample(randomStream(seed, "lattice source"))
     .slice(warmUpYears * seasonsPerYear)
     .map((values, index) => ({
       year: Math.floor(index / seasonsPerYear) + 1,
@@ -123,7 +122,7 @@ function clusterSeasons(
     const yearAfter = (year: number) => (season === seasonsPerYear - 1 ? (year + 1) % years.length : year);
     return group.map((members) => {
       const values = members.map((year) => bySeason[season][year]);
-      const labels = settings.source === "par" ? undefined : members.map((year) => String(years[year]));
+      const labels = isSynthetic(settings) ? undefined : members.map((year) => String(years[year]));
       return {
         members,
         centre: meanVector(values),

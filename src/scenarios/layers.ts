@@ -8,7 +8,7 @@ export interface Graph {
   root: ScenarioEdge[];
 }
 
-export interface SeasonNode extends Pick<ScenarioNode, "outcomes" | "lagWeights"> {
+export interface SeasonNode extends Pick<ScenarioNode, "outcomes" | "lagWeights" | "wetnessStep"> {
   /** The chance of each node of the next season. */
   transitions: number[];
 }
@@ -42,9 +42,16 @@ export function layeredGraph({ seasons, opening }: SeasonalModel, horizon: Horiz
 
   for (const stage of randomStages) {
     const name = firstValues && stage === 1 ? "stage 1 again" : `stage ${stage}`;
-    layerOf(stage).forEach(({ outcomes, lagWeights, transitions }, index, layer) => {
+    layerOf(stage).forEach(({ outcomes, lagWeights, wetnessStep, transitions }, index, layer) => {
       const suffix = layer.length > 1 ? ` node ${index + 1}` : "";
-      nodes.push({ name: name + suffix, stage, outcomes, lagWeights, successors: edgesAfter(stage, transitions) });
+      nodes.push({
+        name: name + suffix,
+        stage,
+        outcomes,
+        lagWeights,
+        wetnessStep,
+        successors: edgesAfter(stage, transitions),
+      });
     });
   }
   if (!firstValues) return { nodes, root: edgesAfter(0, opening) };

@@ -3,11 +3,11 @@
  *   value = forecast + reach × (factor − 1),   forecast = intercept + Σ weights[k] × the value k + 1 stages earlier,
  * where the factor is lognormal with mean 1 and correlated across series. So noise takes away less than `reach`.
  */
-import { max, mean, min, sampleSkewness, standardDeviation } from "simple-statistics";
-import { InputError } from "../common/errors.js";
+import { sampleSkewness } from "simple-statistics";
+import { seasonMoments } from "./moments.js";
 import { seasonLoadings } from "./par-correlation.js";
 import { fitStandardised, scoresBefore } from "./par-fit.js";
-import { consecutiveYears, seasonValues, wrap, type SeasonalRecord } from "./record.js";
+import { consecutiveYears, wrap, type SeasonalRecord } from "./record.js";
 
 export interface SeasonTerms {
   mean: number;
@@ -47,21 +47,10 @@ export function fitPar(record: SeasonalRecord, maxOrder: number): ParModel {
   return { seasons, floors: fits.map((fit) => fit.floor) };
 }
 
-function seasonMoments(record: SeasonalRecord, season: number, series: number) {
-  const seen = seasonValues(record, season + 1, series);
-  if (seen.length === 0) {
-    throw new InputError(
-      `The record of "${record.names[series]}" has no value for season ${season + 1}. Give one in some year at least.`,
-    );
-  }
-  const least = min(seen);
-  // Rounding would give a constant season a tiny deviation, and then scores of ±1.
-  if (least === max(seen)) return { mean: least, deviation: 0, least };
-  return { mean: mean(seen), deviation: standardDeviation(seen), least };
-}
-
 function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
-  const moments = Array.from({ length: record.seasonsPerYear }, (_, season) => seasonMoments(record, season, series));
+  const moments = Array.from({ length: record.seasonsPerYear }, (_, season) =>
+    seasonMoments(record, season + 1, series),
+  );
   const floor = Math.min(0, ...moments.map(({ least }) => least));
   const years = consecutiveYears(record);
   const scores = moments.map(({ mean, deviation }, season) =>

@@ -5,7 +5,7 @@ import { withKnownStart } from "./layers.js";
 import { logDeviation } from "./par-correlation.js";
 import type { ParModel, ParSeason, SeasonTerms } from "./par-model.js";
 import { equallyLikely, type Horizon, type OutcomeTable } from "./process.js";
-import { seasonOfStage, wrap, type SeasonalRecord, type SeriesPath } from "./record.js";
+import { seasonOfStage, valuesBefore, type SeasonalRecord, type SeriesPath } from "./record.js";
 
 /** The greatest deviation tried for the logarithm of a table's factors. */
 const steepest = 16;
@@ -24,16 +24,10 @@ export function lagEffect({ weights }: SeasonTerms, series: number, past: Series
 /** The values that lead up to stage 1, as many as the highest order, and a notice of where they came from. */
 export function startingValues(model: ParModel, record: SeasonalRecord, horizon: Horizon, given?: SeriesPath) {
   const count = Math.max(0, ...model.seasons.flatMap(({ terms }) => terms.map(({ weights }) => weights.length)));
-  const recorded = (back: number) => {
-    if (horizon.firstYear === undefined) return undefined;
-    const offset = horizon.firstSeason - 1 - back;
-    const year = record.years.indexOf(horizon.firstYear + Math.floor(offset / record.seasonsPerYear));
-    return record.values[year]?.[wrap(offset, record.seasonsPerYear)];
-  };
   let unknown = 0;
   const recent = Array.from({ length: count }, (_, index) => {
     const back = count - index;
-    const seen = given ? given.at(-back) : recorded(back);
+    const seen = given ? given.at(-back) : valuesBefore(record, horizon, back);
     return Float64Array.from(seasonAt(model, horizon, 1 - back).terms, (terms, series) => {
       if (seen && !Number.isNaN(seen[series])) return seen[series];
       unknown++;

@@ -2,6 +2,7 @@
 import type { Random } from "../common/random.js";
 import type { ParModel } from "./par-model.js";
 import type { Calendar, SeriesPath } from "./record.js";
+import type { RegionalModel } from "./regional/model.js";
 import type { InflowSettings } from "./settings.js";
 import type { TreeSummary } from "./tree.js";
 
@@ -16,7 +17,7 @@ export interface Horizon extends Calendar {
 
 /** Nodes share one object where their outcomes are the same. */
 export interface OutcomeTable {
-  /** `values[outcome][series]`. With lags, these are the constant terms. */
+  /** `values[outcome][series]`. With lags or wetness, these are the constant terms. */
   values: Float64Array[];
   probabilities: Float64Array;
   labels?: string[];
@@ -35,6 +36,8 @@ export interface ScenarioNode {
   successors: ScenarioEdge[];
   /** One for each lag state; absent means zeros. Nodes of one season share the object. */
   lagWeights?: Float64Array;
+  /** An index in the steps of the process's `wetness`. */
+  wetnessStep?: number;
 }
 
 /**
@@ -48,11 +51,31 @@ export interface Lags {
   initial: Float64Array;
 }
 
+/** What an incoming state adds to a series, or to an outgoing state. */
+export interface WetnessTerm {
+  /** The series, or the count of series plus the outgoing state. */
+  entry: number;
+  state: number;
+  /** Its mean over the outcomes. */
+  weight: number;
+}
+
+/**
+ * A few states that the series follow. An outcome lists a constant for each series, then one for each outgoing state,
+ * and then the weight of each of its step's terms. No state that can be reached takes a series below zero, unless the
+ * record has such values.
+ */
+export interface Wetness {
+  names: string[];
+  initial: Float64Array;
+  steps: WetnessTerm[][];
+}
+
 export interface FollowedStep {
   node: number;
   /** The series' values in this stage. */
   values: Float64Array;
-  /** What stands in the place of an outcome to give those values; without lags, the values themselves. */
+  /** What stands in the place of an outcome to give those values; without states, the values themselves. */
   outcome: Float64Array;
 }
 
@@ -62,6 +85,9 @@ export interface ScenarioProcess {
   nodes: ScenarioNode[];
   root: ScenarioEdge[];
   lags?: Lags;
+  wetness?: Wetness;
+  /** The fitted terms of the `regional` model. */
+  regional?: RegionalModel;
   /** The fitted terms of the `par` model. */
   par?: ParModel;
   /** The tree of the `tree` model, whose nodes are in the same order as `nodes`. */

@@ -1,6 +1,15 @@
 /** The multivariate seasonal record, and the series that can be cut from it. */
 import { InputError } from "../common/errors.js";
 
+/** What a series means to the system. */
+export interface SeriesRole {
+  kind: "inflow" | "renewable" | "demand" | "price";
+  /** The power that one unit of the series stands for. */
+  mw: number;
+  /** Where that power is. */
+  area?: string;
+}
+
 /** Any series that is random: inflows, and also demand, wind or a fuel price. */
 export interface SeasonalRecord {
   names: string[];
@@ -9,6 +18,10 @@ export interface SeasonalRecord {
   years: number[];
   /** `values[index in years][season − 1][index in names]`; NaN is a gap. */
   values: Float64Array[][];
+  /** By series. Default: inflows, all of equal weight. */
+  roles?: SeriesRole[];
+  /** Where `inflows.years` leaves years out: the record with all of them, on which policies are tested. */
+  whole?: SeasonalRecord;
 }
 
 /** One course of all the record's series: `values[stage − 1][index in names]`. */
@@ -105,4 +118,22 @@ export function totalOf(values: Float64Array): Float64Array {
 /** One series in one season (from 1) over the years, without its gaps. */
 export function seasonValues(record: SeasonalRecord, season: number, series: number): number[] {
   return record.values.map((year) => year[season - 1][series]).filter((value) => !Number.isNaN(value));
+}
+
+/** A kind whose series all yield no power has them count alike. */
+export function rolesOf({ names, roles }: SeasonalRecord): SeriesRole[] {
+  if (!roles) return names.map(() => ({ kind: "inflow", mw: 1 }));
+  const powered = new Set(roles.filter(({ mw }) => mw > 0).map(({ kind }) => kind));
+  return roles.map((role) => (powered.has(role.kind) ? role : { ...role, mw: 1 }));
+}
+
+/** The values `back` stages before stage 1, where the record has that year. */
+export function valuesBefore(
+  { years, values, seasonsPerYear }: SeasonalRecord,
+  { firstYear, firstSeason }: { firstYear?: number; firstSeason: number },
+  back: number,
+): Float64Array | undefined {
+  if (firstYear === undefined) return undefined;
+  const offset = firstSeason - 1 - back;
+  return values[years.indexOf(firstYear + Math.floor(offset / seasonsPerYear))]?.[wrap(offset, seasonsPerYear)];
 }

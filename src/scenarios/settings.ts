@@ -8,10 +8,7 @@ export interface HistoricalSettings {
   model: "historical";
 }
 
-/** Settings of the periodic autoregression, wherever one is fitted. */
-export interface FitSettings {
-  /** `inflows.max_order`: the most lags of any series and season, from 0 to 12. Default 6. */
-  maxOrder?: number;
+interface StartSettings {
   /**
    * From a table: the values just before stage 1, oldest first and ending in the season before it; NaN where unknown.
    * Default: the record's own where it covers those dates, and otherwise the seasonal means.
@@ -19,10 +16,28 @@ export interface FitSettings {
   recent?: SeriesPath;
 }
 
-/** Settings of the models that are made by clustering series. `FitSettings` and `samples` need `source: par`. */
-export interface SourceSettings extends FitSettings {
-  /** `inflows.source`: cluster the record's years, or synthetic series of a PAR model. Default `record`. */
-  source?: "record" | "par";
+/** Settings of the periodic autoregression, wherever one is fitted. */
+export interface FitSettings extends StartSettings {
+  /** `inflows.max_order`: the most lags of any series and season, from 0 to 12. Default 6. */
+  maxOrder?: number;
+}
+
+/** Settings of the regional model, wherever one is fitted. Cross-validation chooses what is not given. */
+export interface RegionalFitSettings extends StartSettings {
+  /** `inflows.regions`: how many regions, or as many as there are series. */
+  regions?: number;
+  /** `inflows.memories`: for each state of a region, the stages that it remembers, in rising order. */
+  memories?: number[];
+}
+
+export interface RegionalSettings extends RegionalFitSettings {
+  model: "regional";
+}
+
+/** Settings of the models that are made by clustering series. `samples`, and those of a fit, need that source. */
+export interface SourceSettings extends FitSettings, RegionalFitSettings {
+  /** `inflows.source`: cluster the record's years, or the synthetic series of a model. Default `record`. */
+  source?: "record" | "par" | "regional";
   /** `inflows.samples`: how many synthetic series, at least 2. Default 1000. */
   samples?: number;
 }
@@ -78,6 +93,14 @@ export interface LatticeSettings extends SourceSettings {
   outcomes?: number;
 }
 
-export type InflowSettings = HistoricalSettings | ParSettings | TreeSettings | LatticeSettings;
+export type InflowSettings = HistoricalSettings | RegionalSettings | ParSettings | TreeSettings | LatticeSettings;
+
+export const INFLOW_MODELS = ["historical", "regional", "par", "tree", "lattice"] as const;
+
+/** Whether the model's series are drawn from a fit, and so can pass the record's extremes. */
+export function isSynthetic(settings: InflowSettings): boolean {
+  const origin = settings.model === "tree" || settings.model === "lattice" ? settings.source : settings.model;
+  return origin === "par" || origin === "regional";
+}
 
 export const inflowDefaults = { maxOrder: 6, samples: 1000, outcomes: 50, nodes: 5 } as const;

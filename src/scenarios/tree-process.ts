@@ -6,7 +6,8 @@ import { nearestIndex, pointOf, seriesWeights } from "./distance.js";
 import { sampleOutcomes, walk, withKnownStart, type Graph } from "./layers.js";
 import { equallyLikely, type Horizon, type ScenarioEdge, type ScenarioProcess } from "./process.js";
 import { gapNotices, recordPaths, type SeasonalRecord } from "./record.js";
-import { inflowDefaults, type TreeSettings } from "./settings.js";
+import { inflowDefaults, isSynthetic, type TreeSettings } from "./settings.js";
+import { syntheticSource } from "./source.js";
 import {
   probabilityGivenParent,
   scenariosOf,
@@ -28,7 +29,7 @@ export async function treeProcess(
   seed: number,
 ): Promise<ScenarioProcess> {
   if (horizon.cycleTo !== undefined) {
-    throw new InputError("A tree cannot be cyclic. Set inflows.model to historical, par or lattice.");
+    throw new InputError("A tree cannot be cyclic. Set inflows.model to regional, historical, par or lattice.");
   }
   const { paths, notices } = await sourceSeries(record, settings, horizon, seed);
   const source = { paths, weights: seriesWeights(record), isStartKnown: horizon.firstValues !== undefined };
@@ -42,7 +43,7 @@ export async function treeProcess(
   const graph = graphOf(tree);
   const caveat =
     `Inflows are a tree of ${summary.scenarios} scenario${summary.scenarios === 1 ? "" : "s"}, with ` +
-    `${Math.round(100 * summary.varianceKept)}% of the variance of the ${settings.source === "par" ? "synthetic series" : "record"}.`;
+    `${Math.round(100 * summary.varianceKept)}% of the variance of the ${isSynthetic(settings) ? "synthetic series" : "record"}.`;
   return {
     model: "tree",
     names: record.names,
@@ -69,8 +70,9 @@ export async function treeProcess(
 }
 
 async function sourceSeries(record: SeasonalRecord, settings: TreeSettings, horizon: Horizon, seed: number) {
-  if (settings.source === "par") {
-    const { sample, notices } = (await import("./par.js")).parSource(record, settings, horizon);
+  const synthetic = await syntheticSource(record, settings, horizon);
+  if (synthetic) {
+    const { sample, notices } = synthetic;
     const length = settings.samples ?? inflowDefaults.samples;
     return { paths: Array.from({ length }, (_, index) => sample(randomStream(seed, "tree source", index))), notices };
   }
@@ -108,7 +110,7 @@ function neuralGasTree(source: TreeSource, settings: TreeSettings, curve: () => 
   if (leaves < asked && isStartKnown && stages === 1)
     notices.push("The only stage is known, so there is one scenario.");
   else if (leaves < asked) {
-    const mend = settings.source === "par" ? "Raise inflows.samples" : "Set inflows.source to par";
+    const mend = isSynthetic(settings) ? "Raise inflows.samples" : "Set inflows.source to regional";
     notices.push(`The ${paths.length} series fill only ${leaves} of the ${asked} scenarios. ${mend} for more series.`);
   }
   return { tree, notices };

@@ -15,7 +15,9 @@ function plainSettings({ settings: { entries, values } }: CaseReader, folder: st
     if (value === undefined) continue;
     if ((SETTINGS[key] as SettingSpec).isPath)
       settings[key] = relative(folder, value as string).replaceAll(sep, "/") || ".";
-    else settings[key] = typeof value === "object" && "year" in value ? formatDate(value) : value;
+    else if (typeof value !== "object" || Array.isArray(value)) settings[key] = value;
+    else if ("year" in value) settings[key] = formatDate(value);
+    else settings[key] = `${value.first}..${Number.isFinite(value.last) ? value.last : ""}`;
     if (note) comments[key] = note;
   }
   return { settings, comments };

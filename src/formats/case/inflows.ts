@@ -8,11 +8,13 @@ import { groupBy, Names, repeats } from "./names.js";
 import type { CaseReader } from "./reader.js";
 import { datedRows, recordOf } from "./record.js";
 import { extremesOf, readTreeFile, seriesOrder } from "./series-files.js";
-import type { SettingKey } from "./setting-specs.js";
+import { LONGEST_MEMORY, type SettingKey } from "./setting-specs.js";
 
 const DRIVEN_KIND = { demand: "area", renewables: "renewable", thermals: "thermal" } as const;
 const DECIDERS: SettingKey[] = ["inflows.model", "inflows.source", "inflows.file"];
-const MOST_LAGS = 12;
+/** Older rows of `recent_inflows` are forgotten by any model. */
+const MOST_LAGS = 5 * LONGEST_MEMORY;
+const STALE_AFTER_YEARS = 1;
 
 export function readDrivers(reader: CaseReader): Driver[] {
   const { rows, complain } = reader.table("drivers");
@@ -56,9 +58,10 @@ function checkFirstInflows(reader: CaseReader, series: ReadonlySet<string>): voi
   }
 }
 
+const isWhole = (year: Float64Array[]) => year.every((season) => !season.some(Number.isNaN));
+
 function checkHasWholeYear(reader: CaseReader, { names, values, years }: SeasonalRecord): void {
   const { file, complain } = reader.table("inflows");
-  const isWhole = (year: Float64Array[]) => year.every((season) => !season.some(Number.isNaN));
   if (reader.findings.hasProblemsIn(file) || values.some(isWhole)) return;
   const gaps = (values[0] ?? []).flatMap((season, index) => (season.some(Number.isNaN) ? index + 1 : []));
   const lacking = names.filter((_, series) => values[0]?.some((season) => Number.isNaN(season[series])));
@@ -86,6 +89,22 @@ export function readRecord(reader: CaseReader, drivers: Driver[]): SeasonalRecor
   return record && inOrderOf([...reservoirs, ...driving], record);
 }
 
+/** The part of a sound record that `inflows.years` names. */
+export function chosenYears({ settings, findings }: CaseReader, whole: SeasonalRecord): SeasonalRecord {
+  const range = settings.valueIf("inflows.years", whole.names.length > 0, "the case has no record", []);
+  if (!range) return whole;
+  const isChosen = (_: unknown, index: number) => whole.years[index] >= range.first && whole.years[index] <= range.last;
+  const [years, values] = [whole.years.filter(isChosen), whole.values.filter(isChosen)];
+  const [first, last] = [whole.years[0], whole.years[whole.years.length - 1]];
+  if (!values.some(isWhole)) {
+    settings.complain("inflows.years", `It holds no whole year of the record, which runs from ${first} to ${last}.`);
+  } else if (range.first < first || (range.last > last && Number.isFinite(range.last))) {
+    const message = `inflows.years reaches past the record, so ${years[0]} to ${years[years.length - 1]} are used.`;
+    findings.notice({ file: settings.file, message });
+  }
+  return years.length === whole.years.length ? whole : { ...whole, years, values, whole };
+}
+
 /** Sampling goes series by series, so the order of a file's columns would otherwise change the draws. */
 function inOrderOf(order: string[], record: SeasonalRecord): SeasonalRecord {
   const ranks = record.names.map((name) => order.indexOf(name));
@@ -108,11 +127,12 @@ function readRecent(
     if (lag < 1) table.complain(row, table.present[0], "It is not before the study's start. Remove the row.");
     else if (lag <= MOST_LAGS) byLag[lag - 1] = inOrder(values);
   }
-  if (byLag.length === 0 && !reader.findings.hasProblemsIn(table.file)) {
+  const freshLags = STALE_AFTER_YEARS * seasonsPerYear;
+  if (!byLag.slice(0, freshLags).some(Boolean) && !reader.findings.hasProblemsIn(table.file)) {
     table.complain(
       undefined,
       undefined,
-      `No row lies in the ${MOST_LAGS} seasons before the start. Update it, or remove it.`,
+      `No row lies in the ${freshLags} seasons before the start. Update it, or remove it.`,
     );
   }
   return Array.from(byLag, (values) => values ?? new Float64Array(series.length).fill(NaN)).reverse();
@@ -145,7 +165,13 @@ export function readInflowSettings(
   );
   const isBuilt = model === "tree" && file === undefined;
   const source = valueIf("inflows.source", isBuilt || model === "lattice", "a lattice, or a tree without inflows.file");
-  const [isFitted, fitted] = [model === "par" || source === "par", "inflows.model par or inflows.source par"];
+  const origin = source ?? model;
+  const [isPar, par] = [origin === "par", "inflows.model par or inflows.source par"];
+  const [isRegional, regional] = [origin === "regional", "inflows.model regional or inflows.source regional"];
+  const regions = valueIf("inflows.regions", isRegional, regional);
+  const memories = valueIf("inflows.memories", isRegional, regional);
+  if (memories?.some((memory, index) => memory <= memories[index - 1]))
+    settings.complain("inflows.memories", "List them in rising order, each once, such as [1, 12].");
   const isCounted =
     settings.isGiven("inflows.scenarios") &&
     (!settings.isGiven("inflows.branching") || settings.isOverridden("inflows.scenarios"));
@@ -153,15 +179,21 @@ export function readInflowSettings(
   if (model === "par" && outcomes === 1)
     settings.complain("inflows.outcomes", "It must be at least 2 with inflows.model par.");
   const [hasRecent, hasExtremes] = [
-    hasTable("recent_inflows", isFitted, fitted),
+    hasTable(
+      "recent_inflows",
+      isPar || isRegional,
+      "the models regional and par, and a tree or lattice with such a source",
+    ),
     hasTable("extremes", model === "tree", anyTree),
   ];
   const chosen = {
     model,
     source,
     outcomes,
-    maxOrder: valueIf("inflows.max_order", isFitted, fitted),
-    samples: valueIf("inflows.samples", source === "par", "inflows.source par"),
+    maxOrder: valueIf("inflows.max_order", isPar, par),
+    regions: regions === "auto" ? undefined : regions,
+    memories,
+    samples: valueIf("inflows.samples", source === "par" || source === "regional", "inflows.source regional or par"),
     scenarios: valueIf(
       "inflows.scenarios",
       isBuilt && isCounted,

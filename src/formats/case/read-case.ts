@@ -15,10 +15,11 @@ import { readChanges } from "./changes.js";
 import { checkConsistency } from "./consistency.js";
 import { readBlocks, readDemand, type StudyCalendar } from "./demand.js";
 import { contractClosures, readFuelSystem } from "./fuels.js";
-import { readDrivers, readInflowSettings, readRecord } from "./inflows.js";
+import { chosenYears, readDrivers, readInflowSettings, readRecord } from "./inflows.js";
 import { readLoad } from "./load.js";
 import { readPower } from "./power.js";
 import { CaseReader } from "./reader.js";
+import { seriesRoles } from "./series-roles.js";
 import type { SettingKey } from "./setting-specs.js";
 import { riskOf } from "./settings.js";
 import { readWater } from "./water.js";
@@ -133,7 +134,9 @@ export function readStudy(reader: CaseReader): Study {
   const inflows = readInflowSettings(reader, isRecordSound ? record?.names : undefined, calendar);
   reader.findings.throwProblems();
   if (!record) throw new Error("A case without faults has a record.");
-  return { ...settings, inflows, system, record };
+  const chosen = chosenYears(reader, { ...record, roles: seriesRoles(system, record.names) });
+  reader.findings.throwProblems();
+  return { ...settings, inflows, system, record: chosen };
 }
 
 /** `overrides` are dotted keys of study.yaml, as after --set; an empty value removes the key. */

@@ -1,10 +1,12 @@
 /** Every key of study.yaml, defined once: the reader and the JSON Schema both come from here. */
 import type { InputProblem } from "../../common/errors.js";
+import { INFLOW_MODELS } from "../../scenarios/settings.js";
 import { DAY_AHEAD_SETTINGS } from "../day-ahead/setting-specs.js";
 import { LIMITS } from "../limits.js";
 import { choice, date, flag, fraction, number, positive, text, whole, type Column } from "../tables/columns.js";
 import { Fault } from "../tables/findings.js";
 import { keyOf, quoted, type Cell } from "../tables/grid.js";
+import { span } from "./spans.js";
 
 export const CASE_FORMAT = 1;
 
@@ -61,6 +63,12 @@ function orAuto(kind: Column<number>): Column<number | "auto"> {
   };
 }
 
+const MOST_REGIONS = 20;
+/** Ten years of weeks. */
+export const LONGEST_MEMORY = 520;
+
+const yearRange = { ...span(whole(1), "may be open"), schema: { anyOf: [{ type: "string" }, { type: "integer" }] } };
+
 const share = () => number({ exclusiveMinimum: 0, maximum: 1 });
 
 export const SETTINGS = {
@@ -84,14 +92,27 @@ export const SETTINGS = {
     kind: positive(),
     about: "Per MWh that outages are expected to leave unserved. Default: not priced.",
   },
-  "inflows.model": { kind: choice("historical", "par", "tree", "lattice"), about: "Default historical." },
+  "inflows.model": { kind: choice(...INFLOW_MODELS), about: "Default historical." },
+  "inflows.years": { kind: yearRange, about: "The years of the record to fit and sample on, such as 1931..1990." },
+  "inflows.regions": {
+    kind: orAuto(whole(1, MOST_REGIONS)),
+    about: "How many regions the regional model has, or auto.",
+  },
+  "inflows.memories": {
+    kind: whole(1, LONGEST_MEMORY),
+    list: "always",
+    about: "The stages that each state of a region remembers, such as [1, 12]. Default: by cross-validation.",
+  },
   "inflows.max_order": { kind: whole(0, 12), about: "The most lags of a fitted autoregression." },
   "inflows.outcomes": {
     kind: whole(1, LIMITS.outcomes),
     about: "Outcomes a stage (par), or the most a node (lattice).",
   },
-  "inflows.source": { kind: choice("record", "par"), about: "What a tree or lattice is made from. Default record." },
-  "inflows.samples": { kind: whole(2, LIMITS.outcomes), about: "How many synthetic series source par draws." },
+  "inflows.source": {
+    kind: choice("record", "regional", "par"),
+    about: "What a tree or lattice is made from. Default record.",
+  },
+  "inflows.samples": { kind: whole(2, LIMITS.outcomes), about: "How many synthetic series the source draws." },
   "inflows.scenarios": { kind: orAuto(whole(1, LIMITS.nodes)), about: "The most leaves of the tree, or auto." },
   "inflows.branching": {
     kind: whole(1, LIMITS.nodes),
