@@ -49,6 +49,9 @@ export function operationReader(model: StudyModel, options: ReaderOptions = {}):
     numbers.set(reader.constants);
     gather(reader.fromColumns, result.values, numbers);
     gather(reader.fromRandom, result.randomValues, numbers);
+    for (const { slot, index, factor, times } of reader.products) {
+      numbers[slot] += factor * result.randomValues[index] * result.values[times!];
+    }
     gather(reader.fromDuals, result.rowDuals, numbers);
     for (const { kind, column, target } of reader.randomCosts) {
       operation.costs[kind] += result.randomValues[target] * result.values[column];
@@ -107,7 +110,7 @@ function gather({ slots, indices, factors }: Gather, source: Float64Array, into:
 type CompiledStage = ReturnType<typeof compileStage>;
 
 function compileStage({ draft, grid }: StageLayout, template: StageTemplate, spans: Spans, size: number) {
-  const entries: (Pick<Reading, "source" | "index" | "factor"> & { slot: number })[] = draft.readings.map(
+  const entries: (Pick<Reading, "source" | "index" | "factor" | "times"> & { slot: number })[] = draft.readings.map(
     (reading) => ({ ...reading, slot: (spans.get(reading.quantity)?.start ?? NaN) + reading.entry }),
   );
   const costTargets = new Map(
@@ -122,7 +125,9 @@ function compileStage({ draft, grid }: StageLayout, template: StageTemplate, spa
   const constants = new Float64Array(size + COST_KINDS.length);
   for (const { source, slot, factor } of entries) if (source === "one") constants[slot] += factor;
   const from = (source: Reading["source"]): Gather => {
-    const chosen = entries.filter((entry) => entry.source === source && entry.factor !== 0);
+    const chosen = entries.filter(
+      (entry) => entry.source === source && entry.factor !== 0 && entry.times === undefined,
+    );
     return {
       slots: Int32Array.from(chosen, (entry) => entry.slot),
       indices: Int32Array.from(chosen, (entry) => entry.index),
@@ -133,6 +138,7 @@ function compileStage({ draft, grid }: StageLayout, template: StageTemplate, spa
     constants,
     fromColumns: from("column"),
     fromRandom: from("random"),
+    products: entries.filter(({ times }) => times !== undefined),
     fromDuals: from("dual"),
     randomCosts,
     violations: draft.violations.map((column) => ({ column, name: template.columnNames[column] })),

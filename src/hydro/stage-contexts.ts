@@ -41,6 +41,7 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
       closes: valuesEnd && node.successors.length === 0,
       firstInflows: isRoot && firstInflows.some(Boolean) ? firstInflows : undefined,
       lagWeights: node.lagWeights && [...node.lagWeights],
+      wetnessStep: node.wetnessStep,
       year: countsHours ? yearPosition(study, node.stage) : undefined,
       budget: budgets[index],
       windows: windowPositions(whole, node.stage),

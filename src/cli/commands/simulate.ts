@@ -6,7 +6,7 @@ import { formatMoney, type Line } from "../print.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";
 import { addInputFlags, addSessionFlags, INPUT_HELP } from "../training-flags.js";
 
-const MODELS = ["historical", "par", "tree", "lattice"];
+const MODELS = ["historical", "regional", "par", "tree", "lattice"];
 
 export function register(forebay: Command): void {
   const notSampled = ["simulations", "inflowModel"];

@@ -108,7 +108,7 @@ export interface ArtificialInflow {
 }
 
 export interface InflowSummary {
-  model: "historical" | "par" | "tree" | "lattice";
+  model: "historical" | "regional" | "par" | "tree" | "lattice";
   /** The record's complete years. */
   years: number;
   /** Flow-weighted relative errors of the model's seasonal statistics, and its least value. */

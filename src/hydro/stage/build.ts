@@ -21,6 +21,7 @@ import { addTerminalCurves, addTerminalCuts, usefulVolume } from "./terminal.js"
 import { addThermals } from "./thermals.js";
 import { addReleaseLimits, addVolumeLimits } from "./water-limits.js";
 import { addArtificialInflow, addCanal, addEvaporation, addWithdrawal } from "./water-uses.js";
+import { StageWetness } from "./wetness.js";
 
 /** A finished stage, and where its parts lie in the template. */
 export interface StageLayout extends Stage {
@@ -65,7 +66,9 @@ function startStage(whole: StudyContext, context: StageContext): Stage {
   const system = applyChanges(study.system, context.changes);
   const draft = new StageDraft(context.hours);
   const river = new River(draft, system.reservoirs, stores);
-  const series = new StageSeries(draft, process.names);
+  const wetness =
+    process.wetness && new StageWetness(draft, process.wetness, context.wetnessStep!, process.names.length);
+  const series = new StageSeries(draft, process.names, wetness);
   if (process.lags) series.addLags(process.lags, context.lagWeights, study.step);
   const yields = stageYields(system, whole.plantModels);
   return { whole, context, system, yields, draft, series, river, grid: new Grid(draft, series, system, context) };

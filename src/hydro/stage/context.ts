@@ -80,6 +80,7 @@ export interface StageContext {
   /** By reservoir, in stage 1: the known inflow of one that has no series in the record. */
   firstInflows?: number[];
   lagWeights?: number[];
+  wetnessStep?: number;
   year?: YearPosition;
   budget?: BudgetPosition;
   /** By label, for the windows that hold in this stage. */

@@ -25,6 +25,8 @@ export interface Reading {
   source: "column" | "random" | "dual" | "one";
   index: number;
   factor: number;
+  /** A column by whose value a random number is multiplied. */
+  times?: number;
 }
 
 export interface Limit {

@@ -5,6 +5,7 @@ import type { ScenarioProcess } from "../../scenarios/process.js";
 import type { Quantity } from "../quantities.js";
 import type { Step } from "../system.js";
 import { scaled, type StageDraft, type State } from "./draft.js";
+import type { StageWetness } from "./wetness.js";
 
 /** column = Σ terms + constant + the outcome of `series`, if given. The terms are on states and earlier equations. */
 export interface SeriesEquation {
@@ -24,6 +25,7 @@ export class StageSeries {
   constructor(
     private readonly draft: StageDraft,
     private readonly names: string[],
+    private readonly wetness?: StageWetness,
   ) {}
 
   indexOf(name: string | undefined): number | undefined {
@@ -44,13 +46,17 @@ export class StageSeries {
   /** Sets an equation, whose right side is 0, to `factor` times the series, and reports that. */
   supply(row: number, series: number, factor: number, quantity: Quantity, entry: number): void {
     const column = this.columnOf(series);
-    if (column === undefined) this.bind({ kind: "rightSide", row }, series, factor);
+    if (this.wetness) this.wetness.setRow(row, "rightSide", series, factor);
+    else if (column === undefined) this.bind({ kind: "rightSide", row }, series, factor);
     else this.draft.lp.addTerm(row, column, -factor);
     this.reportLatest(series, factor, quantity, entry);
   }
 
-  /** Holds a column to `factor` times the series. Returns the row, where one is needed. */
+  /** Holds a column to `factor` times the series. Returns the row, where the series can fall below zero. */
   cap(name: string, capped: number, series: number, factor: number): number | undefined {
+    const { wetness, draft } = this;
+    if (wetness)
+      return void wetness.setRow(draft.lp.addRow(name, [[capped, 1]], { upper: 0 }), "rowUpper", series, factor);
     const column = this.columnOf(series);
     if (column === undefined) return void this.bind({ kind: "upper", column: capped }, series, factor);
     const terms: Term[] = [
@@ -75,6 +81,7 @@ export class StageSeries {
     const column = this.columnOf(series);
     if (column !== undefined) draft.report(quantity, entry, [[column, factor]]);
     else draft.readings.push({ quantity, entry, source: "random", index: draft.bindings.length - 1, factor: 1 });
+    this.wetness?.reportLatest(series, factor, quantity, entry);
   }
 
   /** value − Σ weight × earlier value = the outcome, which keeps each stage convex in its lags. */

@@ -191,7 +191,7 @@ function seriesOf(
     for (const notice of notices) onNotice?.(notice);
     return paths.map(met);
   }
-  const years = recordPaths(study.record, { ...horizonOf(study), stages });
+  const years = recordPaths(study.record.whole ?? study.record, { ...horizonOf(study), stages });
   return year!.map((wanted) => {
     const path = years.find(({ name }) => name === String(wanted));
     if (!path)

@@ -87,7 +87,7 @@ export function recordWarnings({ simulation, record }: Result, model: InflowSett
   const excess = percent(record.mean / simulation.mean - 1);
   const cause =
     model === "historical"
-      ? "The historical model draws each stage apart, so it has no long droughts; try inflows.model par or lattice."
+      ? "The historical model draws each stage apart, so it has no long droughts; try inflows.model regional."
       : "The inflow model may understate droughts; see validation.csv.";
   return [`The policy costs ${excess} more on the record than on sampled inflows. ${cause}`];
 }

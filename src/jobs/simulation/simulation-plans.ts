@@ -102,7 +102,8 @@ function namedPlan(model: StudyModel, paths: NamedPath[]) {
 }
 
 export function recordPlan(model: StudyModel): SimulationPlan {
-  const paths = recordPaths(model.study.record, { ...horizonOf(model.study), stages: followedStages(model) });
+  const { record } = model.study;
+  const paths = recordPaths(record.whole ?? record, { ...horizonOf(model.study), stages: followedStages(model) });
   const plan = namedPlan(model, paths);
   const spliced = paths.filter((path) => path.spliced).length;
   if (spliced > 0) {
@@ -126,7 +127,7 @@ export async function modelPlan(
 ): Promise<SimulationPlan & { notices: string[] }> {
   const { record, inflows } = model.study;
   const recent = inflows.model === "historical" ? undefined : inflows.recent;
-  const settings: InflowSettings = name === "par" ? { model: name, recent } : { model: name };
+  const settings: InflowSettings = name === "par" || name === "regional" ? { model: name, recent } : { model: name };
   const process = await buildProcess(record, settings, horizonOf(model.study), seed);
   const stages = followedStages(model);
   const plan = followed(model, stages, count, (index) => process.sample(randomStream(seed, "model", index), stages));
