@@ -34,7 +34,7 @@ export function leastLagEffects(
   let states: Float64Array = Float64Array.from(visits[0].series.memory, ({ place }) => initialState[place]);
   const effects = visits.map(({ series, outcomes }) => {
     const means = meansOf(outcomes);
-    const next = advance(series, 1, states, means, true);
+    const next = advance(series, 1, states, means);
     states = next.states;
     return next.least(width).map((value, each) => (series.columnOf(each) === undefined ? 0 : value - means[each]));
   });
@@ -97,15 +97,14 @@ function dipsAfter([first, ...later]: Visit[], width: number): Float64Array[] {
 }
 
 /** Solves a stage's equations for `count` cases at once. Each state and each series has its cases side by side. */
-function advance(stage: StageSeries, count: number, states: Float64Array, outcomes?: Float64Array, isWhole = false) {
+function advance(stage: StageSeries, count: number, states: Float64Array, outcomes?: Float64Array) {
   const { memory, equations } = stage;
   const columns = new Float64Array(count * (1 + equations.reduce((most, { column }) => Math.max(most, column), 0)));
   const casesOf = (array: Float64Array, index: number) => array.subarray(index * count, (index + 1) * count);
   memory.forEach(({ incoming }, state) => columns.set(casesOf(states, state), incoming * count));
-  for (const { column, terms, series, constant = 0 } of equations) {
+  for (const { column, terms, series } of equations) {
     const at = column * count;
     if (outcomes && series !== undefined) columns.set(casesOf(outcomes, series), at);
-    if (isWhole) columns[at] += constant;
     for (const [source, weight] of terms) {
       for (let each = 0; each < count; each++) columns[at + each] += weight * columns[source * count + each];
     }

@@ -7,12 +7,11 @@ import type { Step } from "../system.js";
 import { scaled, type StageDraft, type State } from "./draft.js";
 import type { StageWetness } from "./wetness.js";
 
-/** column = Σ terms + constant + the outcome of `series`, if given. The terms are on states and earlier equations. */
+/** column = Σ terms + the outcome of `series`, if given. The terms are on states and earlier equations. */
 export interface SeriesEquation {
   column: number;
   terms: Term[];
   series?: number;
-  constant?: number;
 }
 
 export class StageSeries {
@@ -105,10 +104,10 @@ export class StageSeries {
     return state;
   }
 
-  /** An equation with a series gives that series' value, and so has no constant beside its outcome. */
+  /** An equation with a series gives that series' value. */
   private equate(name: string, equation: SeriesEquation): void {
-    const { column, terms, series, constant = 0 } = equation;
-    const row = this.draft.lp.addRow(name, [[column, 1], ...scaled(terms, -1)], { equals: constant });
+    const { column, terms, series } = equation;
+    const row = this.draft.lp.addRow(name, [[column, 1], ...scaled(terms, -1)], { equals: 0 });
     this.equations.push(equation);
     if (series === undefined) return;
     this.lagged.set(series, column);

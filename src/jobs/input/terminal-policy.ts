@@ -52,7 +52,9 @@ type Choice = { stage: number; notice?: string } | { stage?: undefined; notice: 
 
 function chooseUndated(named: number | undefined): Choice {
   if (named === undefined)
-    return { notice: `The policy stores no dates, so its stage cannot be found. ${UNDATED_MEND}` };
+    return {
+      notice: `The policy stores no dates, so its stage cannot be found. ${UNDATED_MEND} Or set terminal.stage.`,
+    };
   const notice = `The terminal policy stores no dates. Check that its stage ${named} ends when this study does.`;
   return { stage: named, notice };
 }
