@@ -31,12 +31,10 @@ export function leastLagEffects(
 ): Float64Array[] {
   const visits = chainOf(process, seriesOf);
   const width = process.names.length;
-  let states: Float64Array = Float64Array.from(visits[0].series.memory, ({ place }) => initialState[place]);
-  const effects = visits.map(({ series, outcomes }) => {
-    const means = meansOf(outcomes);
-    const next = advance(series, 1, states, means);
-    states = next.states;
-    return next.least(width).map((value, each) => (series.columnOf(each) === undefined ? 0 : value - means[each]));
+  const meanPath = visits.map(({ series, outcomes }) => ({ series, outcome: meansOf(outcomes) }));
+  const effects = laggedValues(meanPath, initialState).map((values, at) => {
+    const { series, outcome } = meanPath[at];
+    return values.map((value, each) => (series.columnOf(each) === undefined ? 0 : value - outcome[each]));
   });
 
   const known: { from: number; dips: Float64Array[] }[] = [];
@@ -54,6 +52,19 @@ export function leastLagEffects(
     ({ node }, at) => (least[node] = least[node].map((value, each) => Math.min(value, effects[at][each]))),
   );
   return least;
+}
+
+/** The values of the series with lags along some stages, each with its outcome. */
+export function laggedValues(
+  stages: { series: StageSeries; outcome: Float64Array }[],
+  initialState: ArrayLike<number>,
+) {
+  let states: Float64Array = Float64Array.from(stages[0].series.memory, ({ place }) => initialState[place]);
+  return stages.map(({ series, outcome }) => {
+    const next = advance(series, 1, states, outcome);
+    states = next.states;
+    return next.least(outcome.length);
+  });
 }
 
 function chainOf({ root, nodes }: ScenarioProcess, seriesOf: (node: number) => StageSeries): Visit[] {

@@ -4,11 +4,13 @@ import { expect, test } from "vitest";
 import { InfeasibleError } from "../../dist/src/common/errors.js";
 import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
+import { plannedInflowCaveats } from "../../dist/src/formats/results/artificial-inflow.js";
 import { leastLagEffects } from "../../dist/src/hydro/lag-effects.js";
 import { operationReader } from "../../dist/src/hydro/operation.js";
-import { pathOfSeries } from "../../dist/src/hydro/paths.js";
+import { pathOfSeries, withExactMakeUp } from "../../dist/src/hydro/paths.js";
 import { translateProcess } from "../../dist/src/hydro/translate.js";
 import { withSession } from "../../dist/src/parallel/session.js";
+import { outcomeValues } from "../../dist/src/program/program.js";
 import { equallyLikely } from "../../dist/src/scenarios/process.js";
 import { expectNear, lake, optimumOf, processOf, runMyopically, smallStudy, thermal } from "./studies.js";
 
@@ -104,6 +106,28 @@ test("a policy's decisions never take more than the inflow lacks, however cheap 
   const operations = await operationsOf(model);
   const pairs = new Set(operations.map(({ inflow, artificialInflow }) => `${inflow[0]} ${artificialInflow[0]}`));
   expect(pairs).toEqual(new Set(["0 0", "100 0", "-30 30", "20 0"]));
+});
+
+test("another solver gets the exact limit along a path, or says that its plan exceeds it", () => {
+  // After a wet stage 1 the inflow is 20, and the 30 that it could have lacked are bought if they are cheap.
+  const model = modelWith({ weights: [[0.5]], outcomes: [[0, 100], [-30]], initial: [0] });
+  const { templates, nodes, noises } = model.program;
+  for (const { cost, makeUps } of templates) cost[makeUps[0].column] = 1;
+  const path = [1, 0].map((outcome, node) => ({
+    node,
+    outcome,
+    values: outcomeValues(noises[nodes[node].noise], outcome),
+  }));
+  const caveatsOf = (steps) =>
+    plannedInflowCaveats(
+      model,
+      runMyopically(model, steps).map((operation) => ({ operation, probability: 0.5 })),
+    );
+  expect(caveatsOf(path)).toEqual([
+    expect.stringMatching(/on average 15 GWh/),
+    expect.stringMatching(/In 1 of its nodes/),
+  ]);
+  expect(caveatsOf(withExactMakeUp(model, path))).toEqual([]);
 });
 
 test("a given series is covered, though it lies below all that the model can give", () => {

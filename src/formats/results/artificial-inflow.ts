@@ -18,17 +18,17 @@ export class ArtificialInflowMeter {
 
   constructor(private readonly model: StudyModel) {}
 
-  addStage({ artificialInflow, period, costs, weight }: Operation): void {
+  addStage({ artificialInflow, period, costs, weight }: Operation, probability = 1): void {
     const { reservoirs } = this.model.study.system;
     for (let row = 0; row < reservoirs.length; row++) {
       if (artificialInflow[row] <= LEAST_FLOW) continue;
       const { unit } = reservoirs[row];
-      this.volumes[unit] += artificialInflow[row] * UNITS[unit].volumePerFlowHour * period.hours;
+      this.volumes[unit] += probability * artificialInflow[row] * UNITS[unit].volumePerFlowHour * period.hours;
       this.isUsed = true;
     }
     // A renewable's make-up shows only in its cost.
     this.isUsed ||= costs[KIND] > LEAST_FLOW * period.hours;
-    this.cost += weight * costs[KIND];
+    this.cost += probability * weight * costs[KIND];
   }
 
   endPath(): void {
@@ -51,16 +51,40 @@ export class ArtificialInflowMeter {
   }
 }
 
+/** Caveats on a plan over a whole tree, whose program may allow more make-up than a node's inflow lacks. */
+export function plannedInflowCaveats(
+  model: StudyModel,
+  nodes: { operation: Operation; probability: number }[],
+): string[] {
+  const meter = new ArtificialInflowMeter(model);
+  for (const { operation, probability } of nodes) meter.addStage(operation, probability);
+  meter.endPath();
+  const use = meter.result();
+  if (!use?.probability) return [];
+  const isInvented = ({ operation: { artificialInflow, inflow } }: (typeof nodes)[number]) =>
+    model.study.system.reservoirs.some(
+      ({ artificialInflowCost }, row) =>
+        artificialInflowCost === undefined && artificialInflow[row] > Math.max(0, -inflow[row]) + LEAST_FLOW,
+    );
+  const invented = nodes.filter(isInvented).length;
+  return [
+    `The plan uses artificial inflow: ${describeMeans(use, model.study.currency)}.`,
+    ...(invented > 0
+      ? [`In ${invented} of its nodes that is more than the inflow lacks, so its cost is too low.`]
+      : []),
+  ];
+}
+
 /** A phrase in lower case. */
-export function describeArtificialInflow(
-  { probability, meanHm3, meanGwh, meanCost }: ArtificialInflow,
-  currency?: string,
-): string {
-  if (probability === 0) return "no artificial inflow on any path";
-  const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  const amounts = Object.entries({ "hm³": meanHm3, GWh: meanGwh }).flatMap(([unit, mean]) =>
-    mean > 0 ? `${rounded(mean)} ${unit}` : [],
-  );
-  const cost = `costing ${rounded(meanCost)}${currency ? ` ${currency}` : ""}`;
-  return `artificial inflow on ${rounded(100 * probability)}% of paths; on average ${amounts.join(" and ") || "only power"}, ${cost}`;
+export function describeArtificialInflow(use: ArtificialInflow, currency: string | undefined): string {
+  if (use.probability === 0) return "no artificial inflow on any path";
+  return `artificial inflow on ${rounded(100 * use.probability)}% of paths; ${describeMeans(use, currency)}`;
+}
+
+const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+function describeMeans({ meanHm3, meanGwh, meanCost }: ArtificialInflow, currency: string | undefined): string {
+  const volumes = Object.entries({ "hm³": meanHm3, GWh: meanGwh }).filter(([, mean]) => mean > 0);
+  const amounts = volumes.map(([unit, mean]) => `${rounded(mean)} ${unit}`).join(" and ") || "only renewable power";
+  return `on average ${amounts}, costing ${rounded(meanCost)}${currency ? ` ${currency}` : ""}`;
 }

@@ -7,7 +7,7 @@ import { ArtificialInflowMeter, describeArtificialInflow } from "../../formats/r
 import type { ArtificialInflow } from "../../formats/results/summary.js";
 import { canNeedMakeUp } from "../../hydro/noise.js";
 import { operationReader } from "../../hydro/operation.js";
-import type { LoadedInput } from "../input/input.js";
+import type { StudyModel } from "../../hydro/translate.js";
 
 const PATHS = 100;
 
@@ -23,7 +23,11 @@ export async function measureMakeUp(
     input,
     session,
     result,
-  }: { input: LoadedInput; session: Session; result: Pick<TrainingResult, "policy" | "status"> },
+  }: {
+    input: { model?: StudyModel; source: { seed: number } };
+    session: Session;
+    result: Pick<TrainingResult, "policy" | "status">;
+  },
   signal?: AbortSignal,
 ): Promise<MakeUpUse> {
   const { model, source } = input;
