@@ -14,7 +14,10 @@ function forget(store: string): void {
   workspaces.delete(store);
 }
 
-export default function runClusterTask({ store, openStores, program, kind, data, view }: ThreadTask): Uint8Array {
+/** With no task, it only shows that the thread has started. */
+export default function runClusterTask(task?: ThreadTask): Uint8Array {
+  if (!task) return new Uint8Array(0);
+  const { store, openStores, program, kind, data, view } = task;
   for (const known of workspaces.keys()) if (!openStores.includes(known)) forget(known);
   if (!workspaces.has(store)) workspaces.set(store, new Workspace(decode(program) as Prepared));
   try {

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import type { Highs, Model, ModelData, OptionValue } from "highs";
 import { NumericalError } from "../common/errors.js";
+import { explainNoRoom } from "./address-space.js";
 import { solveExactly } from "./big-m-search.js";
 import { type Breach, breachError, findBreach } from "./breach.js";
 import { type LinearProgram, withColumns } from "./linear-program.js";
@@ -14,9 +15,13 @@ let loading: Promise<void> | undefined;
 
 /** Compiles HiGHS for this thread, once. Await it before any synchronous solve. */
 export function loadHighs(): Promise<void> {
-  loading ??= (createRequire(import.meta.url)("highs") as () => Promise<Highs>)().then((loaded) => {
-    runtime = loaded;
-  });
+  if (loading) return loading;
+  const load = createRequire(import.meta.url)("highs") as (settings: object) => Promise<Highs>;
+  // Whatever it would print of a failure is in the error too.
+  loading = load({ printErr: () => {} }).then(
+    (loaded) => void (runtime = loaded),
+    (error: unknown) => Promise.reject(explainNoRoom(error) as Error),
+  );
   return loading;
 }
 

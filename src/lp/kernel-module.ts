@@ -1,6 +1,7 @@
 /** This thread's instance of the WebAssembly kernel, whose source is in ./kernel; its exports.ts explains each call. */
 import { readFileSync } from "node:fs";
 import { NumericalError } from "../common/errors.js";
+import { explainNoRoom } from "./address-space.js";
 
 type Address = number;
 type Flag = number;
@@ -42,7 +43,16 @@ function abort(): never {
 
 const compiled = new WebAssembly.Module(readFileSync(new URL("kernel.wasm", import.meta.url)));
 const imports = { env: { abort }, "lazy-rows": { now: () => performance.now() } };
-export const kernelModule = new WebAssembly.Instance(compiled, imports).exports as unknown as KernelExports;
+
+function instantiate(): KernelExports {
+  try {
+    return new WebAssembly.Instance(compiled, imports).exports as unknown as KernelExports;
+  } catch (error) {
+    throw explainNoRoom(error);
+  }
+}
+
+export const kernelModule = instantiate();
 
 /** The memory is shared, so it grows in place and a view stays good for as long as its owner lives. */
 export function numbersAt(address: Address, length: number): Float64Array {

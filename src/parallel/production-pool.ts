@@ -1,3 +1,5 @@
+import { startThreads, threadsThatFit, ThreadsUnavailable } from "./threads.js";
+
 export interface PoolOptions {
   /** A file of workers/. */
   worker: "production" | "true-simulation";
@@ -6,15 +8,24 @@ export interface PoolOptions {
   workerData?: unknown;
 }
 
-/** Yields each task's result in the tasks' order, whichever thread made it. */
+/** Yields each task's result in the tasks' order, whichever thread made it; undefined where no thread could start. */
 export async function* runOnThreads<Task, Result>(
   tasks: readonly Task[],
   { worker, threads, workerData }: PoolOptions,
-): AsyncGenerator<Result> {
-  const { Piscina } = await import("piscina");
-  const filename = new URL(`../../workers/${worker}.js`, import.meta.url).href;
-  const pool = new Piscina<Task, Result>({ filename, minThreads: threads, maxThreads: threads, workerData });
-  const results = tasks.map((task) => pool.run(task));
+): AsyncGenerator<Result | undefined> {
+  const count = threadsThatFit(threads);
+  if (count < 2) return yield* tasks.map(() => undefined);
+  const pool = await startThreads<Task, Result>(
+    new URL(`../../workers/${worker}.js`, import.meta.url),
+    count,
+    workerData,
+  );
+  const results = tasks.map((task) =>
+    pool.run(task).catch((error: unknown) => {
+      if (error instanceof ThreadsUnavailable) return undefined;
+      throw error;
+    }),
+  );
   // Leaving early rejects the tasks that remain, and nobody is left to hear of it.
   const ended = Promise.allSettled(results);
   try {

@@ -7,6 +7,8 @@ import type { SolverChoice } from "../lp/create-resolver.js";
 import type { Program } from "../program/program.js";
 import { type ClusterOptions, needingPeers } from "./cluster/options.js";
 import { createInProcessRunner } from "./in-process.js";
+import { createThreadPool } from "./thread-pool.js";
+import { threadsThatFit } from "./threads.js";
 
 export interface SessionOptions extends Partial<ClusterOptions> {
   /** Threads on this machine; default: one a core. */
@@ -45,7 +47,8 @@ async function createRunner(prepared: Prepared, options: SessionOptions): Promis
     return createClusterRunner(prepared, { ...options, cluster });
   }
   if (options.clusterWait !== undefined) throw new InputError("--cluster-wait has no use without --cluster.");
-  if (workers === 1 || holdsCode) return createInProcessRunner(prepared);
-  const { createThreadPool } = await import("./thread-pool.js");
-  return createThreadPool(prepared, workers);
+  const threads = workers === 1 || holdsCode ? 0 : threadsThatFit(workers, options.onNotice);
+  return threads < 2
+    ? createInProcessRunner(prepared)
+    : createThreadPool(prepared, threads, undefined, options.onNotice);
 }

@@ -5,7 +5,7 @@ import { type CutLog, firstKey, TASKS_PER_ITERATION } from "../cuts/cut-log.js";
 import { extensiveSize } from "../extensive/extensive.js";
 import { START } from "../prepare/graph.js";
 import { type Prepared, scaledInitialState } from "../prepare/prepare.js";
-import type { Session } from "../session.js";
+import { abortScope, type Session } from "../session.js";
 import {
   closeLevels,
   closeVisit,
@@ -82,13 +82,15 @@ export async function sweepTree(
   const taskCount = Math.min(MOST_TASKS, Math.ceil(wanted));
   const shares = shareOut(frontier, taskCount);
   const view = log.view();
+  // The caller's signal may not be one that takes a listener for every task.
+  const scope = abortScope(signal);
   const results = await Promise.all(
     shares.map((share, place) => {
       const branchings = share.map(({ branching }) => branching);
       const bases = lanes.get(laneOf(place)) ?? new Float64Array(0);
-      return session.run("sweep", { ...settings, view, bases, place: place + 1, branchings }, signal);
+      return session.run("sweep", { ...settings, view, bases, place: place + 1, branchings }, scope.signal);
     }),
-  );
+  ).finally(scope.abort);
 
   const gathered = new Map<Visit, Valuation[][]>(frontier.map((visit) => [visit, []]));
   log.append(trunkCuts);

@@ -1,9 +1,10 @@
 /** Serves the tasks of every run on a server, on this machine's threads. */
 import { once } from "node:events";
 import { availableParallelism, hostname } from "node:os";
-import { UnrecoverableError, Worker } from "bullmq";
-import { Piscina } from "piscina";
+import { type Job, UnrecoverableError, WaitingError, Worker } from "bullmq";
 import { z } from "zod";
+import { adviceOnRoom } from "../../lp/address-space.js";
+import { startThreads, type Threads, threadsThatFit, ThreadsUnavailable } from "../threads.js";
 import { Downloads, type ThreadTask } from "./downloads.js";
 import { refusalsOf, Roster } from "./roster.js";
 import { BEAT_SECONDS, inTime, PREFIX, QUEUE_NAME, Server } from "./server.js";
@@ -37,24 +38,46 @@ export interface WorkerOptions {
 
 /** Returns the number of tasks done. */
 export async function serve(options: WorkerOptions): Promise<number> {
-  const { cluster, workers: threads = availableParallelism(), onNotice, signal } = options;
+  const { workers = availableParallelism(), onNotice } = options;
+  if (threadsThatFit(1) === 0) throw new ThreadsUnavailable(`There is no room for a worker thread. ${adviceOnRoom(2)}`);
+  const threads = threadsThatFit(workers, onNotice);
+  const pool = await startThreads<ThreadTask | undefined, Uint8Array>(THREAD_ENTRY, threads);
+  try {
+    // A worker that cannot solve must never take a task, since the whole run would wait for it.
+    await pool.run(undefined).catch((cause: Error) => {
+      throw cause instanceof ThreadsUnavailable
+        ? cause
+        : new ThreadsUnavailable(`No worker thread could start: ${cause.message}`);
+    });
+    return await serveOn(pool, threads, options);
+  } finally {
+    await pool.destroy();
+  }
+}
+
+type Pool = Threads<ThreadTask, Uint8Array>;
+
+async function serveOn(pool: Pool, threads: number, options: WorkerOptions): Promise<number> {
+  const { cluster, onNotice, signal } = options;
   const server = await Server.connect(cluster);
   const roster = new Roster(server.redis, "worker", threads);
   await inTime(roster.attend()).catch((error: unknown) => {
     server.redis.disconnect();
     throw server.failure(error);
   });
-  const pool = new Piscina<ThreadTask, Uint8Array>({
-    filename: THREAD_ENTRY.href,
-    minThreads: threads,
-    maxThreads: threads,
-  });
-  // A thread that dies between tasks is replaced, and has lost nothing.
-  pool.on("error", () => {});
   const downloads = new Downloads(server.redis);
   let count = 0;
-  const onJob = async ({ data }: { data: unknown }) => {
-    if (await answer(data, server, downloads, pool)) options.onTask(++count);
+  const loss = new AbortController();
+  const onJob = async (job: Job, token?: string) => {
+    try {
+      if (await answer(job.data, server, downloads, pool)) options.onTask(++count);
+    } catch (error) {
+      if (!(error instanceof ThreadsUnavailable)) throw error;
+      // With its threads lost, the worker hands the task back and leaves.
+      loss.abort(error);
+      await job.moveToWait(token);
+      throw new WaitingError();
+    }
   };
   const worker = new Worker(QUEUE_NAME, onJob, { ...QUEUE_OPTIONS, connection: server.redis, concurrency: threads });
   const report = reportTrouble(worker, server, onNotice);
@@ -64,18 +87,19 @@ export async function serve(options: WorkerOptions): Promise<number> {
   });
   onNotice(`Serving ${server.label} as version ${VERSION}; threads: ${threads}.`);
 
-  if (!signal.aborted) await once(signal, "abort");
+  const ending = AbortSignal.any([signal, loss.signal]);
+  if (!ending.aborted) await once(ending, "abort");
   // With the server away, the tasks in hand have nowhere to go.
   const closed = worker.close(!server.isConnected);
   if (server.isConnected) await Promise.race([closed, new Promise((resolve) => server.redis.once("close", resolve))]);
   stopBeating();
   await server.close(() => Promise.all([roster.leave(), server.renewQueueKeys()]));
-  await pool.destroy();
+  loss.signal.throwIfAborted();
   return count;
 }
 
 /** False if the task's store is gone. The job then ends with no reply, and a run that still wants one sends it anew. */
-async function answer(data: unknown, server: Server, downloads: Downloads, pool: Piscina<ThreadTask, Uint8Array>) {
+async function answer(data: unknown, server: Server, downloads: Downloads, pool: Pool) {
   const { data: ticket, error } = ticketSchema.safeParse(data);
   if (!ticket) throw new UnrecoverableError(`The job is not a task. ${z.prettifyError(error).slice(0, 200)}`);
   const store = new Store(server.redis, ticket.store);
@@ -86,6 +110,7 @@ async function answer(data: unknown, server: Server, downloads: Downloads, pool:
     return isOpen;
   } catch (error) {
     if (error instanceof StoreGone) return false;
+    if (error instanceof ThreadsUnavailable) throw error;
     throw new Error(`${server.reasonOf(error)} (on ${hostname()})`);
   }
 }
