@@ -1,4 +1,5 @@
 /** A stage whose cost-to-go is the lower convex hull of known values, which is never below the true, convex one. */
+import { findBreach } from "../../lp/breach.js";
 import { createResolver } from "../../lp/create-resolver.js";
 import { minimize } from "../../lp/highs.js";
 import { LazyRows, NO_PLANES } from "../../lp/lazy-rows.js";
@@ -75,7 +76,10 @@ export class HullStage {
     if (writer.changesCosts) resolver.costsChanged();
     if (writer.changesCoefficients) resolver.coefficientsChanged();
     for (let round = 0; resolver.solve() === "optimal"; round++) {
-      if (round === MOST_PRICING_ROUNDS || !this.priceInPoints()) return resolver.objective;
+      if (round < MOST_PRICING_ROUNDS && this.priceInPoints()) continue;
+      // A plan that breaks a stated limit proves nothing.
+      const scale = this.prepared.scales[this.prepared.program.nodes[this.node].template];
+      return findBreach(program, resolver.values, scale) ? Infinity : resolver.objective;
     }
     if (this.slots.length === 0) return Infinity;
     const { template, noise } = this.prepared.program.nodes[this.node];

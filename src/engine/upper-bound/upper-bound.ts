@@ -4,6 +4,7 @@
  * Beyond its points a hull extends only along slopes that a linear program has proven, never a guessed constant.
  */
 import { indicesUpTo } from "../../common/arrays.js";
+import { FAR } from "../../lp/far-bounds.js";
 import { sweepTree } from "../benders/benders.js";
 import { outgoingBox } from "../prepare/floors.js";
 import { START } from "../prepare/graph.js";
@@ -88,7 +89,10 @@ function cornersOf({ program, graph, stateUnits }: Prepared, futures: number[], 
   const choices = Array.from(units, (unit, axis) => {
     const least = boxes.reduce((bound, { lower }) => Math.min(bound, lower[axis] / unit), Infinity);
     const most = boxes.reduce((bound, { upper }) => Math.max(bound, upper[axis] / unit), -Infinity);
-    const ends = [...new Set(rays[axis] < Infinity ? [least, most] : [most, least])].filter(Number.isFinite);
+    // A corner at a far bound would take the digits of every point that is mixed with it.
+    const ends = [...new Set(rays[axis] < Infinity ? [least, most] : [most, least])].filter(
+      (end) => Math.abs(end) < FAR,
+    );
     return ends.length === 0 ? [0] : ends;
   });
   const usesAll = choices.filter((ends) => ends.length > 1).length <= MOST_AXES_WITH_ALL_CORNERS;
