@@ -1,4 +1,5 @@
 /** Why training ended, and the gaps that a verdict speaks of. */
+import { NumericalError } from "../common/errors.js";
 import type { IterationRecord } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 
@@ -21,6 +22,9 @@ export interface Verdict {
 
 /** In scaled units: the gap that counts as none when the optimum is 0. */
 export const ABSOLUTE_GAP = 1e-9;
+
+/** Bounds that cross by more than this are wrong, and not merely rounded. */
+const LARGEST_CROSSING = 1e-5;
 
 export function relativeGap({ bound, upperBound }: Pick<IterationRecord, "bound" | "upperBound">): number {
   const gap = Math.abs(upperBound - bound);
@@ -46,5 +50,11 @@ export function tighterUpperBound(
   record: Pick<IterationRecord, "bound" | "upperBound">,
   loss: number,
 ): number {
+  if (record.bound / costUnit - loss > LARGEST_CROSSING * (1 + Math.abs(loss))) {
+    throw new NumericalError(
+      `The bound ${record.bound} has passed the cost of a plan, ${loss * costUnit}, so the cuts have lost their digits. ` +
+        "Look for extreme numbers in the input, or use --method extensive.",
+    );
+  }
   return Math.max(record.bound / costUnit, Math.min(record.upperBound / costUnit, loss)) * costUnit + 0;
 }
