@@ -1,5 +1,6 @@
 /** The backward step that every method shares: value a future's branches at a state, and turn the values into cuts. */
 import { addScaled } from "../../common/arrays.js";
+import { unlessDefeated } from "../../lp/highs.js";
 import { FEASIBILITY } from "../../lp/plane-pool.js";
 import { partOfRank } from "../prepare/branches.js";
 import { decide } from "../stage/decide.js";
@@ -132,7 +133,10 @@ function addValue(
   }
   const relaxed = { value: stage.resolver.bound, slopes: new Float64Array(state.length) };
   stage.addSlopes(relaxed.slopes, 1);
-  const exact = decide(workspace, stage)?.bound;
+  // A search that defeats the solver leaves the relaxation's tangent, which is valid too.
+  const { bound: exact } = unlessDefeated(() => decide(workspace, stage) ?? { bound: undefined }) ?? {
+    bound: relaxed.value,
+  };
   if (exact === undefined) return cuts === "none" ? { ...relaxed, value: 1 } : excludeState(prepared, stage, state);
   const tangent =
     cuts === "none" ? { ...relaxed, value: exact } : tightenTangent(prepared, stage, state, relaxed, cuts, exact);
