@@ -53,7 +53,7 @@ export interface Comparison extends Record<ProductionModel, ComparedPolicy> {
 }
 
 export function compareProduction(path: string, options: CompareOptions): Promise<Comparison> {
-  return withHeadCase(path, options, async (study, write) => {
+  return withHeadCase("compare", path, options, async (study, write) => {
     checkComparable(study, options);
     const { seed = 1, workers, simulations = DEFAULT_COMPARED_PATHS } = options;
     const translation = { seed, fits: await fitInParallel(study, workers), terminalCuts: terminalCutsOf(study) };

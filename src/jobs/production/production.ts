@@ -3,7 +3,8 @@ import { availableParallelism } from "node:os";
 import { sum } from "simple-statistics";
 import { InputError } from "../../common/errors.js";
 import { readCase } from "../../formats/case/read-case.js";
-import { withOutputFolder } from "../../formats/files.js";
+import { fileDigests, inputDigest } from "../../formats/input-digest.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { tableOfRecords, type PlainTable } from "../../formats/tables/table.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { constantOutputMw, runFitTask, type FitTask, type FittedPlant } from "../../hydro/production/accuracy.js";
@@ -143,6 +144,7 @@ export interface HeadJobOptions {
 
 /** Reads a case that must have head data, and holds the output folder while `work` runs. */
 export async function withHeadCase<Result>(
+  kind: "production" | "compare" | "nonlinear",
   path: string,
   { out, set, tell }: HeadJobOptions,
   work: (study: Study, write: (tables: Record<string, PlainTable>) => void) => Promise<Result>,
@@ -152,13 +154,16 @@ export async function withHeadCase<Result>(
     throw new InputError({ file: path, message: NO_HEAD_DATA });
   }
   notices.forEach((notice) => tell(notice));
-  return withOutputFolder(out, files, () => work(study, (tables) => writeCsvTables(out, tables)));
+  const digest = inputDigest(fileDigests(files), set);
+  return withResultFolder({ folder: out, kind, digest, inputs: files }, () =>
+    work(study, (tables) => writeCsvTables(out, tables)),
+  );
 }
 
 const NO_HEAD_DATA = "No plant has head data. Give a plant an efficiency, and its reservoir a level curve (level_0…).";
 
 export function writeProduction(path: string, options: HeadJobOptions): Promise<ProductionSummary> {
-  return withHeadCase(path, options, async (study, write) => {
+  return withHeadCase("production", path, options, async (study, write) => {
     const report = await reportProduction(study, options.workers);
     if (!report) throw new InputError({ file: path, message: NO_HEAD_DATA });
     write(report.tables);

@@ -6,7 +6,7 @@ import { randomStream } from "../../common/random.js";
 import { RunningEstimate } from "../../engine/simulation/estimate.js";
 import type { Estimate } from "../../engine/results.js";
 import { simulate } from "../../engine/simulation/simulate.js";
-import { withOutputFolder } from "../../formats/files.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { multiblockTables } from "../../formats/results/multiblock-tables.js";
 import { ResultFolder } from "../../formats/results/folder.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
@@ -66,7 +66,8 @@ export async function coordinate(path: string, options: CoordinationOptions): Pr
     throw new InputError({ file: path, message: "The multiblock model needs a case, not a standard format." });
   refuseUnsupported(model.study);
   input.notices.forEach((notice) => tell(notice));
-  return withOutputFolder(out, [...input.files, ...(saved ? [saved.file] : [])], async () => {
+  const inputs = [...input.files, ...(saved ? [saved.file] : [])];
+  return withResultFolder({ folder: out, kind: "coordinate", digest: input.source.digest, inputs }, async () => {
     const paths = pathsOf(model, options.simulations, options.seed ?? input.source.seed);
     // First, so that a policy which does not fit is refused before the long solve.
     const trainedCosts = saved && (await costsOfPolicy(input, model, saved, paths, options));

@@ -64,7 +64,7 @@ const SMALLEST_GAP = 1e-10;
 const DEFAULT_ITERATIONS = 500;
 
 export function solveNonlinear(path: string, options: NonlinearOptions): Promise<NonlinearSummary> {
-  return withHeadCase(path, options, async (study, write) => {
+  return withHeadCase("nonlinear", path, options, async (study, write) => {
     const begun = performance.now();
     const seconds = () => (performance.now() - begun) / 1000;
     const linear = await modelStudy(study, options);

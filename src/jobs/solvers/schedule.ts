@@ -1,5 +1,5 @@
 /** `forebay schedule`: a day-ahead case in, a folder of tables out. */
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { sum } from "simple-statistics";
 import { InputError } from "../../common/errors.js";
@@ -12,7 +12,9 @@ import { type Answer, solveSchedule } from "../../solvers/dayahead/solve.js";
 import { buildWater } from "../../solvers/dayahead/water.js";
 import { readDayAheadCase } from "../../formats/day-ahead/read-day-ahead.js";
 import { scheduleTables } from "../../formats/day-ahead/schedule-tables.js";
-import { withOutputFolder, writeFileAtomic } from "../../formats/files.js";
+import { writeFileAtomic } from "../../formats/files.js";
+import { fileDigests, inputDigest } from "../../formats/input-digest.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { writeCsv } from "../../formats/tables/write-csv.js";
 import { loadHighs } from "../../lp/highs.js";
 import { writeReport } from "../simulation/report.js";
@@ -30,9 +32,12 @@ const SUMMARY_FORMAT = 1;
 
 async function loadCase(path: string, set: ScheduleOptions["set"]) {
   const { day, notices, files } = await readDayAheadCase(path, set);
-  const cuts = day.terminalPolicy ? (await import("../input/input.js")).terminalCutsOf(studyOf(day)) : undefined;
+  const cuts = day.terminalPolicy
+    ? (await import("../input/terminal-policy.js")).terminalCutsOf(studyOf(day))
+    : undefined;
   const water = buildWater(day, cuts);
   const states = cuts?.stateNames;
+  if (cuts?.notice) notices.push(cuts.notice);
   return { water, files, notices: [...notices, ...noticesOf(water, states)], caveats: modelCaveats(water, states) };
 }
 
@@ -108,9 +113,8 @@ function methodCaveats({ isExact }: Problem, { status, isFromFrontier }: Answer)
 }
 
 /** Refuses a folder that holds the results of another command, whose summary would be lost. */
-function holdsSchedule(summaryFile: string): boolean {
-  if (!existsSync(summaryFile)) return false;
-  if (/"kind": "schedule"/.test(readFileSync(summaryFile, "utf8"))) return true;
+function requireNoOtherSummary(summaryFile: string): void {
+  if (!existsSync(summaryFile) || /"kind": "schedule"/.test(readFileSync(summaryFile, "utf8"))) return;
   throw new InputError({ file: summaryFile, message: "It is not a schedule's. Choose another folder with --out." });
 }
 
@@ -119,9 +123,10 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
   const { out, set, seed = 1, onNotice } = options;
   const [{ water, files, notices, caveats }] = await Promise.all([loadCase(path, set), loadHighs()]);
   for (const notice of notices) onNotice?.(notice);
-  return withOutputFolder(out, files, async () => {
+  const digest = inputDigest(fileDigests(files), set);
+  return withResultFolder({ folder: out, kind: "operation", digest, inputs: files }, async () => {
     const summaryFile = join(out, "summary.json");
-    const isRepeat = holdsSchedule(summaryFile);
+    requireNoOtherSummary(summaryFile);
     const { name, currency, start, stages, hours } = water.day;
     const prices = await pricesOf(water.day, seed);
     const problem = new Problem(water, prices.scenarios, options);
@@ -133,10 +138,7 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
       caveats: [...prices.caveats, ...caveats, ...methodCaveats(problem, answer)],
     };
     for (const [stem, table] of Object.entries(scheduleTables(problem, answer, prices.regimes))) {
-      const file = join(out, `${stem}.csv`);
-      if (table) writeCsv(file, table);
-      // A table of an earlier run would pass for one of this.
-      else if (isRepeat) rmSync(file, { force: true });
+      if (table) writeCsv(join(out, `${stem}.csv`), table);
     }
     writeFileAtomic(summaryFile, `${JSON.stringify(summary, null, 2)}\n`);
     await writeReport(out);
