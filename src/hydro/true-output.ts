@@ -35,7 +35,10 @@ export function trueOutputCorrector(
   { study, layouts }: StudyModel,
   everyPlant: boolean,
 ): (layout: StageLayout, operation: Quantities) => void {
-  const isWanted = layouts[0].whole.plantModels.map((model) => everyPlant || model.kind !== "constant");
+  const isWanted = layouts[0].whole.plantModels.map((model) =>
+    // A plan that chose the running units has their output already.
+    model.kind === "constant" ? everyPlant : model.kind === "piecewise" || !model.fit.lots,
+  );
   if (!isWanted.includes(true)) return () => {};
   const physics = plantPhysics(study).map((each, plant) => (isWanted[plant] ? each : undefined));
   const known = new Map<StageLayout, HeadPlant[]>();

@@ -17,6 +17,16 @@ export interface NonlinearRow {
   scale: number;
   /** f at the inputs' values, in the order of `inputs`. Where `slopes` is given, also writes f's gradient into it. */
   evaluate(values: Float64Array, slopes?: Float64Array): number;
+  /** Terms whose sum is at most 0 wherever the row holds. They let a failed search prove that no plan exists. */
+  ceiling?: Term[];
+  /** The rows that stand for this one while units are being switched on and off. */
+  relaxed?: NonlinearRow[];
+  /**
+   * Set where the first input counts like units that may be switched, the second is their flow and the only term their
+   * output. Each unit carries from `low` to `high` and gives at most `most`. Rows with the same `group`, a column, share
+   * their units.
+   */
+  lot?: { low: number; high: number; most: number; group: number };
 }
 
 export interface NonlinearProgram {

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
-import { percent } from "../../engine/verdict.js";
 import type { CoordinationOptions, CoordinationSummary } from "../../jobs/solvers/coordinate.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
-import { formatMoney, formatNumber, printResult, type Line } from "../print.js";
+import { formatMoney, formatNumber, formatPercent, printResult, type Line } from "../print.js";
 import { ProgressLine } from "../progress.js";
 import { addSessionFlags } from "../training-flags.js";
 
@@ -37,7 +36,7 @@ export function register(forebay: Command): void {
         ["Cost", formatMoney(objective, currency)],
         ...caveats.map((caveat): Line => ["Note", caveat]),
         ["Largest residual", residual?.mw ? `${residual.mw.toPrecision(2)} MW in the ${residual.row}` : "0"],
-        ["Curve fit", `within ${percent(curveError)} of the demand`],
+        ["Curve error", `${formatPercent(curveError, 3)} of the demand at most, at this solution`],
         ["Stopped", `${status}, after ${iterations} rounds and ${seconds.toFixed(1)} s`],
         ...comparisonLines(summary),
         ["Saved in", flags.out],

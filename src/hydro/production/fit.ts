@@ -1,7 +1,8 @@
 /** The concave piecewise-linear model of one plant. */
 import { InputError } from "../../common/errors.js";
 import { CONSTANT, FEATURES, fitConcave, FLOW, SPILL_ROOM, VOLUME } from "./concave.js";
-import { middleVolume, outputAtHeadMw, netHead } from "./output.js";
+import { unitLots } from "./lots.js";
+import { hasProportionalUnits, middleVolume, outputAtHeadMw, netHead } from "./output.js";
 import { fittedOutputMw, withoutBias } from "./planes.js";
 import {
   plantLimits,
@@ -38,6 +39,7 @@ export function fitPlant(plant: PlantPhysics, { tolerance }: FitSettings): Produ
     planes,
     leastProductivity: fittedOutputMw({ planes, maxMw: Infinity }, lowest) / limits.maxFlow,
     typicalProductivity: outputAtHeadMw(withoutGeneratorLimits(plant), typicalHead, limits.maxFlow) / limits.maxFlow,
+    lots: hasProportionalUnits(plant.head) ? undefined : unitLots(plant.head, typicalHead, limits.maxFlow),
   };
 }
 
@@ -47,6 +49,8 @@ function withoutGeneratorLimits({ head }: PlantPhysics) {
 
 function exactProductivity(plant: PlantPhysics, points: SurfacePoint[], { maxMw }: PlantLimits): number | undefined {
   if (points.every(({ trueMw }) => trueMw === 0)) return 0;
+  // The grid may step over a minimum flow or a forbidden zone.
+  if (plant.head.units.some(({ minFlow, forbidden }) => minFlow > 0 || forbidden)) return undefined;
   const productivity = points[1].trueMw / points[1].flow;
   const isExact = ({ flow, trueMw }: SurfacePoint) =>
     Math.abs(Math.min(maxMw, productivity * flow) - trueMw) <= 1e-12 * trueMw;

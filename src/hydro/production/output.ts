@@ -83,7 +83,8 @@ export function efficiencyAt(surface: readonly number[], flow: number, head: num
 export const unitHead = (group: UnitGroup, plantHead: number, flow: number): number =>
   plantHead - group.lossFactor * flow * flow;
 
-function unitOutputMw(plant: PlantHead, group: UnitGroup, plantHead: number, flow: number): number {
+/** Before the unit's `maxMw`. */
+export function unitOutputMw(plant: PlantHead, group: UnitGroup, plantHead: number, flow: number): number {
   const head = unitHead(group, plantHead, flow);
   if (!group.efficiency) return productivityAt(plant, head) * flow;
   return MW_PER_FLOW_METRE * Math.max(0, efficiencyAt(group.efficiency, flow, head)) * Math.max(0, head) * flow;

@@ -30,6 +30,20 @@ export interface UnitGroup {
   forbidden?: { from: number; to: number };
 }
 
+/** A range of flow in which like units may run. Limits are those of one unit. */
+export interface UnitLot {
+  /** Its place among the plant's groups. Lots of one group share `count` units. */
+  group: number;
+  count: number;
+  low: number;
+  high: number;
+  maxMw: number;
+  /** Whether output is proportional to flow. */
+  isStraight: boolean;
+  /** Whether nothing is ever gained by stopping a unit. */
+  isAlwaysOn: boolean;
+}
+
 /** A plant's own head data, from `plants` and `units`. */
 export interface PlantHead {
   /** `efficiency`, a fraction. Needed unless `productivityLine` is given or every unit group has its own. */
@@ -142,4 +156,6 @@ export interface ProductionFit {
   leastProductivity: number;
   /** The true MW per m³/s at the middle volume and full flow: a constant model for a plant that gives none. */
   typicalProductivity: number;
+  /** For the solvers of the true output, where it matters how the units share the flow. */
+  lots?: UnitLot[];
 }

@@ -1,10 +1,12 @@
 import { InputError } from "../../common/errors.js";
 import type { ColumnOptions } from "../../lp/linear-program.js";
+import type { UnitLot } from "../production/types.js";
 import type { Plant } from "../system.js";
 import { scaled, type StageDraft } from "./draft.js";
 import type { Block } from "./grid.js";
 import { piecewisePlant, turbineShare } from "./piecewise.js";
 import type { MachineTerms, Stage } from "./stage.js";
+import { withLots } from "./units.js";
 
 /** The limits of a plant or pump in one block. */
 export interface MachineLimits {
@@ -19,12 +21,13 @@ export function addPlants(stage: Stage): MachineTerms[][] {
   return stage.system.plants.map((plant, index) => {
     const addBlock = blockBuilder(stage, plant, index);
     return grid.blocks.map((block) => {
-      const { mw, flow } = addBlock(block);
+      const terms = addBlock(block);
+      const { mw, flow } = terms;
       grid.feed(plant.area, block, mw);
       river.turbine(scaled(flow, block.share), plant.reservoir, plant.dischargesTo);
       grid.report("plantMw", index, block, mw);
       grid.report("plantFlow", index, block, flow);
-      return { mw, flow };
+      return terms;
     });
   });
 }
@@ -42,9 +45,16 @@ function blockBuilder(stage: Stage, plant: Plant, index: number): (block: Block)
   const share = turbineShare(plant, model.fit.maxFlow);
   [maxMw, maxFlow] = [Math.min(maxMw, available * model.fit.maxMw), share * model.fit.maxFlow];
   const [limits, exact] = [{ minMw, maxMw, maxFlow }, model.fit.exactProductivity];
-  if (model.kind === "free") return (block) => addUntied(stage.draft, "output", label(block), limits);
+  if (model.kind === "free") return (block) => addFree(stage.draft, label(block), limits, model.fit.lots, share);
   if (exact !== undefined) return (block) => addProportional(stage.draft, "output", label(block), exact, limits);
   return piecewisePlant(stage, plant, model.fit, { minMw, maxMw, share });
+}
+
+function addFree(draft: StageDraft, label: string, limits: MachineLimits, lots: UnitLot[] | undefined, share: number) {
+  if (!lots || share === 0) return addUntied(draft, "output", label, limits);
+  // The lots keep the output from falling below 0, which a first-order guess at it must be free to do.
+  const plant = addUntied(draft, "output", label, { ...limits, minMw: limits.minMw || -limits.maxMw });
+  return withLots(draft.lp, plant, label, lots, share);
 }
 
 /** A machine whose power is a constant times its flow needs one column and no row. */

@@ -53,23 +53,26 @@ export interface Comparison extends Record<ProductionModel, ComparedPolicy> {
 }
 
 export function compareProduction(path: string, options: CompareOptions): Promise<Comparison> {
-  return withHeadCase("compare", path, options, async (study, write) => {
-    checkComparable(study, options);
-    const { seed = 1, workers, simulations = DEFAULT_COMPARED_PATHS } = options;
+  const { out, set, tell, simulations = DEFAULT_COMPARED_PATHS, onPath, workers, solver, ...others } = options;
+  const { cluster, clusterWait, onNotice, without, ...training } = others;
+  const { seed = 1, signal } = training;
+  const trainer = { tell, training, session: { workers, solver, cluster, clusterWait, onNotice, without, signal } };
+  return withHeadCase("compare", path, { out, set, tell }, async (study, write) => {
+    checkComparable(study, set);
     const translation = { seed, fits: await fitInParallel(study, workers), terminalCuts: terminalCutsOf(study) };
-    const constant = await trainUnder("constant", everyPlantUnder("constant", study), translation, options);
-    const piecewise = await trainUnder("piecewise", { ...study, production: "piecewise" }, translation, options);
+    const constant = await trainUnder("constant", everyPlantUnder("constant", study), translation, trainer);
+    const piecewise = await trainUnder("piecewise", { ...study, production: "piecewise" }, translation, trainer);
 
     const trueStudy = everyPlantUnder("piecewise", study);
     const { program, process, notices } = await translateStudy(trueStudy, { ...translation, freeOutput: true });
-    notices.forEach((notice) => options.tell(notice));
+    notices.forEach((notice) => tell(notice));
     const policies = [constant, piecewise].map(({ policy }) => stagePolicies(policy));
     const paths = samplePaths(program, seed, simulations);
-    const costs = await simulateTruly(
-      { study: trueStudy, options: translation, policies, solver: options.solver },
-      paths,
-      options,
-    );
+    const costs = await simulateTruly({ study: trueStudy, options: translation, policies, solver }, paths, {
+      workers,
+      signal,
+      onPath,
+    });
 
     const records = costs.map(([first, second], index) => ({
       path: index + 1,
@@ -102,7 +105,7 @@ export function compareProduction(path: string, options: CompareOptions): Promis
   });
 }
 
-function checkComparable({ system }: Study, { set = {} }: CompareOptions): void {
+function checkComparable({ system }: Study, set: CompareOptions["set"] = {}): void {
   if ("production" in set) throw new InputError("The comparison trains under both models. Leave out --set production.");
   const committed = system.thermals.find(({ commitment }) => commitment);
   if (committed) {
@@ -123,11 +126,17 @@ function everyPlantUnder(production: ProductionModel, study: Study): Study {
   return { ...study, system: { ...study.system, plants, changes } };
 }
 
-async function trainUnder(name: ProductionModel, study: Study, translation: TranslateOptions, options: CompareOptions) {
-  options.tell(`Training under ${name} production.`);
+interface Trainer {
+  tell: CompareOptions["tell"];
+  session: SessionOptions;
+  training: TrainingOptions;
+}
+
+async function trainUnder(name: ProductionModel, study: Study, translation: TranslateOptions, trainer: Trainer) {
+  trainer.tell(`Training under ${name} production.`);
   const { program } = await translateStudy(study, translation);
-  const result = await withSession(program, options, (session) => train(session, options));
-  options.signal?.throwIfAborted();
+  const result = await withSession(program, trainer.session, (session) => train(session, trainer.training));
+  trainer.training.signal?.throwIfAborted();
   return result;
 }
 
@@ -138,7 +147,10 @@ function stagePolicies(policy: Policy): StagePolicy[] {
   const plain = ({ intercept, slopes }: StagePolicy["cuts"][number]) => ({ intercept, slopes: slopes.slice() });
   return policy.shape.futureOf.map((future, node) => {
     const known = byFuture.get(future) ?? {
-      cuts: cutsOf(policy, node).map(plain),
+      // After the last stage a cut has no slopes, though the stage still has volumes for them to be read against.
+      cuts: cutsOf(policy, node)
+        .filter(({ slopes }) => slopes.length > 0)
+        .map(plain),
       limits: feasibilityCutsOf(policy, node).map(plain),
     };
     byFuture.set(future, known);
@@ -154,8 +166,11 @@ function samplePaths(program: Program, seed: number, count: number): WeightedSte
   );
 }
 
-async function simulateTruly(job: TrueSimulation, paths: WeightedStep[][], options: CompareOptions) {
-  const { workers = availableParallelism(), signal, onPath } = options;
+async function simulateTruly(
+  job: TrueSimulation,
+  paths: WeightedStep[][],
+  { workers = availableParallelism(), signal, onPath }: Pick<CompareOptions, "workers" | "signal" | "onPath">,
+) {
   const work = job.study.system.plants.length * job.study.stages * paths.length;
   const threads = work < LEAST_SHARED_WORK ? 1 : Math.min(workers, paths.length);
   const pool = { worker: "true-simulation", threads, workerData: job } as const;

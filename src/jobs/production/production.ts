@@ -146,7 +146,7 @@ export interface HeadJobOptions {
 export async function withHeadCase<Result>(
   kind: "production" | "compare" | "nonlinear",
   path: string,
-  { out, set, tell }: HeadJobOptions,
+  { out, set, tell }: Omit<HeadJobOptions, "workers">,
   work: (study: Study, write: (tables: Record<string, PlainTable>) => void) => Promise<Result>,
 ): Promise<Result> {
   const { study, notices, files } = await readCase(path, set);
@@ -162,9 +162,9 @@ export async function withHeadCase<Result>(
 
 const NO_HEAD_DATA = "No plant has head data. Give a plant an efficiency, and its reservoir a level curve (level_0…).";
 
-export function writeProduction(path: string, options: HeadJobOptions): Promise<ProductionSummary> {
-  return withHeadCase("production", path, options, async (study, write) => {
-    const report = await reportProduction(study, options.workers);
+export function writeProduction(path: string, { workers, ...reading }: HeadJobOptions): Promise<ProductionSummary> {
+  return withHeadCase("production", path, reading, async (study, write) => {
+    const report = await reportProduction(study, workers);
     if (!report) throw new InputError({ file: path, message: NO_HEAD_DATA });
     write(report.tables);
     return report.summary;

@@ -12,12 +12,18 @@ import { ResultFolder } from "../../formats/results/folder.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
 import { horizonOf } from "../../hydro/horizon.js";
 import { refuseUnsupported } from "../../solvers/multiblock/halves.js";
-import { planMultiblock, type MultiblockPlan, type PlanOptions } from "../../solvers/multiblock/plan.js";
+import {
+  CURVE_TOLERANCE,
+  largestCurveError,
+  planMultiblock,
+  type MultiblockPlan,
+  type PlanOptions,
+} from "../../solvers/multiblock/plan.js";
 import { followPlan } from "../../solvers/multiblock/policy.js";
-import type { Residual } from "../../solvers/nonlinear/stage.js";
+import type { Residual } from "../../solvers/nonlinear/residual.js";
 import { pathOfSeries } from "../../hydro/paths.js";
 import type { StudyModel } from "../../hydro/translate.js";
-import { type SessionOptions, withSession } from "../../parallel/session.js";
+import { type SessionOptions, sessionOptionsOf, withSession } from "../../parallel/session.js";
 import { recordPaths, type NamedPath } from "../../scenarios/record.js";
 import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
 import { openPolicy, type SavedPolicy } from "../input/saved-policy.js";
@@ -26,7 +32,8 @@ import { counted } from "../simulation/simulation-plans.js";
 const DEFAULT_LEVELS = 5;
 const DEFAULT_GAP = 1e-5;
 
-export interface CoordinationOptions extends InputOptions, SessionOptions, Omit<PlanOptions, "tolerance"> {
+export interface CoordinationOptions
+  extends Omit<InputOptions, "sampleSize">, SessionOptions, Omit<PlanOptions, "tolerance"> {
   out: string;
   levels?: number;
   gap?: number;
@@ -43,7 +50,7 @@ export interface CoordinationSummary {
   status: MultiblockPlan["solution"]["status"];
   iterations: number;
   residual?: Residual;
-  /** The largest miss of any stage's fitted curve, as a share of its demand. */
+  /** At the solution: the largest miss of any energy against its convolution, as a share of its stage's demand. */
   curveError: number;
   size: { columns: number; linearRows: number; nonlinearRows: number };
   currency?: string;
@@ -56,11 +63,12 @@ export interface CoordinationSummary {
 
 export async function coordinate(path: string, options: CoordinationOptions): Promise<CoordinationSummary> {
   const begun = performance.now();
-  const { out, levels = DEFAULT_LEVELS, gap = DEFAULT_GAP, tell } = options;
+  const { out, set, workers, levels = DEFAULT_LEVELS, gap = DEFAULT_GAP, tell } = options;
+  const { iterations, timeLimitSeconds, onIteration } = options;
   if (options.policy !== undefined && options.simulations === 0)
     throw new InputError("With --simulations 0 there is nothing to compare. Leave out --policy.");
   const saved = options.policy === undefined ? undefined : openPolicy(options.policy);
-  const input = await loadInput(path, { ...options, seed: saved?.seed ?? options.seed });
+  const input = await loadInput(path, { set, workers, seed: saved?.seed ?? options.seed });
   const { model } = input;
   if (!model)
     throw new InputError({ file: path, message: "The multiblock model needs a case, not a standard format." });
@@ -70,8 +78,8 @@ export async function coordinate(path: string, options: CoordinationOptions): Pr
   return withResultFolder({ folder: out, kind: "coordinate", digest: input.source.digest, inputs }, async () => {
     const paths = pathsOf(model, options.simulations, options.seed ?? input.source.seed);
     // First, so that a policy which does not fit is refused before the long solve.
-    const trainedCosts = saved && (await costsOfPolicy(input, model, saved, paths, options));
-    const plan = await planMultiblock(model, levels, { ...options, tolerance: gap });
+    const trainedCosts = saved && (await costsOfPolicy(input, model, saved, paths, sessionOptionsOf(options)));
+    const plan = await planMultiblock(model, levels, { tolerance: gap, iterations, timeLimitSeconds, onIteration });
     const summary = summarize(model, plan, (performance.now() - begun) / 1000);
     const folder = new ResultFolder(out);
     folder.writeTables(multiblockTables(model, plan));
@@ -141,21 +149,26 @@ function compare(
 
 function summarize(
   { study }: StudyModel,
-  { problem, solution, residual }: MultiblockPlan,
+  { problem, solution, residual, curves }: MultiblockPlan,
   seconds: number,
 ): CoordinationSummary {
-  const { linear, nonlinear, intervals } = problem;
+  const { linear, nonlinear, thermalModel } = problem;
+  const curveError = largestCurveError(curves);
   const { objective, status, iterations } = solution;
   const caveats = [
     status === "converged"
       ? "This is a local optimum of the multiblock model, whose inflows and load curves are fitted. It is no bound."
       : "The search was cut short: this is neither an optimum nor a bound, and it holds only to within its residual.",
+    ...(curveError > CURVE_TOLERANCE
+      ? [
+          `The plan's energies miss their convolution by up to ${(100 * curveError).toPrecision(2)}% of a stage's demand, and its cost errs with them.`,
+        ]
+      : []),
     ...(study.system.areas.length > 1 ? ["The plan pools all areas, as if links had no limit or cost."] : []),
-    ...(linear.integer.includes(1)
+    ...(thermalModel.program.templates.some(({ integer }) => integer.includes(1))
       ? ["Commitments and contract steps are those of a first solve of the thermals alone."]
       : []),
   ];
   const size = { columns: linear.cost.length, linearRows: linear.rowLower.length, nonlinearRows: nonlinear.length };
-  const curveError = Math.max(...intervals.map(({ coverage }) => coverage.fitError));
   return { objective, status, iterations, residual, curveError, size, currency: study.currency, seconds, caveats };
 }

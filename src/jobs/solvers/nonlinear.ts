@@ -1,13 +1,13 @@
 /** The nonlinear head model of a case, from its linear solution to tables. */
 import { availableParallelism } from "node:os";
-import { InfeasibleError, InputError } from "../../common/errors.js";
+import { InputError } from "../../common/errors.js";
 import { extensiveSize, solveExtensive } from "../../engine/extensive/extensive.js";
 import { analyzeGraph, describeCount } from "../../engine/prepare/graph.js";
 import { tableOfRecords, type PlainTable, type Value } from "../../formats/tables/table.js";
 import { solveDecomposed } from "../../solvers/nonlinear/decomposed.js";
 import { planByBenders } from "../../solvers/nonlinear/linear-plan.js";
 import type { PieceJob, PieceRunner } from "../../solvers/nonlinear/piece.js";
-import type { Residual } from "../../solvers/nonlinear/stage.js";
+import type { Residual } from "../../solvers/nonlinear/residual.js";
 import { solutionCarrier } from "../../solvers/nonlinear/start.js";
 import {
   splitAtFork,
@@ -21,7 +21,7 @@ import { operationReader, type Operation } from "../../hydro/operation.js";
 import type { Quantity } from "../../hydro/quantities.js";
 import { translateProcess, type StudyModel } from "../../hydro/translate.js";
 import { withBranchPool } from "../../parallel/branch-pool.js";
-import { withSession, type SessionOptions } from "../../parallel/session.js";
+import { sessionOptionsOf, withSession, type SessionOptions } from "../../parallel/session.js";
 import type { Program } from "../../program/program.js";
 import { modelStudy, terminalCutsOf } from "../input/input.js";
 import { fitInParallel, withHeadCase, type HeadJobOptions } from "../production/production.js";
@@ -43,7 +43,7 @@ export interface NonlinearSummary {
   objective: number;
   /** Of the linear model that gave the start. */
   linearObjective: number;
-  status: Exclude<HeadSolution["status"], "stuck">;
+  status: HeadSolution["status"];
   method: Method;
   gap: number;
   iterations: number;
@@ -64,11 +64,12 @@ const SMALLEST_GAP = 1e-10;
 const DEFAULT_ITERATIONS = 500;
 
 export function solveNonlinear(path: string, options: NonlinearOptions): Promise<NonlinearSummary> {
-  return withHeadCase("nonlinear", path, options, async (study, write) => {
+  const { out, set, tell, seed = 1, workers = availableParallelism() } = options;
+  return withHeadCase("nonlinear", path, { out, set, tell }, async (study, write) => {
     const begun = performance.now();
     const seconds = () => (performance.now() - begun) / 1000;
-    const linear = await modelStudy(study, options);
-    linear.notices.forEach((notice) => options.tell(notice));
+    const linear = await modelStudy(study, { seed, workers });
+    linear.notices.forEach((notice) => tell(notice));
     const { isSmall, chosen } = chooseMethod(linear.program, options.method);
     let method = chosen;
     const gap = Math.max(
@@ -76,10 +77,9 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
       SMALLEST_GAP,
     );
     const visits = visitsOf(linear.program);
-    const first = await solveLinear(linear.program, visits, method, gap, options);
+    const first = await solveLinear(linear.program, visits, method, gap, sessionOptionsOf(options));
     const linearSeconds = seconds();
 
-    const { seed = 1, workers = availableParallelism() } = options;
     const fits = await fitInParallel(study, workers);
     const job: PieceJob = {
       study: { ...study, production: "piecewise" },
@@ -103,17 +103,11 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
       );
     }
     if (!solution && method === "benders") {
-      options.tell("The trunk or a branch could not be solved alone under the true head, so the tree is solved whole.");
+      tell("The trunk or a branch could not be solved alone under the true head, so the tree is solved whole.");
       method = "extensive";
     }
     solution ??= solveWhole(free, start, limits);
     const { status, objective, residual } = solution;
-    if (status === "stuck") {
-      throw new InfeasibleError(
-        `No plan near the linear one meets every limit under the true head: the ${residual?.row} is off by ` +
-          `${residual?.mw.toPrecision(3)}. Add a deficit tier, or put a price on the hard limits.`,
-      );
-    }
     write(planTables(free, visits, solution));
     return {
       objective,
@@ -126,7 +120,7 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
       currency: study.currency,
       seconds: seconds(),
       linearSeconds,
-      caveats: caveatsOf(free, status),
+      caveats: caveatsOf(linear, free, status),
     };
   });
 }
@@ -161,8 +155,8 @@ async function solveLinear(program: Program, visits: Visit[], method: Method, ga
   };
 }
 
-function caveatsOf({ program }: StudyModel, status: NonlinearSummary["status"]): string[] {
-  const isCommitted = program.templates.some(({ integer }) => integer.includes(1));
+function caveatsOf(linear: StudyModel, { program }: StudyModel, status: NonlinearSummary["status"]): string[] {
+  const isCommitted = linear.program.templates.some(({ integer }) => integer.includes(1));
   return [
     status === "converged"
       ? "This is a local optimum near the linear solution, not a bound: a cheaper plan may exist."

@@ -120,7 +120,7 @@ function requireNoOtherSummary(summaryFile: string): void {
 
 export async function scheduleCase(path: string, options: ScheduleOptions) {
   const began = performance.now();
-  const { out, set, seed = 1, onNotice } = options;
+  const { out, set, seed = 1, onNotice, gap, iterations, timeLimitSeconds } = options;
   const [{ water, files, notices, caveats }] = await Promise.all([loadCase(path, set), loadHighs()]);
   for (const notice of notices) onNotice?.(notice);
   const digest = inputDigest(fileDigests(files), set);
@@ -129,7 +129,7 @@ export async function scheduleCase(path: string, options: ScheduleOptions) {
     requireNoOtherSummary(summaryFile);
     const { name, currency, start, stages, hours } = water.day;
     const prices = await pricesOf(water.day, seed);
-    const problem = new Problem(water, prices.scenarios, options);
+    const problem = new Problem(water, prices.scenarios, { gap, iterations, timeLimitSeconds });
     const answer = solveSchedule(problem);
     const summary = {
       ...{ format: SUMMARY_FORMAT, kind: "schedule", name, currency, start, stages, hours },

@@ -11,7 +11,7 @@ import type { StageLayout } from "../../hydro/stage/build.js";
 import { EnergyCurve, type Handles } from "./bezier.js";
 import { smoothed } from "./smooth.js";
 
-const MOST_SLICES = 48;
+const MOST_SLICES = 96;
 const [HYDRO_STEPS, POWER_STEPS] = [64, 256];
 const HANDLE_STEPS = 20;
 
@@ -44,8 +44,9 @@ export class Coverage {
   private readonly baseMw: Surface;
   private readonly startSlope: number;
   /** The mean load less the must-run output. */
-  private readonly openMw: number;
+  readonly openMw: number;
   private readonly handles: Handles;
+  private readonly shavings = new Map<number, Float64Array>();
 
   /** The curve's shape is fitted at `typicalMw` of guaranteed hydro. */
   constructor(layout: StageLayout, season: number, typicalMw: number) {
@@ -64,10 +65,13 @@ export class Coverage {
 
     const capacity = Capacity.of(layout.system.thermals);
     const mustRunMw = sum(this.units.map((unit) => unit.mustRunMw));
-    const smooth = (valueAt: Surface) =>
-      smoothed(valueAt, (this.hydroMw || 1) / HYDRO_STEPS, (this.flexibleMw + this.hydroMw || 1) / POWER_STEPS);
+    const steps = [(this.hydroMw || 1) / HYDRO_STEPS, (this.flexibleMw + this.hydroMw || 1) / POWER_STEPS];
+    const smooth = (valueAt: Surface): Surface => {
+      const surface = smoothed(([guaranteedMw, loadedMw]) => valueAt(guaranteedMw, loadedMw), steps);
+      return (guaranteedMw, loadedMw) => surface([guaranteedMw, loadedMw]);
+    };
     const meanOf = (valueOf: (loadMw: number) => number) =>
-      smooth((guaranteedMw, loadedMw) => dot(this.shares, this.leftToThermals(guaranteedMw, loadedMw).map(valueOf)));
+      smooth((guaranteedMw, loadedMw) => this.meanOverLoad(guaranteedMw, loadedMw - this.flexibleMw, valueOf));
     this.emergencyMw = meanOf((mw) => capacity.shortfallMw(mw));
     this.lossChance = meanOf((mw) => capacity.lossChance(mw));
     this.baseMw = smooth((guaranteedMw) => this.shaved(guaranteedMw).at(-1)! - mustRunMw);
@@ -86,17 +90,28 @@ export class Coverage {
     return new EnergyCurve(ends, handles);
   }
 
-  /** Net pumping adds to every hour alike. */
-  private shaved(guaranteedMw: number): Float64Array {
-    const loads = this.loads.map((mw) => mw - Math.min(0, guaranteedMw));
-    shavePeaks(loads, this.shares, guaranteedMw, this.hydroMw);
-    return loads;
+  /**
+   * The mean over the hours of a function of the load that is left to the thermals. Power loaded beyond theirs is hydro,
+   * of which no hour has more than the capacity; power withheld, a negative `extraMw`, is load.
+   */
+  meanOverLoad(guaranteedMw: number, extraMw: number, valueOf: (loadMw: number) => number): number {
+    const { shares, loads, hydroMw } = this;
+    const shaved = this.shaved(guaranteedMw);
+    let mean = 0;
+    for (let slice = 0; slice < loads.length; slice++) {
+      mean += shares[slice] * valueOf(Math.max(shaved[slice] - extraMw, loads[slice] - hydroMw));
+    }
+    return mean;
   }
 
-  /** Power loaded beyond the thermals' is hydro, of which no hour has more than the capacity; power withheld is load. */
-  private leftToThermals(guaranteedMw: number, loadedMw: number): Float64Array {
-    const extraMw = loadedMw - this.flexibleMw;
-    return this.shaved(guaranteedMw).map((mw, slice) => Math.max(mw - extraMw, this.loads[slice] - this.hydroMw));
+  /** Net pumping adds to every hour alike. */
+  private shaved(guaranteedMw: number): Float64Array {
+    let loads = this.shavings.get(guaranteedMw);
+    if (loads) return loads;
+    loads = this.loads.map((mw) => mw - Math.min(0, guaranteedMw));
+    shavePeaks(loads, this.shares, guaranteedMw, this.hydroMw);
+    this.shavings.set(guaranteedMw, loads);
+    return loads;
   }
 
   /** Least squares, against the energy of the first one, two, … units by convolution. */

@@ -15,11 +15,17 @@ export interface CoverColumns {
 }
 
 export interface CurveRows {
+  /** The emergency energy, the energy beyond the thermals, and then each unit's energy in merit order. */
   nonlinear: NonlinearRow[];
+  columns: CoverColumns;
   /** Where the curve ends. */
   loaded: number;
   /** In merit order: the capacity that each unit loads beyond its must-run part. */
   powers: number[];
+  /** Where each unit begins, and last where the curve ends; with the part of that power which is thermal. */
+  places: { bottom: number; thermalBelow: number }[];
+  /** The row that limits the slices of hydro. */
+  hydroCapacity: number;
   /** Every unit in full, with no hydro between them. */
   start: Term[];
 }
@@ -70,12 +76,17 @@ export function addCurveRows(
       new Neighbourhood(coverage, STEP * sizeMw),
     ),
   ];
-  let [below, belowMw]: [Term[], number] = [[], 0];
+  const places: CurveRows["places"] = [];
+  let [below, thermals, belowMw]: [Term[], Term[], number] = [[], [], 0];
   const powers = units.map(({ index, leastMw, flexibleMw: unitMw }) => {
     const label = `of thermal ${index + 1}${suffix}`;
     const [bottom, power] = [lp.addColumn(`place ${label}`), lp.addColumn(`power ${label}`, { upper: unitMw })];
     lp.addRow(`order ${label}`, [[bottom, 1], ...below], { lower: 0 });
-    start.push([bottom, belowMw], [power, unitMw]);
+    const thermalBelow = lp.addColumn(`thermal power below the place ${label}`);
+    lp.addRow(`thermal power below the place ${label}`, [[thermalBelow, 1], ...thermals], { equals: 0 });
+    places.push({ bottom, thermalBelow });
+    start.push([bottom, belowMw], [thermalBelow, belowMw], [power, unitMw]);
+    thermals = [thermalBelow, power].map((column) => [column, -1]);
     below = [bottom, power].map((column) => [column, -1]);
     belowMw += unitMw;
     nonlinear.push({
@@ -98,16 +109,17 @@ export function addCurveRows(
     return power;
   });
   lp.addRow(`end of the curve${suffix}`, [[loaded, 1], ...below], { lower: 0 });
-  lp.addRow(`thermal power${suffix}`, [[thermalPower, -1], ...powers.map((power): Term => [power, 1])], { equals: 0 });
+  lp.addRow(`thermal power${suffix}`, [[thermalPower, 1], ...thermals], { equals: 0 });
+  places.push({ bottom: loaded, thermalBelow: thermalPower });
   const hydroPower: Term[] = [
     [loaded, 1],
     [guaranteed, 1],
     [thermalPower, -1],
   ];
-  lp.addRow(`hydro capacity${suffix}`, hydroPower, {
+  const hydroCapacity = lp.addRow(`hydro capacity${suffix}`, hydroPower, {
     upper: Math.max(hydroMw, flexibleMw > 0 ? 0 : LEAST_POWER * sizeMw),
   });
-  return { nonlinear, loaded, powers, start };
+  return { nonlinear, columns, loaded, powers, places, hydroCapacity, start };
 }
 
 interface Cover {

@@ -2,17 +2,29 @@
 import { InfeasibleError } from "../../common/errors.js";
 import { loadHighs } from "../../lp/highs.js";
 import { termsOf } from "../../lp/linear-program.js";
-import { minimizeSuccessively, type SuccessiveOptions, type SuccessiveSolution } from "../../lp/successive.js";
-import { largestResidual, RESIDUAL_TOLERANCE, type Residual } from "../nonlinear/stage.js";
+import { HighsSteps, type NonlinearProgram } from "../../lp/linearized.js";
+import type { SuccessiveOptions, SuccessiveSolution } from "../../lp/successive.js";
+import { minimizeWithUnits } from "../nonlinear/commitment.js";
+import { largestResidual, noPlanError, RESIDUAL_TOLERANCE, type Residual } from "../nonlinear/residual.js";
 import { operationReader, type Operation } from "../../hydro/operation.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { buildMultiblock, type MultiblockProblem, type Placed } from "./problem.js";
+import { measureCurve, onConvolution, type MeasuredCurve } from "./refine.js";
 
 /**
  * The order of the levels makes the programs too degenerate for a cold simplex. The first point has idle turbines, so
  * the second program too is far from the one before it.
  */
 const INTERIOR_SOLVES = 2;
+
+const DEFAULT_ROUNDS = 500;
+/** Of a stage's demand. */
+export const CURVE_TOLERANCE = 1e-3;
+const FINENESS = [2, 8, 32, 32];
+const REFINING_RADIUS = 0.1;
+const HARD_LIMITS =
+  "The multiblock model cannot keep every hard limit. Its first level has the record's least inflow in every stage, " +
+  "so put a price on final volumes, releases and withdrawals.";
 
 export type PlanOptions = Pick<SuccessiveOptions, "tolerance" | "iterations" | "timeLimitSeconds" | "onIteration">;
 
@@ -26,6 +38,8 @@ export interface MultiblockPlan {
   problem: MultiblockProblem;
   solution: SuccessiveSolution;
   residual?: Residual;
+  /** By stage, at the solution. */
+  curves: MeasuredCurve[];
   /** As [level][stage − 1]. */
   rivers: Operation[][];
   thermals: Operation[];
@@ -36,14 +50,8 @@ export interface MultiblockPlan {
 export async function planMultiblock(model: StudyModel, levels: number, options: PlanOptions): Promise<MultiblockPlan> {
   await loadHighs();
   const problem = await buildMultiblock(model, levels);
-  const solution = solveOrExplain(problem, options);
+  const { solution, curves } = solveAndRefine(problem, options);
   const residual = largestResidual(problem.nonlinear, solution.violations);
-  if (solution.status === "stuck") {
-    throw new InfeasibleError(
-      `No multiblock plan was found that meets every limit: the ${residual?.row} is off by ` +
-        `${residual?.mw.toPrecision(3)} MW. Put a price on the hard limits.`,
-    );
-  }
   const operationsOf = (half: StudyModel, stages: Placed[]) => {
     const read = operationReader(half);
     return stages.map(({ step: { node, values: randomValues, weight }, columnOf, layout, loss }) => {
@@ -57,6 +65,7 @@ export async function planMultiblock(model: StudyModel, levels: number, options:
     problem,
     solution,
     residual,
+    curves,
     rivers: problem.rivers.map((river) => operationsOf(problem.riverModel, river)),
     thermals: operationsOf(problem.thermalModel, problem.thermals),
     states: problem.thermals
@@ -65,21 +74,42 @@ export async function planMultiblock(model: StudyModel, levels: number, options:
   };
 }
 
-function solveOrExplain(problem: MultiblockProblem, options: PlanOptions): SuccessiveSolution {
-  try {
-    return minimizeSuccessively(problem, problem.start, {
-      ...options,
-      residualTolerance: RESIDUAL_TOLERANCE,
-      firstRadius: 1,
-      interiorSolves: INTERIOR_SOLVES,
-    });
-  } catch (error) {
-    if (!(error instanceof InfeasibleError)) throw error;
-    throw new InfeasibleError(
-      "The multiblock model cannot keep every hard limit. Its first level has the record's least inflow in every " +
-        "stage, so put a price on final volumes, releases and withdrawals.",
-    );
+export const largestCurveError = (curves: MeasuredCurve[]): number => Math.max(...curves.map(({ error }) => error));
+
+/** Solves on the fitted curves, and then on the convolution, ever less smoothed, until the plan's curves are true. */
+function solveAndRefine(problem: MultiblockProblem, options: PlanOptions): Pick<MultiblockPlan, "solution" | "curves"> {
+  const { tolerance, iterations = DEFAULT_ROUNDS, timeLimitSeconds = Infinity, onIteration } = options;
+  const deadline = performance.now() + 1000 * timeLimitSeconds;
+  let [rounds, basis]: [number, HighsSteps["basis"]] = [0, undefined];
+  const solve = (program: NonlinearProgram, start: Float64Array, firstRadius: number) => {
+    const solver = new HighsSteps(program, basis ? 0 : INTERIOR_SOLVES);
+    solver.basis = basis;
+    try {
+      const solution = minimizeWithUnits(program, start, {
+        ...{ solver, tolerance, firstRadius, residualTolerance: RESIDUAL_TOLERANCE, interiorSolves: INTERIOR_SOLVES },
+        iterations: iterations - rounds,
+        timeLimitSeconds: (deadline - performance.now()) / 1000,
+        onIteration: (progress) => onIteration?.({ ...progress, iterations: rounds + progress.iterations }),
+      });
+      [rounds, basis] = [rounds + solution.iterations, solver.basis];
+      return { solution, curves: problem.intervals.map((interval) => measureCurve(interval, solution.values)) };
+    } catch (error) {
+      throw error instanceof InfeasibleError ? new InfeasibleError(HARD_LIMITS) : error;
+    } finally {
+      solver.dispose();
+    }
+  };
+  let plan = solve(problem, problem.start, 1);
+  let { status } = plan.solution;
+  if (status === "stuck") throw noPlanError(problem, plan.solution.violations);
+  for (let pass = 0, last = plan; pass < FINENESS.length; pass++) {
+    if (status !== "converged" || largestCurveError(plan.curves) <= CURVE_TOLERANCE) break;
+    last = solve(onConvolution(problem, last.curves, FINENESS[pass]), last.solution.values, REFINING_RADIUS);
+    if (last.solution.status === "stuck") break;
+    status = last.solution.status;
+    if (status === "converged" && largestCurveError(last.curves) < largestCurveError(plan.curves)) plan = last;
   }
+  return { ...plan, solution: { ...plan.solution, status, iterations: rounds } };
 }
 
 function plannedStates(

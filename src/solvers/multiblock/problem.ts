@@ -6,9 +6,9 @@ import { weighPath, type WeightedStep } from "../../engine/simulation/sampling.j
 import { placePath, type PlacedStage } from "../../engine/extensive/unroll.js";
 import { minimize } from "../../lp/highs.js";
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
-import type { NonlinearProgram } from "../../lp/successive.js";
+import type { NonlinearProgram, NonlinearRow } from "../../lp/successive.js";
 import type { SeriesPath } from "../../scenarios/record.js";
-import { headRows } from "../nonlinear/head-rows.js";
+import { headRows, placeRow } from "../nonlinear/head-rows.js";
 import { pathOfSeries } from "../../hydro/paths.js";
 import type { StageLayout } from "../../hydro/stage/build.js";
 import type { StudyModel } from "../../hydro/translate.js";
@@ -31,6 +31,8 @@ export interface Interval extends CurveRows {
 
 export interface MultiblockProblem extends NonlinearProgram {
   start: Float64Array;
+  /** The first of the nonlinear rows: those of the plants and pumps. */
+  heads: NonlinearRow[];
   riverModel: StudyModel;
   thermalModel: StudyModel;
   /** As [level][stage − 1]. */
@@ -90,16 +92,12 @@ export async function buildMultiblock(model: StudyModel, levels: number): Promis
   const heads = rivers.flatMap((river, level) =>
     river.flatMap(({ step, columnOf, outgoing }, at) => {
       riverModel.program.initialState.forEach((volume, state) => (point[outgoing[state]] = volume));
-      return rowsOf[riverModel.program.nodes[step.node].template].map((row) => ({
-        ...row,
-        name: `${row.name} in stage ${at + 1}, level ${level + 1}`,
-        inputs: row.inputs.map((input) => columnOf[input]),
-        terms: row.terms.map(([source, factor]): Term => [columnOf[source], factor]),
-      }));
+      const rows = rowsOf[riverModel.program.nodes[step.node].template];
+      return rows.map((row) => placeRow(row, columnOf, `stage ${at + 1}, level ${level + 1}`));
     }),
   );
   const nonlinear = [...heads, ...intervals.flatMap((interval) => interval.nonlinear)];
-  return { linear, nonlinear, start: point, riverModel, thermalModel, rivers, thermals, intervals };
+  return { linear, nonlinear, start: point, heads, riverModel, thermalModel, rivers, thermals, intervals };
 }
 
 function place(lp: LinearProgramBuilder, half: StudyModel, series: SeriesPath, share: number, suffix = ""): Placed[] {

@@ -8,14 +8,15 @@ import { loadHighs } from "../../lp/highs.js";
 import type { DensePlane } from "../../lp/kernel-steps.js";
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
 import { HighsSteps, typicalCost, type NonlinearProgram } from "../../lp/linearized.js";
-import { minimizeSuccessively, type NonlinearRow } from "../../lp/successive.js";
+import type { NonlinearRow } from "../../lp/successive.js";
 import type { Program } from "../../program/program.js";
 import type { Study } from "../../hydro/system.js";
 import type { StudyModel, TranslateOptions } from "../../hydro/translate.js";
-import { headRows } from "./head-rows.js";
-import { largestResidual, RESIDUAL_TOLERANCE } from "./stage.js";
+import { minimizeWithUnits, PLAN_REACH } from "./commitment.js";
+import { headRows, placeRow } from "./head-rows.js";
+import { largestResidual, RESIDUAL_TOLERANCE } from "./residual.js";
 import { shareOf, type HeadSolution, type Visit } from "./visits.js";
-import { placeRow, stageResult } from "./whole.js";
+import { stageResult } from "./whole.js";
 
 /** Plain data, from which a thread can build the model. */
 export interface PieceJob {
@@ -59,8 +60,7 @@ export function pieceRunner(model: StudyModel): PieceRunner {
   return async (task) => {
     await loadHighs();
     try {
-      const solution = solvePiece(model.program, rows, task);
-      return solution.status === "stuck" ? undefined : solution;
+      return solvePiece(model.program, rows, task);
     } catch (error) {
       if (error instanceof InfeasibleError || error instanceof NumericalError) return undefined;
       throw error;
@@ -68,7 +68,7 @@ export function pieceRunner(model: StudyModel): PieceRunner {
   };
 }
 
-function solvePiece(program: Program, rows: NonlinearRow[][], task: PieceTask): PieceSolution {
+function solvePiece(program: Program, rows: NonlinearRow[][], task: PieceTask): PieceSolution | undefined {
   const { visits, incoming, basis, tolerance, deadline } = task;
   // Costs are stated as if the piece were certain, which keeps them at the size that the solver's prices expect.
   const unit = visits.length > 0 ? shareOf(visits[0]) : 1;
@@ -83,7 +83,8 @@ function solvePiece(program: Program, rows: NonlinearRow[][], task: PieceTask): 
   try {
     const timeLimitSeconds = (deadline - Date.now()) / 1000;
     const options = { solver, tolerance, residualTolerance: RESIDUAL_TOLERANCE, timeLimitSeconds };
-    const solution = minimizeSuccessively(problem, point, options);
+    const solution = minimizeWithUnits(problem, point, { ...options, firstReach: PLAN_REACH });
+    if (solution.status === "stuck") return undefined;
     const stages = visits.map((visit, index): StageResult =>
       stageResult(program, { ...visit, ...placed[index] }, solution, shareOf(visit) / unit),
     );

@@ -4,14 +4,20 @@ import type { SolverChoice } from "../../lp/create-resolver.js";
 import { kernelShape, KernelSteps, type DensePlanes, type KernelShape } from "../../lp/kernel-steps.js";
 import { copyProgram } from "../../lp/linear-program.js";
 import type { Basis } from "../../lp/resolver.js";
-import { minimizeSuccessively, type NonlinearRow, type SuccessiveSolution } from "../../lp/successive.js";
+import type { NonlinearProgram, NonlinearRow, SuccessiveSolution } from "../../lp/successive.js";
 import { applyOutcome } from "../../program/patch.js";
 import type { PathStep, StageTemplate } from "../../program/program.js";
 import type { StudyModel } from "../../hydro/translate.js";
+import { minimizeWithUnits } from "./commitment.js";
 import { headRows } from "./head-rows.js";
+import { relaxedProgram } from "./relaxation.js";
+import { noPlanError, RESIDUAL_TOLERANCE } from "./residual.js";
 
-/** As a share of a plant's capacity. */
-export const RESIDUAL_TOLERANCE = 1e-6;
+/** A stage is solved by the thousand, so its branch and bound is brief, and ends with the first pass that gains nothing. */
+const STAGE_SEARCH = { work: 4000, leastReach: 1, firstRadius: 0.5, residualTolerance: RESIDUAL_TOLERANCE };
+
+/** Of the stage under the true output, and of its relaxation. */
+export type StageBases = Partial<Record<"true" | "relaxed", Basis>>;
 
 /** What a node's outgoing state costs later, and what it must keep to. */
 export type StagePolicy = Pick<DensePlanes, "cuts" | "limits">;
@@ -19,20 +25,20 @@ export type StagePolicy = Pick<DensePlanes, "cuts" | "limits">;
 export interface StageTask {
   step: PathStep;
   incoming: Float64Array;
-  basis?: Basis;
+  bases: StageBases;
 }
 
 export interface StageSolution extends SuccessiveSolution {
   /** Without the future cost. */
   cost: number;
   outgoing: Float64Array;
-  basis: Basis;
+  bases: StageBases;
 }
 
 export class TrueStages {
   /** By template. */
-  readonly rows: NonlinearRow[][];
-  private readonly shapes = new Map<StagePolicy, Map<number, KernelShape>>();
+  private readonly rows: NonlinearRow[][];
+  private readonly shapes = new Map<StagePolicy, Map<string, KernelShape>>();
 
   /**
    * `model` must have been made with `freeOutput`. `policies` is by node; nodes that share one share the work of
@@ -47,14 +53,14 @@ export class TrueStages {
     this.rows = headRows(model);
   }
 
-  solve({ step, incoming, basis }: StageTask): StageSolution {
+  solve({ step, incoming, bases }: StageTask): StageSolution {
     const { program } = this.model;
-    const { template, noise } = program.nodes[step.node];
+    const { template, noise, name } = program.nodes[step.node];
     const linear = this.stageOf(step.node);
     const future = linear.cost.length - 1;
     applyOutcome(linear, program.noises[noise].targets, step.values);
     const point = new Float64Array(linear.cost.length);
-    // The search starts from idle turbines and unchanged volumes.
+    // The first linear program is made at unchanged volumes.
     if (incoming.length === linear.outgoing.length)
       linear.outgoing.forEach((column, state) => (point[column] = incoming[state]));
     linear.incoming.forEach((column, state) => (linear.lower[column] = linear.upper[column] = incoming[state]));
@@ -68,28 +74,32 @@ export class TrueStages {
     );
 
     const problem = { linear, nonlinear: this.rows[template] };
-    const solver = new KernelSteps(problem, this.shapeOf(step.node), basis, this.solver);
+    const solvers = new Map<keyof StageBases, KernelSteps>();
+    const solverOf = (kind: keyof StageBases, stage: NonlinearProgram) => {
+      solvers.set(kind, new KernelSteps(stage, this.shapeOf(step.node, kind), bases[kind], this.solver));
+      return solvers.get(kind)!;
+    };
     try {
-      const options = { solver, tolerance: this.tolerance, residualTolerance: RESIDUAL_TOLERANCE, firstRadius: 0.5 };
-      const solution = minimizeSuccessively(problem, point, { ...options, isStartInfeasible: breaksLimit });
-      const { values, objective } = solution;
+      const solution = minimizeWithUnits(problem, point, {
+        ...STAGE_SEARCH,
+        solver: solverOf("true", problem),
+        relaxedSolver: (relaxed) => solverOf("relaxed", relaxed),
+        tolerance: this.tolerance,
+        isStartInfeasible: breaksLimit,
+      });
+      const { values, objective, violations, status } = solution;
+      if (status === "stuck" || solution.residual > RESIDUAL_TOLERANCE)
+        throw noPlanError(problem, violations, ` in ${name}`);
       return {
         ...solution,
         values: values.subarray(0, future),
         cost: objective - linear.cost[future] * values[future],
         outgoing: Float64Array.from(linear.outgoing, (column) => clamp(values[column], linear, column)),
-        basis: solver.basis(),
+        bases: Object.fromEntries([...solvers].map(([kind, solver]) => [kind, solver.basis()])),
       };
     } finally {
-      solver.dispose();
+      for (const solver of solvers.values()) solver.dispose();
     }
-  }
-
-  /** The row that a solution misses by the largest share of its scale. */
-  worstRow(node: number, { violations }: Pick<SuccessiveSolution, "violations">): Residual | undefined {
-    const { template, name } = this.model.program.nodes[node];
-    const worst = largestResidual(this.rows[template], violations);
-    return worst && { ...worst, row: `${worst.row} in ${name}` };
   }
 
   private policyOf(node: number): StagePolicy {
@@ -111,18 +121,19 @@ export class TrueStages {
   }
 
   /** Made from the template alone, so that no result depends on which stages were solved before it. */
-  private shapeOf(node: number): KernelShape {
+  private shapeOf(node: number, kind: keyof StageBases): KernelShape {
     const { template } = this.model.program.nodes[node];
     const policy = this.policyOf(node);
-    const byTemplate = this.shapes.get(policy) ?? new Map<number, KernelShape>();
+    const byTemplate = this.shapes.get(policy) ?? new Map<string, KernelShape>();
     this.shapes.set(policy, byTemplate);
-    let shape = byTemplate.get(template);
+    let shape = byTemplate.get(`${kind} ${template}`);
     if (shape) return shape;
     const linear = this.stageOf(node);
     const idle = linear.cost.map((_, column) => clamp(0, linear, column));
     const dense = { point: linear.outgoing, height: linear.cost.length - 1, ...policy };
-    shape = kernelShape({ linear, nonlinear: this.rows[template] }, idle, dense);
-    byTemplate.set(template, shape);
+    const problem = { linear, nonlinear: this.rows[template] };
+    shape = kernelShape(kind === "true" ? problem : relaxedProgram(problem), idle, dense);
+    byTemplate.set(`${kind} ${template}`, shape);
     return shape;
   }
 }
@@ -131,19 +142,3 @@ const NO_POLICY: StagePolicy = { cuts: [], limits: [] };
 
 const clamp = (value: number, { lower, upper }: StageTemplate, column: number) =>
   Math.min(upper[column], Math.max(lower[column], value));
-
-export interface Residual {
-  row: string;
-  mw: number;
-  /** Of the machine's capacity. */
-  share: number;
-}
-
-export function largestResidual(rows: readonly NonlinearRow[], violations: Float64Array): Residual | undefined {
-  let worst: Residual | undefined;
-  rows.forEach(({ name, scale }, index) => {
-    const share = violations[index] / scale;
-    if (!worst || share > worst.share) worst = { row: name, mw: violations[index], share };
-  });
-  return worst;
-}

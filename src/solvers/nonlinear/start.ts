@@ -1,4 +1,7 @@
+import { sum } from "simple-statistics";
 import type { Term } from "../../lp/linear-program.js";
+import type { MachineTerms } from "../../hydro/stage/stage.js";
+import { lotsOf } from "../../hydro/stage/units.js";
 import type { StudyModel } from "../../hydro/translate.js";
 
 const total = (terms: readonly Term[], values: Float64Array) =>
@@ -24,7 +27,20 @@ export function solutionCarrier(
           carried[column] = total(linearMachines[template][index][part], values) / coefficient;
         }
       }
+      spreadOverLots(machine, carried);
     });
     return carried;
   };
+}
+
+/** Gives each group's highest lot its part of the plant's flow and output, with as many units as that would fill. */
+function spreadOverLots(plant: MachineTerms, values: Float64Array): void {
+  const highest = lotsOf(plant).filter(({ lot }, at, all) => all[at + 1]?.lot.group !== lot.group);
+  const fullFlow = sum(highest.map(({ lot }) => lot.count * lot.high));
+  for (const { lot, count, flow, mw } of highest) {
+    const part = (lot.count * lot.high) / fullFlow;
+    values[flow] = part * total(plant.flow, values);
+    values[mw] = part * total(plant.mw, values);
+    values[count] = lot.isAlwaysOn ? lot.count : values[flow] / lot.high;
+  }
 }

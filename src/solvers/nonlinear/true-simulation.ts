@@ -1,12 +1,11 @@
 /** Runs policies along the same paths with every stage solved under the true head. */
-import { InfeasibleError, NumericalError } from "../../common/errors.js";
+import { InfeasibleError } from "../../common/errors.js";
 import type { WeightedStep } from "../../engine/simulation/sampling.js";
 import type { SolverChoice } from "../../lp/create-resolver.js";
 import { loadHighs } from "../../lp/highs.js";
-import type { Basis } from "../../lp/resolver.js";
 import type { Study } from "../../hydro/system.js";
 import { translateStudy, type TranslateOptions } from "../../hydro/translate.js";
-import { RESIDUAL_TOLERANCE, TrueStages, type StagePolicy } from "./stage.js";
+import { TrueStages, type StageBases, type StagePolicy } from "./stage.js";
 
 /** Of a stage's cost and all that follows it; far below the differences between policies. */
 const STAGE_TOLERANCE = 1e-6;
@@ -39,30 +38,25 @@ export async function trueSimulator(job: TrueSimulation): Promise<(path: Weighte
 function followPath(stages: TrueStages, path: WeightedStep[]): TrueCost {
   const begun = performance.now();
   let incoming = stages.model.program.initialState;
-  let basis: Basis | undefined;
+  let bases: StageBases = {};
   let [cost, residual] = [0, 0];
   for (const step of path) {
-    const solution = solveOrExplain(stages, step, incoming, basis);
-    ({ outgoing: incoming, basis } = solution);
+    const solution = solveOrExplain(stages, step, incoming, bases);
+    ({ outgoing: incoming, bases } = solution);
     cost += step.weight * solution.cost;
     residual = Math.max(residual, solution.residual);
   }
   return { cost, residual, seconds: (performance.now() - begun) / 1000 };
 }
 
-function solveOrExplain(stages: TrueStages, step: WeightedStep, incoming: Float64Array, basis: Basis | undefined) {
-  const { name } = stages.model.program.nodes[step.node];
-  const deadEnd = new InfeasibleError(
-    `Under the true output, a policy cannot meet every limit in ${name}. Add a deficit tier, or put a price on the hard limits.`,
-  );
+function solveOrExplain(stages: TrueStages, step: WeightedStep, incoming: Float64Array, bases: StageBases) {
   try {
-    const solution = stages.solve({ step, incoming, basis });
-    if (solution.status === "stuck") throw deadEnd;
-    if (solution.residual <= RESIDUAL_TOLERANCE) return solution;
-    throw new NumericalError(
-      `The ${stages.worstRow(step.node, solution)?.row} could not be brought to its true value.`,
-    );
+    return stages.solve({ step, incoming, bases });
   } catch (error) {
-    throw error instanceof InfeasibleError ? deadEnd : error;
+    if (!(error instanceof InfeasibleError)) throw error;
+    throw new InfeasibleError(
+      `Under the true output, a policy cannot meet every limit in ${stages.model.program.nodes[step.node].name}. ` +
+        "Add a deficit tier, or put a price on the hard limits.",
+    );
   }
 }

@@ -2,7 +2,7 @@
 import type { StageResult } from "../../engine/results.js";
 import type { WeightedStep } from "../../engine/simulation/sampling.js";
 import { outcomeValues, type Program } from "../../program/program.js";
-import type { Residual } from "./stage.js";
+import type { Residual } from "./residual.js";
 
 export interface Visit extends WeightedStep {
   /** -1 in the first stage. Parents come before their children. */
@@ -17,7 +17,7 @@ export interface HeadProgress {
 }
 
 export interface HeadSolution extends HeadProgress {
-  status: "converged" | "stuck" | "iteration limit" | "time limit";
+  status: "converged" | "iteration limit" | "time limit";
   residual: Residual | undefined;
   /** By visit. */
   stages: StageResult[];

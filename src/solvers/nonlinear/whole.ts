@@ -1,12 +1,14 @@
 /** The nonlinear head model on a tree, as successive linear programs on its whole extensive form. */
+import { InfeasibleError } from "../../common/errors.js";
 import { buildExtensive, type TreeNode } from "../../engine/extensive/extensive.js";
 import { analyzeGraph } from "../../engine/prepare/graph.js";
 import type { StageResult } from "../../engine/results.js";
-import { minimizeSuccessively, type NonlinearRow, type SuccessiveSolution } from "../../lp/successive.js";
+import type { SuccessiveSolution } from "../../lp/successive.js";
 import { outcomeValues, type Program } from "../../program/program.js";
 import type { StudyModel } from "../../hydro/translate.js";
-import { headRows } from "./head-rows.js";
-import { largestResidual, RESIDUAL_TOLERANCE } from "./stage.js";
+import { minimizeWithUnits, PLAN_REACH } from "./commitment.js";
+import { headRows, placeRow } from "./head-rows.js";
+import { largestResidual, noPlanError, RESIDUAL_TOLERANCE } from "./residual.js";
 import type { HeadOptions, HeadSolution } from "./visits.js";
 
 /** `model` must have been made with `freeOutput`; `start` is by visit, and by column of its template. */
@@ -20,14 +22,22 @@ export function solveWhole(model: StudyModel, start: Float64Array[], options: He
     columnOf.forEach((column, source) => (point[column] = start[visit][source]));
     return rowsOf[template].map((row) => placeRow(row, columnOf, name));
   });
-  const solution = minimizeSuccessively({ linear, nonlinear }, point, {
-    tolerance: options.gap,
-    residualTolerance: RESIDUAL_TOLERANCE,
-    iterations: options.iterations,
-    timeLimitSeconds: (options.deadline - performance.now()) / 1000,
-    onIteration: options.onIteration,
-  });
+  const problem = { linear, nonlinear };
+  let solution: SuccessiveSolution;
+  try {
+    solution = minimizeWithUnits(problem, point, {
+      tolerance: options.gap,
+      residualTolerance: RESIDUAL_TOLERANCE,
+      iterations: options.iterations,
+      timeLimitSeconds: (options.deadline - performance.now()) / 1000,
+      onIteration: options.onIteration,
+      firstReach: PLAN_REACH,
+    });
+  } catch (error) {
+    throw error instanceof InfeasibleError ? noPlanError(problem) : error;
+  }
   const { status, iterations, objective, violations } = solution;
+  if (status === "stuck") throw noPlanError(problem, violations);
   const residual = largestResidual(nonlinear, violations);
   // Under a risk measure a node's weight in the objective is not its probability, so its duals are left undefined.
   const { isRiskAverse } = analyzeGraph(program);
@@ -35,15 +45,6 @@ export function solveWhole(model: StudyModel, start: Float64Array[], options: He
     stageResult(program, at, solution, isRiskAverse ? NaN : at.probability * at.weight),
   );
   return { status, iterations, objective, residual, stages };
-}
-
-export function placeRow(row: NonlinearRow, columnOf: Int32Array, place: string): NonlinearRow {
-  return {
-    ...row,
-    name: `${row.name} in ${place}`,
-    inputs: row.inputs.map((column) => columnOf[column]),
-    terms: row.terms.map(([column, coefficient]) => [columnOf[column], coefficient]),
-  };
 }
 
 /** `share` is the weight of the node's cost in the objective that was solved. */
