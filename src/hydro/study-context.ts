@@ -1,10 +1,11 @@
 /** Works out what holds for the whole study, before any stage is built. */
 import type { ScenarioProcess } from "../scenarios/process.js";
-import { changesTo, systemAtMost } from "./changes.js";
+import { periodsOf } from "./calendar.js";
+import { changesTo, systemAt, systemAtMost } from "./changes.js";
 import { type MachineOptions, plantModels, productivities, pumpModels } from "./machines.js";
-import type { StudyContext, TerminalCuts } from "./stage/context.js";
+import type { PlantModel, StudyContext, TerminalCuts } from "./stage/context.js";
 import type { Study } from "./system.js";
-import { energyYields, pricesAboveWater } from "./yields.js";
+import { pricesAboveWater, stageYields } from "./yields.js";
 
 export function studyContext(
   study: Study,
@@ -31,8 +32,16 @@ export function studyContext(
     stores,
     plantModels: models,
     pumpModels: pumpModels(study, options),
-    yields: energyYields(largest, productivities(models, "typical")),
+    yields: bestYields(study, models),
     makeUpPrices: process.lags ? pricesAboveWater(largest, best, stages, terminalCuts) : [],
     terminalCuts,
   };
+}
+
+function bestYields(study: Study, models: PlantModel[]): number[] {
+  const { system } = study;
+  const changes = system.changes.filter(({ table }) => table === "plants" || table === "canals");
+  return periodsOf(changes.length > 0 ? study : { ...study, stages: 1 })
+    .map((period) => stageYields(systemAt({ ...system, changes }, period), models))
+    .reduce((best, yields) => best.map((most, row) => Math.max(most, yields[row])));
 }

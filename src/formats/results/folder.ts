@@ -1,21 +1,18 @@
-import { realpathSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { writeFileAtomic } from "../files.js";
 import type { PlainTable, Value } from "../tables/table.js";
 import { CsvWriter, writeCsv } from "../tables/write-csv.js";
-import { earlierSummary } from "./ledger.js";
 import { type Summary, SUMMARY_FILE } from "./summary.js";
 
 const WORKBOOK_FILE = "results.xlsx";
 
 export type RowSink = (row: readonly Value[]) => void;
 
-/** The files of one result. The caller holds the folder's lock. */
+/** The files of one result. The caller has claimed the folder. */
 export class ResultFolder {
   private readonly written = new Set<string>();
   private readonly streams = new Map<string, CsvWriter>();
   private readonly sheets?: Map<string, { columns: readonly string[]; rows: (readonly Value[])[] }>;
-  private readonly earlierFiles: string[];
 
   /** For a workbook, every row is also kept in memory. */
   constructor(
@@ -23,7 +20,6 @@ export class ResultFolder {
     hasWorkbook = false,
   ) {
     if (hasWorkbook) this.sheets = new Map();
-    this.earlierFiles = earlierSummary(path).files ?? [];
   }
 
   get files(): string[] {
@@ -88,16 +84,6 @@ export class ResultFolder {
 
   writeSummary(summary: Omit<Summary, "files">): void {
     writeFileAtomic(join(this.path, SUMMARY_FILE), `${JSON.stringify({ ...summary, files: this.files })}\n`);
-  }
-
-  /** Removes the files that the folder's last result listed and this one has not replaced, unless they are inputs. */
-  removeStale(inputs: readonly string[]): void {
-    const kept = new Set(inputs.filter((input) => existsSync(input)).map((input) => realpathSync(input)));
-    for (const file of this.earlierFiles) {
-      const path = join(this.path, file);
-      if (this.written.has(file) || file === SUMMARY_FILE || !existsSync(path)) continue;
-      if (!kept.has(realpathSync(path))) rmSync(path);
-    }
   }
 }
 

@@ -33,7 +33,7 @@ export interface StudyContext {
   plantModels: PlantModel[];
   /** By pump: its consumption where its row gives none, and whether that is left to the caller. */
   pumpModels: { consumption: number; free: boolean }[];
-  /** By reservoir: MWh for each unit of volume, with every plant built. A stage has its own. */
+  /** By reservoir: MWh for each unit of volume, in the stage where that is most. A stage has its own. */
   yields: number[];
   /** By reservoir: the price of the water that makes up for a negative inflow of a model with lags. */
   makeUpPrices: (number | undefined)[];

@@ -115,7 +115,6 @@ export async function finishResults<Found extends Result>(
   folder.closeStreams();
   await steps.attempt("the workbook", () => folder.writeWorkbook(result));
   folder.writeSummary(summary);
-  folder.removeStale(input.files);
   await steps.attempt("the report", async () => {
     const { REPORT_FILE, writeReport } = await import("./report.js");
     await writeReport(folder.path);
