@@ -21,6 +21,8 @@ import { runOnThreads } from "../../parallel/production-pool.js";
 import { withSession, type SessionOptions } from "../../parallel/session.js";
 import type { Program } from "../../program/program.js";
 import { terminalCutsOf } from "../input/input.js";
+import { withExactMakeUp } from "../../hydro/paths.js";
+import { measureMakeUp } from "../simulation/make-up.js";
 import { fitInParallel, withHeadCase, type HeadJobOptions } from "./production.js";
 
 export const DEFAULT_COMPARED_PATHS = 100;
@@ -64,10 +66,11 @@ export function compareProduction(path: string, options: CompareOptions): Promis
     const piecewise = await trainUnder("piecewise", { ...study, production: "piecewise" }, translation, trainer);
 
     const trueStudy = everyPlantUnder("piecewise", study);
-    const { program, process, notices } = await translateStudy(trueStudy, { ...translation, freeOutput: true });
+    const model = await translateStudy(trueStudy, { ...translation, freeOutput: true });
+    const { program, process, notices } = model;
     notices.forEach((notice) => tell(notice));
     const policies = [constant, piecewise].map(({ policy }) => stagePolicies(policy));
-    const paths = samplePaths(program, seed, simulations);
+    const paths = samplePaths(program, seed, simulations).map((path) => withExactMakeUp(model, path));
     const costs = await simulateTruly({ study: trueStudy, options: translation, policies, solver }, paths, {
       workers,
       signal,
@@ -100,6 +103,8 @@ export function compareProduction(path: string, options: CompareOptions): Promis
         `Costs are means over ${simulations} sampled paths, each stage solved to a local optimum under the true output.`,
         ...(study.risk ? ["The policies were trained under a risk measure, which a mean cost does not judge."] : []),
         ...process.caveats,
+        ...constant.caveats,
+        ...piecewise.caveats,
       ],
     };
   });
@@ -134,10 +139,14 @@ interface Trainer {
 
 async function trainUnder(name: ProductionModel, study: Study, translation: TranslateOptions, trainer: Trainer) {
   trainer.tell(`Training under ${name} production.`);
-  const { program } = await translateStudy(study, translation);
-  const result = await withSession(program, trainer.session, (session) => train(session, trainer.training));
-  trainer.training.signal?.throwIfAborted();
-  return result;
+  const model = await translateStudy(study, translation);
+  const { signal } = trainer.training;
+  return withSession(model.program, trainer.session, async (session) => {
+    const result = await train(session, trainer.training);
+    signal?.throwIfAborted();
+    const { caveats } = await measureMakeUp({ input: { model, source: translation }, session, result }, signal);
+    return { ...result, caveats: caveats.map((caveat) => `Under ${name} production: ${caveat}`) };
+  });
 }
 
 /** By node; nodes with the same future share one. */

@@ -17,6 +17,7 @@ import {
   type Visit,
 } from "../../solvers/nonlinear/visits.js";
 import { solveWhole } from "../../solvers/nonlinear/whole.js";
+import { plannedInflowCaveats } from "../../formats/results/artificial-inflow.js";
 import { operationReader, type Operation } from "../../hydro/operation.js";
 import type { Quantity } from "../../hydro/quantities.js";
 import { translateProcess, type StudyModel } from "../../hydro/translate.js";
@@ -109,6 +110,7 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
     solution ??= solveWhole(free, start, limits);
     const { status, objective, residual } = solution;
     write(planTables(free, visits, solution));
+    const nodes = solution.stages.map(operationReader(free)).map((operation, at) => ({ ...visits[at], operation }));
     return {
       objective,
       linearObjective: first.objective,
@@ -120,7 +122,7 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
       currency: study.currency,
       seconds: seconds(),
       linearSeconds,
-      caveats: caveatsOf(linear, free, status),
+      caveats: [...caveatsOf(linear, free, status), ...plannedInflowCaveats(free, nodes)],
     };
   });
 }
