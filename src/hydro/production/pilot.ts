@@ -20,7 +20,7 @@ const RELEASE_SHARE = { empty: 0.95, full: 1.4 };
  * The more years of flow a lake holds, the more it follows prices and not its river. Its release is moved either way by
  * up to that many times the turbines' flow, and by no more than this share of it.
  */
-const MOST_SHAKE = 0.6;
+const MOST_SHAKE = 0.5;
 const YEAR_HOURS = 8760;
 
 /** What the pilot saw of one reservoir. Volumes are stage means. */

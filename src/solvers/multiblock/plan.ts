@@ -22,6 +22,8 @@ const DEFAULT_ROUNDS = 500;
 export const CURVE_TOLERANCE = 1e-3;
 const FINENESS = [2, 8, 32, 32];
 const REFINING_RADIUS = 0.1;
+/** The units are chosen again with each refinement, so each branch and bound is brief. */
+const BRANCHING_WORK = 8000;
 const HARD_LIMITS =
   "The multiblock model cannot keep every hard limit. Its first level has the record's least inflow in every stage, " +
   "so put a price on final volumes, releases and withdrawals.";
@@ -87,6 +89,7 @@ function solveAndRefine(problem: MultiblockProblem, options: PlanOptions): Pick<
     try {
       const solution = minimizeWithUnits(program, start, {
         ...{ solver, tolerance, firstRadius, residualTolerance: RESIDUAL_TOLERANCE, interiorSolves: INTERIOR_SOLVES },
+        ...{ work: BRANCHING_WORK, firstReach: firstRadius },
         iterations: iterations - rounds,
         timeLimitSeconds: (deadline - performance.now()) / 1000,
         onIteration: (progress) => onIteration?.({ ...progress, iterations: rounds + progress.iterations }),

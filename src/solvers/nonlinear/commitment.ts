@@ -23,7 +23,7 @@ export interface CommitmentOptions extends SuccessiveOptions {
 /** A `firstReach` for a start that is a good plan, whose heads should not be left far behind. */
 export const PLAN_REACH = 0.1;
 
-const DEFAULTS = { work: 200_000, firstReach: 1, leastReach: 0.05 };
+const DEFAULTS = { work: 60_000, firstReach: 1, leastReach: 0.05 };
 const MOST_PASSES = 12;
 const MOST_NODES = 400;
 const NODES_A_CHOICE = 12;
