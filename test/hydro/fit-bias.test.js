@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { FitBiasMeter, fitBiasWarnings } from "../../dist/src/hydro/fit-bias.js";
+import { fittedOutputMw } from "../../dist/src/hydro/production/planes.js";
+import { fitStudy } from "../../dist/src/hydro/production/usage.js";
 import { unitGroup } from "./production/plants.js";
 import { expectNear, lake, modelOf, operationOf, plant, runMyopically, smallStudy, worstImbalance } from "./studies.js";
 
@@ -25,6 +27,19 @@ describe("the planes where they are used", () => {
     const trueMw = Math.min(demandMw, 0.009 * (40 + 0.001 * volume) * inflow);
     expect(plannedMw(operation) / trueMw).toBeCloseTo(1, 2);
     expect(operation.plantMw[0] / trueMw).toBeCloseTo(1, 6);
+  });
+
+  test("cover the volumes that a pump or the lake above can bring", async () => {
+    const empty = site([40, 0.1], { max: 300 });
+    const plants = [plant({ maxFlow: 100, head: head() })];
+    const above = { name: "Above", max: 3000, initial: 3000, spillsTo: "Lake" };
+    const feeder = plant({ name: "Top", reservoir: "Above", dischargesTo: "Lake", maxFlow: 90, productivity: 1 });
+    const pump = { name: "Lift", area: "A", to: "Lake", maxMw: 100, consumption: 1 };
+    for (const more of [{ pumps: [pump] }, { reservoirs: [empty, site([200], above)], plants: [...plants, feeder] }]) {
+      const [fit] = fitStudy(smallStudy({ demand: [100, 100], reservoirs: [empty], plants, ...more }));
+      // A full lake gives 63 MW, and an empty one 36.
+      expect(fittedOutputMw(fit, { volume: 300, flow: 100, spill: 0 })).toBeGreaterThan(50);
+    }
   });
 });
 

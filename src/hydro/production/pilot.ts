@@ -42,6 +42,7 @@ interface Lake extends PilotRun {
   /** Where each plant's flow goes, and its most. */
   outlets: { to?: Lake; flow: number }[];
   spillsTo?: Lake;
+  lakesBelow: number;
   meanFlow: number;
   /** Of the path in hand. */
   volume: number;
@@ -68,9 +69,14 @@ export function runPilot(study: Study, turbineFlows: number[]): Map<string, Pilo
   };
   const hoard: Rule = (_, unreleased) => unreleased;
   const drain: Rule = (lake, unreleased, volumePerFlow) => unreleased - lake.turbineFlow * volumePerFlow;
+  // A lake fills soonest while the one above it drains, and empties soonest while that one holds back.
+  const byTurns =
+    (parity: number): Rule =>
+    (lake, ...rest) =>
+      (lake.lakesBelow % 2 === parity ? hoard : drain)(lake, ...rest);
   const likely = likelyRule(study, random);
   for (const path of paths) {
-    for (const rule of [hoard, drain]) runPath(lakes, periods, path, rule, widen);
+    for (const rule of [hoard, drain, byTurns(0), byTurns(1)]) runPath(lakes, periods, path, rule, widen);
     runPath(lakes, periods, path, likely, (lake, volume, outflow) => {
       widen(lake, volume);
       lake.volumes.push(volume);
@@ -89,12 +95,14 @@ function lakesDownstream({ system, record }: Study, turbineFlows: number[]): Lak
     const outlets = system.plants.flatMap((plant, index) =>
       plant.reservoir === name ? { to: visit(plant.dischargesTo), flow: turbineFlows[index] } : [],
     );
+    const spillsTo = visit(reservoir.spillsTo);
     const lake: Lake = {
       reservoir,
       series: record.names.indexOf(reservoir.name),
       turbineFlow: outlets.reduce((total, { flow }) => total + flow, 0),
       outlets,
-      spillsTo: visit(reservoir.spillsTo),
+      spillsTo,
+      lakesBelow: 1 + ((outlets[0]?.to ?? spillsTo)?.lakesBelow ?? -1),
       meanFlow: 0,
       volume: 0,
       arriving: 0,

@@ -1,6 +1,7 @@
 /** Sums up the pilot's visits to each plant as a few weighted points, which its planes are fitted to. */
 import { mean, sum } from "simple-statistics";
-import type { Plant, Study } from "../system.js";
+import { changesTo } from "../changes.js";
+import type { Plant, PowerSystem, Study } from "../system.js";
 import { fitPlant } from "./fit.js";
 import { fitSettings, plantPhysics } from "./physics.js";
 import { runPilot, type PilotRun } from "./pilot.js";
@@ -32,6 +33,7 @@ export function plantsToFit(
   return plants.map((plant, index) => {
     const own = physics[index];
     if (!own || !isWanted(plant)) return undefined;
+    if (isBeyondPilot(study.system, plant.reservoir)) return own;
     const below = own.below && runs.get(own.head.tailwaterFrom!);
     return { ...own, usage: usageOf(runs.get(plant.reservoir)!, below, fullFlows[index], onCorners) };
   });
@@ -39,6 +41,12 @@ export function plantsToFit(
 
 export function fitStudy(study: Study, isWanted?: (plant: Plant) => boolean): (ProductionFit | undefined)[] {
   return plantsToFit(study, isWanted).map((plant) => plant && fitPlant(plant, fitSettings(study.system)));
+}
+
+/** The pilot runs no pumps or canals and keeps to a reservoir's own limits, so such a lake is fitted evenly. */
+function isBeyondPilot(system: PowerSystem, reservoir: string): boolean {
+  const isMoved = [...system.pumps, ...system.canals].some(({ from, to }) => from === reservoir || to === reservoir);
+  return isMoved || changesTo(system, "reservoirs", reservoir, "min", "max").length > 0;
 }
 
 function usageOf(run: PilotRun, below: PilotRun | undefined, fullFlow: number, onCorners: number): Usage {
