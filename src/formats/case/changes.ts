@@ -49,7 +49,9 @@ function readChange(reader: CaseReader, given: CaseRow<"changes">): LocatedChang
     "column",
   );
   const value =
-    column === undefined || Number.isNaN(given.value) ? undefined : parse(spec.columns[column], given.value, "value");
+    column === undefined || Number.isNaN(given.value)
+      ? undefined
+      : (parse(spec.columns[column], given.value, "value") as number | undefined);
   const idle = idleReason(reader, table, name);
   if (idle) complainAt("table")(`The change would have no effect: ${idle}. Remove it.`);
   if (column === "productivity" && reachesEnergyPlant(reader, name)) {
@@ -61,7 +63,7 @@ function readChange(reader: CaseReader, given: CaseRow<"changes">): LocatedChang
       row,
       table,
       column,
-      change: { table: field, name, field: camelCase(column), seasons, stages, value: given.value },
+      change: { table: field, name, field: camelCase(column), seasons, stages, value },
     },
   ];
 }

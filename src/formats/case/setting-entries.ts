@@ -1,6 +1,7 @@
 /** Settings as they were written, whether in study.yaml, on the `study` sheet or after --set. */
 import { readBytes } from "../files.js";
 import { LIMITS } from "../limits.js";
+import { errorFault } from "../tables/cell-errors.js";
 import { decodeText } from "../tables/decode.js";
 import type { Findings } from "../tables/findings.js";
 import { cleanText, findHeader, keyOf, quoted, type Cell, type Grid } from "../tables/grid.js";
@@ -28,7 +29,9 @@ export function sheetEntries({ file, rows }: Grid, keys: ReadonlySet<string>, fi
   return rows.flatMap(({ number, cells }, index) => {
     const [key = "", value = "", note = ""] = [keyColumn, valueColumn, noteColumn].map((column) => cells.at(column));
     const isTitle = index < firstSetting && (value === "" || (header.matches > 0 && index <= header.index));
-    if (isTitle || String(key).startsWith("#") || (key === "" && value === "")) return [];
+    const fault = errorFault(key);
+    if (fault) findings.problem({ file, row: number, message: fault.message });
+    if (fault || isTitle || String(key).startsWith("#") || (key === "" && value === "")) return [];
     if (key !== "") return { key: keyOf(key), value, place: { file, row: number }, note: String(note) || undefined };
     findings.problem({ file, row: number, message: `The value ${quoted(value)} has no key beside it. Add one.` });
     return [];

@@ -10,6 +10,7 @@ import {
   nameOf,
   nonNegative,
   number,
+  numberOrPercent,
 } from "../tables/columns.js";
 import { optional, positive, season, text, whole, type Columns } from "../tables/columns.js";
 import type { TableSpec } from "../tables/read-table.js";
@@ -258,7 +259,7 @@ export function caseTables(seasonsPerYear: number | undefined) {
         column: text(),
         season: optional(span(season(seasonsPerYear), "wraps")),
         stage: stages,
-        value: number(),
+        value: numberOrPercent(),
       },
     },
     inflows: { isRequired: true, ...recordSpec(seasonsPerYear) },

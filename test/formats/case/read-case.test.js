@@ -6,7 +6,7 @@ import { readSeriesFile } from "../../../dist/src/formats/case/series-files.js";
 import { recordSpec } from "../../../dist/src/formats/case/table-specs.js";
 import { Findings } from "../../../dist/src/formats/tables/findings.js";
 import { describeShared, sharedPath } from "../../support/shared.js";
-import { editedCase, faultsOf, fixture, studyOf } from "./support.js";
+import { editedCase, example, faultsOf, fixture, studyOf } from "./support.js";
 
 const series = (...values) => Float64Array.from(values);
 
@@ -245,4 +245,10 @@ describeShared("the real cases", () => {
     const lists = [system.areas, system.thermals, system.reservoirs, system.plants, record.names, record.years];
     expect(lists.map((list) => list.length)).toEqual(sizes);
   });
+});
+
+it("takes a percentage in a change only where the changed column is a share", async () => {
+  const changing = (column) => editedCase({ "changes.csv": `table,column,value\nthermals,${column},12.5%\n` }, example);
+  expect((await studyOf(changing("outage_rate"))).system.changes[0].value).toBe(0.125);
+  expect(await faultsOf(changing("cost"))).toEqual([expect.stringMatching(/:2:value "12.5%" is a percentage/)]);
 });
