@@ -1,6 +1,8 @@
 /** Trees, series, fitted models and their validation as tables. */
 import type { ParModel } from "../scenarios/par-model.js";
 import type { ScenarioProcess } from "../scenarios/process.js";
+import type { RegionalModel } from "../scenarios/regional/model.js";
+import type { SystemValidation } from "../scenarios/system-validation.js";
 import type { NamedPath } from "../scenarios/record.js";
 import {
   probabilityGivenParent,
@@ -13,8 +15,9 @@ import type { Validation } from "../scenarios/validation.js";
 import type { PlainTable } from "./tables/table.js";
 
 /** The tables that describe a fitted model, by file name without its ending. */
-export function modelTables({ names, tree, par }: ScenarioProcess): Record<string, PlainTable> {
+export function modelTables({ names, tree, par, regional, wetness }: ScenarioProcess): Record<string, PlainTable> {
   if (par) return { autoregression: autoregressionTable(names, par) };
+  if (regional) return regionalTables(names, regional, wetness?.names ?? []);
   if (!tree) return {};
   return {
     tree: treeTable(names, tree.nodes),
@@ -71,10 +74,32 @@ function autoregressionTable(names: string[], { seasons }: ParModel): PlainTable
   const lags = Array.from({ length }, (_, index) => `lag_${index + 1}`);
   return {
     columns: ["series", "season", "mean", "deviation", "order", "intercept", "noise_deviation", ...lags],
-    rows: rows.map(({ name, season, mean, deviation, weights, intercept, reach, spread }) => [
-      ...[name, season, mean, deviation, weights.length, intercept, reach * spread],
+    rows: rows.map(({ name, season, mean, deviation, weights, order, intercept, reach, spread }) => [
+      ...[name, season, mean, deviation, order, intercept, reach * spread],
       ...lags.map((_, index) => weights[index]),
     ]),
+  };
+}
+
+function regionalTables(names: string[], { regions, seasons, choices }: RegionalModel, states: string[]) {
+  const regionOf = new Map(regions.flatMap(({ members }) => members.map((series) => [series, names[members[0]]])));
+  return {
+    regional: {
+      columns: ["series", "region", "season", "mean", "floor", ...states],
+      rows: names.flatMap((name, series) =>
+        seasons.map(({ means, floors, weights }, index) => [
+          ...[name, regionOf.get(series), index + 1, means[series], floors[series]],
+          ...weights[series],
+        ]),
+      ),
+    },
+    regional_choice: {
+      columns: ["kind", "regions", "memories", "ridge", "smoothing_months", "skill"],
+      rows: choices.map(({ kind, regions, memories, ridge, smoothing, skill }) => [
+        ...[kind, regions, memories.join(" "), ridge],
+        ...[Number.isFinite(smoothing) ? smoothing : "all", skill],
+      ]),
+    },
   };
 }
 
@@ -86,11 +111,30 @@ export function seriesTable(names: string[], paths: Iterable<NamedPath>): PlainT
   return { columns: ["scenario", "stage", ...names], rows: { [Symbol.iterator]: rows } };
 }
 
-export function validationTable({ comparisons }: Validation): PlainTable {
-  return {
-    columns: ["series", "season", "statistic", "record", "model"],
-    rows: comparisons.map(({ series, season, statistic, record, model }) => {
-      return [series, season, statistic.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`), record, model];
-    }),
+export function validationTable({ system, comparisons }: Validation): PlainTable {
+  const rows = comparisons.map(({ series, season, statistic, record, model }) => {
+    return [series, season, statistic.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`), record, model];
+  });
+  return { columns: ["series", "season", "statistic", "record", "model"], rows: [...systemRows(system), ...rows] };
+}
+
+function systemRows({ yearly, fiveYear, correlations }: SystemValidation) {
+  const pairs = {
+    yearly_deviation: yearly?.deviation,
+    five_year_deviation: fiveYear?.deviation,
+    driest_year: yearly?.driest,
+    driest_five_years: fiveYear?.driest,
   };
+  return [
+    ...Object.entries(pairs).flatMap(([name, pair]) =>
+      pair ? [["(energy)", undefined, name, pair.record, pair.model]] : [],
+    ),
+    ...correlations.map(({ areas, record, model }) => [
+      `(${areas.join(" and ")})`,
+      undefined,
+      "yearly_correlation",
+      record,
+      model,
+    ]),
+  ];
 }

@@ -1,9 +1,19 @@
 /** Series as the system feels them: summed in MW, and averaged over years. */
 import { mean, standardDeviation } from "simple-statistics";
-import type { SeriesPath } from "./record.js";
+import { rolesOf, type SeasonalRecord, type SeriesPath } from "./record.js";
 
 /** The long span over which a model is held to the record. */
 export const LONG_SPAN_YEARS = 5;
+/** By years in a span: a record with fewer spans says too little about their deviation. */
+export const FEWEST_SPANS = new Map([
+  [1, 10],
+  [LONG_SPAN_YEARS, 15],
+]);
+
+/** By series, the MW of hydro that a unit brings; 0 for what is no inflow. */
+export function inflowMw(record: SeasonalRecord): number[] {
+  return rolesOf(record).map(({ kind, mw }) => (kind === "inflow" ? mw : 0));
+}
 
 /** By stage. A gap in a series that has weight is a gap in the sum. */
 export function weightedSums(path: SeriesPath, weights: ArrayLike<number>): number[] {

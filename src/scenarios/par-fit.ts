@@ -9,7 +9,7 @@ export interface StandardFit {
   variances: number[];
 }
 
-const significance = 1.96;
+export const SIGNIFICANCE = 1.96;
 /** The share of a season's variance that is always left to the noise. */
 const leastNoiseVariance = 1e-4;
 /** Years over which the model's own covariances settle. */
@@ -41,14 +41,20 @@ export function fitStandardised(scores: Float64Array[], maxOrder: number): Stand
       const { count } = lagged[season][order];
       const weights = count > 2 * order ? solveYuleWalker(correlation, season, order) : undefined;
       if (!weights) break;
-      if (Math.abs(weights[order - 1]) > significance / Math.sqrt(count)) significant.push(weights);
+      if (Math.abs(weights[order - 1]) > SIGNIFICANCE / Math.sqrt(count)) significant.push(weights);
     }
     return significant;
   });
+  return withUnitVariance(withoutPerverseOrders(candidates), scores.map(isConstantSeason), maxOrder);
+}
+
+export const isConstantSeason = (scores: Float64Array) => pairedCorrelation(scores, scores).correlation === 0;
+
+/** Each season's highest candidate, but lower where a wetter past would otherwise give a drier forecast. */
+export function withoutPerverseOrders(candidates: number[][][]): number[][] {
   const highest = () => candidates.map((list) => list[list.length - 1]);
   for (let season; (season = firstPerverseSeason(highest())) !== undefined;) candidates[season].pop();
-  const isConstant = scores.map((_, season) => correlation(season, 0) === 0);
-  return withUnitVariance(highest(), isConstant, maxOrder);
+  return highest();
 }
 
 /** For each year, the score `lag` seasons before the given season. */
@@ -92,7 +98,7 @@ function firstPerverseSeason(weights: number[][]): number | undefined {
  * Sets each season's noise so that the model's long-run variance is the record's. The Yule-Walker variance would do so
  * only if all seasons had the same order, because a low order changes the correlations that later seasons rely on.
  */
-function withUnitVariance(fitted: number[][], isConstant: boolean[], maxOrder: number): StandardFit {
+export function withUnitVariance(fitted: number[][], isConstant: boolean[], maxOrder: number): StandardFit {
   const fit: StandardFit = { weights: [], variances: [] };
   const covariance = Array.from({ length: maxOrder + 1 }, () => new Array<number>(maxOrder + 1).fill(0));
   for (let step = 0; step < settlingYears * fitted.length; step++) {

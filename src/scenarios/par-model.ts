@@ -5,6 +5,7 @@
  */
 import { sampleSkewness } from "simple-statistics";
 import { seasonMoments } from "./moments.js";
+import { fitAnnual } from "./par-annual.js";
 import { seasonLoadings } from "./par-correlation.js";
 import { fitStandardised, scoresBefore } from "./par-fit.js";
 import { consecutiveYears, wrap, type SeasonalRecord } from "./record.js";
@@ -14,6 +15,8 @@ export interface SeasonTerms {
   deviation: number;
   intercept: number;
   weights: number[];
+  /** Of the lags that have weights of their own. Under PAR(p)-A, the annual mean adds its share to a year of lags. */
+  order: number;
   reach: number;
   /** The factor's standard deviation. */
   spread: number;
@@ -38,8 +41,8 @@ export interface ParModel {
  */
 const widestSpread = 1.5;
 
-export function fitPar(record: SeasonalRecord, maxOrder: number): ParModel {
-  const fits = record.names.map((_, series) => fitSeries(record, series, maxOrder));
+export function fitPar(record: SeasonalRecord, maxOrder: number, isAnnual = false): ParModel {
+  const fits = record.names.map((_, series) => fitSeries(record, series, maxOrder, isAnnual));
   const seasons = seasonLoadings(fits, record.seasonsPerYear).map((loadings, season) => ({
     terms: fits.map((fit) => fit.terms[season]),
     loadings,
@@ -47,7 +50,7 @@ export function fitPar(record: SeasonalRecord, maxOrder: number): ParModel {
   return { seasons, floors: fits.map((fit) => fit.floor) };
 }
 
-function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
+function fitSeries(record: SeasonalRecord, series: number, maxOrder: number, isAnnual: boolean) {
   const moments = Array.from({ length: record.seasonsPerYear }, (_, season) =>
     seasonMoments(record, season + 1, series),
   );
@@ -56,7 +59,9 @@ function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
   const scores = moments.map(({ mean, deviation }, season) =>
     Float64Array.from(years, (year) => (year[season][series] - mean) / (deviation || 1)),
   );
-  const fit = fitStandardised(scores, maxOrder);
+  const deviations = moments.map(({ deviation }) => deviation);
+  const annual = isAnnual ? fitAnnual(scores, deviations, maxOrder) : undefined;
+  const fit = annual ?? fitStandardised(scores, maxOrder);
   const terms = moments.map(({ mean, deviation }, season): SeasonTerms => {
     const before = (index: number) => moments[wrap(season - index - 1, moments.length)];
     const weights = fit.weights[season].map(
@@ -73,7 +78,7 @@ function fitSeries(record: SeasonalRecord, series: number, maxOrder: number) {
       lowestForecast - floor,
       widest,
     );
-    return { mean, deviation, intercept, weights, ...noise };
+    return { mean, deviation, intercept, weights, order: annual?.orders[season] ?? weights.length, ...noise };
   });
   return { ...fit, floor, terms, scores, spreads: terms.map(({ spread }) => spread) };
 }

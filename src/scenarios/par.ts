@@ -11,7 +11,7 @@ import { inflowDefaults, type FitSettings, type ParSettings } from "./settings.j
 const trialStages = 10_000;
 
 export function parSource(record: SeasonalRecord, settings: FitSettings, horizon: Horizon) {
-  const model = fitPar(record, settings.maxOrder ?? inflowDefaults.maxOrder);
+  const model = fitPar(record, settings.maxOrder ?? inflowDefaults.maxOrder, settings.annual);
   const { recent, notices } = startingValues(model, record, horizon, settings.recent);
   const sample = (random: Random, stages = horizon.stages) =>
     syntheticSeries(model, { ...horizon, stages }, recent, random);

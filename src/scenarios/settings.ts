@@ -20,6 +20,8 @@ interface StartSettings {
 export interface FitSettings extends StartSettings {
   /** `inflows.max_order`: the most lags of any series and season, from 0 to 12. Default 6. */
   maxOrder?: number;
+  /** `inflows.annual`: each series also follows its mean over the last year, which is PAR(p)-A. Default false. */
+  annual?: boolean;
 }
 
 /** Settings of the regional model, wherever one is fitted. Cross-validation chooses what is not given. */
@@ -79,6 +81,8 @@ export interface TreeSettings extends SourceSettings {
   softness?: number | "auto";
   /** `inflows.reduce_to`: cut the tree down to this many scenarios, before any extremes are added. Default: keep all. */
   reduceTo?: number;
+  /** `inflows.keep_extremes`: add the driest and the wettest series, and restore the variance of energy. Default false. */
+  keepExtremes?: boolean;
   /** From a table: scenarios to add, whose probabilities sum to less than 1. */
   extremes?: ExtremeScenario[];
   /** From the file `inflows.file`: the tree itself. Of the other settings only `reduceTo` and `extremes` go with it. */

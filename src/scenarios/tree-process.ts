@@ -1,8 +1,9 @@
 /** The `tree` model: a neural-gas tree or the user's own, perhaps reduced and with extremes added. */
-import { sum } from "simple-statistics";
+import { sum, variance } from "simple-statistics";
 import { InputError } from "../common/errors.js";
 import { randomStream } from "../common/random.js";
 import { nearestIndex, pointOf, seriesWeights } from "./distance.js";
+import { inflowMw } from "./energy.js";
 import { sampleOutcomes, walk, withKnownStart, type Graph } from "./layers.js";
 import { equallyLikely, type Horizon, type ScenarioEdge, type ScenarioProcess } from "./process.js";
 import { gapNotices, recordPaths, type SeasonalRecord } from "./record.js";
@@ -18,6 +19,7 @@ import {
   type TreeSummary,
 } from "./tree.js";
 import { addExtremes, reduceTree } from "./tree-edit.js";
+import { energyOf, energyVariance, restoreVariance, splitExtremes } from "./tree-extremes.js";
 import { errorCurve, fitTree, treeError, validatedSoftness, type TreeSource } from "./tree-fit.js";
 import { givenTree } from "./tree-given.js";
 import { defaultShape, leafCount, shapeFromBranching } from "./tree-shape.js";
@@ -33,17 +35,22 @@ export async function treeProcess(
   }
   const { paths, notices } = await sourceSeries(record, settings, horizon, seed);
   const source = { paths, weights: seriesWeights(record), isStartKnown: horizon.firstValues !== undefined };
+  const mw = inflowMw(record);
+  const { extremes, rest } = settings.keepExtremes ? splitExtremes(paths, mw) : { extremes: [], rest: paths };
+  const fitted = { ...source, paths: rest };
   let points: CurvePoint[] | undefined;
-  const curve = () => (points ??= errorCurve(source, seed));
-  const made = settings.given ? givenTree(settings.given, horizon) : neuralGasTree(source, settings, curve, seed);
+  const curve = () => (points ??= errorCurve(fitted, seed));
+  const made = settings.given ? givenTree(settings.given, horizon) : neuralGasTree(fitted, settings, curve, seed);
   let { tree } = made;
   if (settings.reduceTo !== undefined) tree = reduceTree(tree, settings.reduceTo, source.weights);
+  if (extremes.length > 0) tree = addExtremes(restoreVariance(tree, rest, extremes, mw), extremes, source.isStartKnown);
   if (settings.extremes) tree = addExtremes(tree, settings.extremes, source.isStartKnown);
-  const summary = { ...compareWithSource(tree, source), curve };
+  const summary = { ...compareWithSource(tree, source, mw), curve };
   const graph = graphOf(tree);
   const caveat =
     `Inflows are a tree of ${summary.scenarios} scenario${summary.scenarios === 1 ? "" : "s"}, with ` +
-    `${Math.round(100 * summary.varianceKept)}% of the variance of the ${isSynthetic(settings) ? "synthetic series" : "record"}.`;
+    `${Math.round(100 * summary.varianceKept)}% of the variance of the ${isSynthetic(settings) ? "synthetic series" : "record"}, ` +
+    `and ${Math.round(100 * summary.energyVarianceKept)}% of that of total energy.`;
   return {
     model: "tree",
     names: record.names,
@@ -116,17 +123,25 @@ function neuralGasTree(source: TreeSource, settings: TreeSettings, curve: () => 
   return { tree, notices };
 }
 
-function compareWithSource(tree: ScenarioTree, { paths, weights }: TreeSource): Omit<TreeSummary, "curve"> {
+function compareWithSource(
+  tree: ScenarioTree,
+  { paths, weights }: TreeSource,
+  mw: number[],
+): Omit<TreeSummary, "curve"> {
   const scenarios = scenariosOf(tree);
   const moments = { tree: stageMoments(scenarios), source: stageMoments(paths.map((values) => ({ values }))) };
   const varianceOf = ({ deviations }: StageMoments) =>
     sum(Array.from(pointOf(deviations, weights), (value) => value ** 2));
+  const energies = paths.map((path) => energyOf(path, mw));
+  const driest = scenarios.reduce((least, { values }) => Math.min(least, energyOf(values, mw)), Infinity);
   return {
     nodes: tree,
     scenarios: scenarios.length,
     sourceSeries: paths.length,
     quantisationError: treeError(tree, paths, weights),
     varianceKept: varianceOf(moments.source) > 0 ? varianceOf(moments.tree) / varianceOf(moments.source) : 1,
+    energyVarianceKept: variance(energies) > 0 ? energyVariance(tree, mw) / variance(energies) : 1,
+    drierShare: energies.filter((energy) => energy < driest - 1e-9 * Math.abs(driest)).length / paths.length,
     moments,
   };
 }

@@ -82,6 +82,10 @@ export interface TreeSummary {
   quantisationError: number;
   /** The tree's variance over the source's, in standardised values summed over stages and series. */
   varianceKept: number;
+  /** The same, of the scenarios' total inflow energy. */
+  energyVarianceKept: number;
+  /** The share of the source's series with less energy than the driest scenario. */
+  drierShare: number;
   moments: { tree: StageMoments; source: StageMoments };
   /** Computed on the first call, unless the size was chosen by it. */
   curve: () => CurvePoint[];

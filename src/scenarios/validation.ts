@@ -11,6 +11,7 @@ import {
   type SeasonStatistics,
   type SeriesSet,
 } from "./statistics.js";
+import { SystemComparison, systemWarnings, type Energies, type SystemValidation } from "./system-validation.js";
 
 /** What the comparisons call the sum of all series. */
 export const totalName = "(total)";
@@ -25,8 +26,8 @@ export interface Comparison {
   model: number;
 }
 
-export interface Validation {
-  comparisons: Comparison[];
+export interface ValidationSummary {
+  system: SystemValidation;
   /** Relative errors of the seasonal means, averaged over series and seasons with the record's mean flows as weights. */
   meanError: number;
   deviationError: number;
@@ -34,10 +35,29 @@ export interface Validation {
   least: number;
 }
 
+export interface Validation extends ValidationSummary {
+  comparisons: Comparison[];
+  warnings: string[];
+}
+
+export function summaryOfValidation({ system, meanError, deviationError, least }: Validation): ValidationSummary {
+  return { system, meanError, deviationError, least };
+}
+
 /** Series are drawn until they hold this many stages, or this many values; enough for seasonal means to about 1%. */
 const mostStages = 75_000;
 const mostValues = 2_000_000;
+/** Figures over years need a longer sample, of which only the sums are kept. */
+const mostValuesSummed = 8_000_000;
 const warmUpYears = 3;
+
+const mends: Record<InflowSettings["model"], string> = {
+  historical: "It draws each stage apart; inflows.model regional keeps long droughts.",
+  par: "inflows.model regional is fitted to these figures.",
+  lattice: "inflows.model regional is fitted to these figures.",
+  tree: "More scenarios help, and so does inflows.keep_extremes.",
+  regional: "Judge the policy on the record too; more inflows.regions keep areas apart.",
+};
 
 /**
  * A model that repeats by season is run in its steady state, in series as long as the record.
@@ -53,11 +73,22 @@ export async function validateInflows(
   const { seasonsPerYear } = record;
   const compareWith = (model: ScenarioProcess, recorded: SeriesSet, skipped: number) => {
     const stages = skipped + recorded.paths[0].length;
-    const count = Math.ceil(Math.min(mostStages, mostValues / record.names.length) / stages);
-    const paths = Array.from({ length: count }, (_, draw) =>
-      model.sample(randomStream(seed, "validation", draw), stages).slice(skipped),
+    const countFor = (values: number) => Math.ceil(Math.min(mostStages, values / record.names.length) / stages);
+    const comparison = new SystemComparison(record);
+    const size = recorded.paths.length;
+    const samples = Array.from({ length: Math.ceil(countFor(mostValuesSummed) / size) }, (): Energies[] => []);
+    const paths: SeriesSet["paths"] = [];
+    for (let draw = 0; draw < samples.length * size; draw++) {
+      const path = model.sample(randomStream(seed, "validation", draw), stages).slice(skipped);
+      if (draw < countFor(mostValues)) paths.push(path);
+      samples[Math.floor(draw / size)].push(comparison.energiesOf(path));
+    }
+    const system = comparison.compare(
+      recorded.paths.map((path) => comparison.energiesOf(path)),
+      samples,
     );
-    return compare(record.names, recorded, { ...recorded, paths });
+    const warnings = systemWarnings(system, mends[settings.model]);
+    return { system, warnings, ...compare(record.names, recorded, { ...recorded, paths }) };
   };
   if (settings.model === "tree") {
     const skipped = horizon.firstValues && horizon.stages > 1 ? 1 : 0;
@@ -71,7 +102,7 @@ export async function validateInflows(
   return compareWith(cyclic, recorded, warmUpYears * seasonsPerYear);
 }
 
-function compare(names: string[], recorded: SeriesSet, synthetic: SeriesSet): Validation {
+function compare(names: string[], recorded: SeriesSet, synthetic: SeriesSet) {
   const bySeries = comparisonsOf(names, recorded, synthetic);
   const totals = (set: SeriesSet) => ({ ...set, paths: set.paths.map((path) => path.map(totalOf)) });
   const ofTotal = names.length > 1 ? comparisonsOf([totalName], totals(recorded), totals(synthetic)) : [];

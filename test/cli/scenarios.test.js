@@ -56,8 +56,8 @@ test("synthetic series depend on the seed alone, and can be read as a file of se
   expect(first.map(({ values }) => values[0][0])).toEqual([12, 12, 12]);
   expect(again).toEqual(first);
   expect(other).not.toEqual(first);
-  // A heading, five statistics for each month, and four of droughts.
-  expect(linesOf(at("first", "validation.csv"))).toHaveLength(1 + 5 * 12 + 4);
+  // A heading, four figures of energy, five statistics for each month, and four of droughts.
+  expect(linesOf(at("first", "validation.csv"))).toHaveLength(1 + 4 + 5 * 12 + 4);
 });
 
 test("bad usage of the tree command exits with 2", async () => {

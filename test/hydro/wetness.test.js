@@ -1,5 +1,6 @@
 /** The regional model's states in the program. The reference is its whole tree, written out with no such states. */
 import { describe, expect, test } from "vitest";
+import { cutsOf, stateNamesOf } from "../../dist/src/engine/future-cost.js";
 import { train } from "../../dist/src/engine/train.js";
 import { pathOfSeries } from "../../dist/src/hydro/paths.js";
 import { translateProcess, translateStudy } from "../../dist/src/hydro/translate.js";
@@ -25,10 +26,10 @@ function persistentRecord() {
   };
 }
 
-function modelWith({ settings, firstInflow } = {}) {
+function modelWith({ settings, firstInflow, stages = STAGES, terminalCuts } = {}) {
   const recent = [Float64Array.of(20, 30, 0.7, 1.05, 1)];
   const study = smallStudy({
-    demand: Array(STAGES).fill(100),
+    demand: Array(stages).fill(100),
     thermals: [thermal("Coal", 20, 10), thermal("Gas", 15, 30)],
     renewables: [{ name: "Wind", area: "A", maxMw: 15 }],
     deficit: [{ depth: 1, cost: 200 }],
@@ -43,7 +44,7 @@ function modelWith({ settings, firstInflow } = {}) {
     ],
     settings: { inflows: { model: "regional", regions: 2, memories: [1, 6], recent }, ...settings },
   });
-  return translateStudy({ ...study, record: persistentRecord() }, { seed: 1 });
+  return translateStudy({ ...study, record: persistentRecord() }, { seed: 1, terminalCuts });
 }
 
 /** Every history as a node of its own, with plain values. */
@@ -106,6 +107,24 @@ describe("with regional states", () => {
       expectNear([...operation.inflow, available, operation.demandMw[0]], [inflow, tarn, 15 * wind, 100 * load]);
       expect(worstImbalance(model.study, operation)).toBeLessThan(1e-7);
     });
+  });
+
+  test("a study that ends on a longer one's cuts has the longer one's optimum", async () => {
+    const { program } = await modelWith({ stages: 3 });
+    const { policy } = await trained(program, { method: "benders", gap: 1e-8 });
+    const terminalCuts = { stateNames: stateNamesOf(policy, 1), cuts: cutsOf(policy, 1) };
+    const short = await modelWith({ stages: 2, terminalCuts });
+    expect((await optimumOf(short.program)) / (await optimumOf(program))).toBeCloseTo(1, 6);
+  });
+
+  test("a cycle's bound lies between its first stages' optimum and that with no supply afterwards", async () => {
+    const discount = 0.3;
+    const first = await optimumOf((await modelWith({ settings: { discount } })).program);
+    const { program } = await modelWith({ stages: 12, settings: { discount, cyclic: true } });
+    const { bound } = await trained(program, { iterations: 60 });
+    // A stage with twice the usual demand, all unserved, costs 4e7.
+    expect(bound).toBeGreaterThan(0.98 * first);
+    expect(bound).toBeLessThan(first + (4e7 * discount ** STAGES) / (1 - discount));
   });
 
   test("no stage can buy water", async () => {

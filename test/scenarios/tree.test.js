@@ -84,7 +84,7 @@ describe("a neural-gas tree", () => {
   });
 
   test("needs synthetic series for more scenarios than years", async () => {
-    expect((await build(river, { scenarios: 60 })).notices.join()).toMatch(/only \d+ of the 60.*source to par/);
+    expect((await build(river, { scenarios: 60 })).notices.join()).toMatch(/only \d+ of the 60.*source to regional/);
     expect(widths(await build(river, { branching: [1, 6, 10], source: "par", samples: 400 }))).toEqual([1, 6, 60, 60]);
   });
 

@@ -26,7 +26,11 @@ export function register(forebay: Command): void {
       printResult(result, options.json, [
         ["Scenarios", `${formatNumber(result.scenarios)} (${size})`],
         ["Quantisation error", `${result.quantisationError.toFixed(3)} deviations, on ${result.sourceSeries} series`],
-        ["Variance kept", formatPercent(result.varianceKept, 1)],
+        [
+          "Variance kept",
+          `${formatPercent(result.varianceKept, 1)}; of total energy, ${formatPercent(result.energyVarianceKept, 1)}`,
+        ],
+        ["Drier series", `${formatPercent(result.drierShare, 1)} have less energy than the driest scenario`],
         ["Saved in", result.files.join(", ")],
       ]);
     });

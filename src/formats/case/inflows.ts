@@ -191,6 +191,7 @@ export function readInflowSettings(
     source,
     outcomes,
     maxOrder: valueIf("inflows.max_order", isPar, par),
+    annual: valueIf("inflows.annual", isPar, par),
     regions: regions === "auto" ? undefined : regions,
     memories,
     samples: valueIf("inflows.samples", source === "par" || source === "regional", "inflows.source regional or par"),
@@ -207,6 +208,11 @@ export function readInflowSettings(
       "inflows.scenarios",
     ),
     softness: valueIf("inflows.softness", isBuilt, builtTree),
+    // New cases state it whatever their model, so that it holds for `forebay tree` too.
+    keepExtremes:
+      model !== "tree" && !settings.isOverridden("inflows.keep_extremes")
+        ? undefined
+        : valueIf("inflows.keep_extremes", isBuilt, builtTree),
     reduceTo: valueIf("inflows.reduce_to", model === "tree", anyTree),
     nodes: valueIf("inflows.nodes", model === "lattice", "inflows.model lattice"),
     recent: hasRecent && series && calendar ? readRecent(reader, series, calendar) : undefined,

@@ -104,6 +104,10 @@ export const SETTINGS = {
     about: "The stages that each state of a region remembers, such as [1, 12]. Default: by cross-validation.",
   },
   "inflows.max_order": { kind: whole(0, 12), about: "The most lags of a fitted autoregression." },
+  "inflows.annual": {
+    kind: flag(),
+    about: "Adds the mean of the last year to the autoregression: PAR(p)-A. Default false.",
+  },
   "inflows.outcomes": {
     kind: whole(1, LIMITS.outcomes),
     about: "Outcomes a stage (par), or the most a node (lattice).",
@@ -122,6 +126,10 @@ export const SETTINGS = {
   "inflows.softness": {
     kind: orAuto(number({ minimum: 0, maximum: 2 })),
     about: "How far a node also follows the series next to its own; 0 makes it their plain mean.",
+  },
+  "inflows.keep_extremes": {
+    kind: flag(),
+    about: "Adds the driest and wettest series to a tree, and restores the variance of its energy. Default false.",
   },
   "inflows.reduce_to": { kind: whole(1, LIMITS.nodes), about: "Cuts the tree down to this many scenarios." },
   "inflows.file": { kind: text(), isPath: true, about: "A CSV file that holds the tree itself." },

@@ -1,7 +1,9 @@
 /** A case's inflow model by itself: its synthetic series, its fitted terms and its validation. */
 import { randomStream } from "../../common/random.js";
 import { readCase } from "../../formats/case/read-case.js";
-import { guardInputs, lockFolder } from "../../formats/files.js";
+import { guardInputs } from "../../formats/files.js";
+import { fileDigests, inputDigest } from "../../formats/input-digest.js";
+import { withResultFolder } from "../../formats/results/claim.js";
 import { checkLimit } from "../../formats/limits.js";
 import { modelTables, seriesTable, validationTable } from "../../formats/scenario-tables.js";
 import type { PlainTable } from "../../formats/tables/table.js";
@@ -9,7 +11,7 @@ import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { horizonOf } from "../../hydro/horizon.js";
 import { buildProcess } from "../../scenarios/build.js";
 import type { ScenarioProcess } from "../../scenarios/process.js";
-import { validateInflows } from "../../scenarios/validation.js";
+import { summaryOfValidation, validateInflows, type ValidationSummary } from "../../scenarios/validation.js";
 
 export interface ScenarioJobOptions {
   out: string;
@@ -28,7 +30,9 @@ export interface InflowsResult extends ScenarioJobResult {
   model: ScenarioProcess["model"];
   series: number;
   stages: number;
-  validation: { meanError: number; deviationError: number; least: number };
+  validation: ValidationSummary;
+  /** Where the model departs from the record. */
+  warnings: string[];
 }
 
 export async function exportInflows(
@@ -51,24 +55,25 @@ export async function exportInflows(
     validation: validationTable(validation),
     ...modelTables(process),
   };
-  const { meanError, deviationError, least } = validation;
   return {
     model: process.model,
     series,
     stages: study.stages,
-    validation: { meanError, deviationError, least },
-    files: writeTables(out, tables),
+    validation: summaryOfValidation(validation),
+    warnings: validation.warnings,
+    files: await writeTables("inflows", { out, set }, files, tables),
     notices: [...notices, ...process.notices],
     caveats: process.caveats,
   };
 }
 
 /** Writes each table as NAME.csv, and returns the paths. */
-export function writeTables(folder: string, tables: Record<string, PlainTable>): string[] {
-  const release = lockFolder(folder);
-  try {
-    return writeCsvTables(folder, tables);
-  } finally {
-    release();
-  }
+export function writeTables(
+  kind: "inflows" | "tree",
+  { out, set }: Pick<ScenarioJobOptions, "out" | "set">,
+  inputs: string[],
+  tables: Record<string, PlainTable>,
+): Promise<string[]> {
+  const digest = inputDigest(fileDigests(inputs), set);
+  return withResultFolder({ folder: out, kind, digest, inputs }, () => writeCsvTables(out, tables));
 }

@@ -15,6 +15,8 @@ export interface TreeResult extends ScenarioJobResult {
   sourceSeries: number;
   quantisationError: number;
   varianceKept: number;
+  energyVarianceKept: number;
+  drierShare: number;
 }
 
 /** The case's scenario tree, whatever inflow model the case itself names. */
@@ -40,7 +42,9 @@ export async function exportTree(
     sourceSeries: tree.sourceSeries,
     quantisationError: tree.quantisationError,
     varianceKept: tree.varianceKept,
-    files: writeTables(out, tables),
+    energyVarianceKept: tree.energyVarianceKept,
+    drierShare: tree.drierShare,
+    files: await writeTables("tree", { out, set }, files, tables),
     notices: [...notices, ...process.notices],
     caveats: process.caveats,
   };

@@ -4,7 +4,7 @@
  */
 import { dot } from "../../common/arrays.js";
 import { indexOfLeast } from "../distance.js";
-import { deviationOrNaN, LONG_SPAN_YEARS, spanMeans } from "../energy.js";
+import { deviationOrNaN, FEWEST_SPANS, spanMeans } from "../energy.js";
 import { keepAboveFloor, noiseCovariance, recordedFactors, widenedFactors, type SeasonFit } from "./noise.js";
 import { driestStates, pooledWeights, scoreOf, type Panel, type Regions } from "./panel.js";
 import type { Weights } from "./regression.js";
@@ -30,18 +30,11 @@ export interface Calibrated extends SeasonFit {
 /** A factor on the weights of the shortest memory, and the share of a site's loading added to that of the longest. */
 type Adjustment = [fast: number, slow: number];
 
-/** By years in a span: a record with fewer spans says too little about their deviation. */
-const FEWEST_SPANS = new Map([
-  [1, 10],
-  [LONG_SPAN_YEARS, 15],
-]);
 /** What a change costs beside the squared relative errors; it keeps the regression where the record allows. */
 const PRICE_OF_CHANGE = 0.003;
-const [FIRST_STEP, LAST_STEP] = [0.16, 0.005];
+const [FIRST_STEP, LAST_STEP] = [0.16, 0.01];
 /** Smaller weights, in deviations of the site, would only fill the program with tiny coefficients. */
 const NEGLIGIBLE = 0.02;
-/** The noise follows from the weights, and they from its correlations, so both are made more than once. */
-const ROUNDS = 2;
 
 /** `totals` are the record's total energy by stage, with NaN in its gaps. */
 export function calibrate(draft: Draft, totals: number[]): Calibrated[] {
@@ -70,12 +63,9 @@ export function calibrate(draft: Draft, totals: number[]): Calibrated[] {
     return Number.isFinite(loss) ? loss : Infinity;
   };
 
-  let best: Adjustment = [1, 0];
-  for (let round = 0; round < ROUNDS; round++) {
-    correlations = withNoise(best).map((fit) => correlationsOf(noiseCovariance(fit.factors, sites, regions, fit)));
-    best = descend(lossOf, best, FIRST_STEP / 4 ** round, memories.length > 1);
-  }
-  return withNoise(best);
+  // The noise's correlations hardly change with the weights, so they are found once.
+  correlations = withNoise([1, 0]).map((fit) => correlationsOf(noiseCovariance(fit.factors, sites, regions, fit)));
+  return withNoise(descend(lossOf, memories.length > 1));
 }
 
 /** The logarithms of the model's deviations over the record's. */
@@ -104,28 +94,23 @@ function correlationsOf(covariance: Float64Array[]): Float64Array<ArrayBuffer>[]
 }
 
 /** A pattern search. More of one weight and less of the other is a move too, since the loss has such a valley. */
-function descend(
-  lossOf: (each: Adjustment) => number,
-  start: Adjustment,
-  firstStep: number,
-  hasSlow: boolean,
-): Adjustment {
+function descend(lossOf: (each: Adjustment) => number, hasSlow: boolean): Adjustment {
   const moves = hasSlow
     ? [
         [1, 0],
         [0, 1],
         [2, -1],
-        [1, -1],
       ]
     : [[1, 0]];
-  let [best, least] = [start, lossOf(start)];
-  for (let step = firstStep; step >= LAST_STEP;) {
+  let best: Adjustment = [1, 0];
+  let least = lossOf(best);
+  for (let step = FIRST_STEP; step >= LAST_STEP;) {
     const near = [step, -step].flatMap((size) =>
       moves.map(([fast, slow]): Adjustment => [Math.max(0, best[0] + size * fast), best[1] + size * slow]),
     );
     const losses = near.map(lossOf);
     const chosen = indexOfLeast(losses);
-    if (losses[chosen] < least - 1e-6) [best, least] = [near[chosen], losses[chosen]];
+    if (losses[chosen] < least - 1e-5) [best, least] = [near[chosen], losses[chosen]];
     else step /= 2;
   }
   return best;

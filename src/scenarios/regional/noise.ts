@@ -70,10 +70,16 @@ export function widenedFactors(
     const start = members.map((site) => factors[site]);
     const total = new Float64Array(fit.covariance.length);
     for (const site of members) addScaled(total, fit.weights[site], 1);
-    const wanted = noiseVariance(deviation, quadraticForm(fit.covariance, total));
+    const explained = quadraticForm(fit.covariance, total);
+    const wanted = noiseVariance(deviation, explained);
     for (let step = 0, power = 1; step < POWER_STEPS; step++) {
-      const [[found]] = noiseCovariance(factors, sites, [members], fit);
-      if (!(found > 0) || Math.abs(found / wanted - 1) < 0.01) return;
+      const [site] = members;
+      const found =
+        members.length > 1
+          ? noiseCovariance(factors, sites, [members], fit)[0][0]
+          : (dot(factors[site], factors[site]) / factors[site].length - 1) *
+            (sites.depths[fit.season][site] ** 2 + explained);
+      if (!(found > 1e-9 * wanted && wanted > 0) || Math.abs(found / wanted - 1) < 0.01) return;
       // The variance grows faster than the square of the power, so a full step would overshoot.
       power = Math.min(GREATEST_POWER, Math.max(LEAST_POWER, power * (wanted / found) ** 0.4));
       members.forEach((site, place) => (factors[site] = raised(start[place], power)));
@@ -87,7 +93,8 @@ export function widenedFactors(
 function raised(factors: Float64Array, power: number): Float64Array {
   const result = new Float64Array(factors.length);
   let sum = 0;
-  for (let outcome = 0; outcome < result.length; outcome++) sum += result[outcome] = factors[outcome] ** power;
+  for (let outcome = 0; outcome < result.length; outcome++)
+    sum += result[outcome] = power === 1 ? factors[outcome] : factors[outcome] ** power;
   for (let outcome = 0; outcome < result.length; outcome++) result[outcome] *= result.length / sum;
   return result;
 }

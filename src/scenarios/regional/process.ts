@@ -37,7 +37,7 @@ export function regionalProcess(
   horizon: Horizon,
 ): ScenarioProcess {
   const { model, initial, notices, sample } = regionalSource(record, settings, horizon, false);
-  const steps = model.seasons.map((season) => termsOf(model, season, 1));
+  const steps = model.seasons.map((season) => termsOf(model, season, "random"));
   const seasons = model.seasons.map((season, wetnessStep) => {
     const outcomes = equallyLikely(outcomesOf(model, season, steps[wetnessStep]), season.years.map(String));
     return [{ outcomes, wetnessStep, transitions: [1] }];
@@ -45,7 +45,7 @@ export function regionalProcess(
   const graph = layeredGraph({ seasons, opening: [1] }, horizon);
   if (horizon.firstValues) {
     const first = seasonAt(model, horizon, 1);
-    const terms = termsOf(model, first, 0);
+    const terms = termsOf(model, first, "known");
     const outgoing = statesAfter(model, first, horizon.firstValues, initial);
     graph.nodes[0].wetnessStep = steps.push(terms) - 1;
     graph.nodes[0].outcomes = equallyLikely([outcomeGiving(terms, initial, horizon.firstValues, outgoing)]);

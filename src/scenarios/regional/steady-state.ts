@@ -23,7 +23,7 @@ export interface SteadyState {
 }
 
 /** The covariances settle within so many times the longest memory, and a year or two. */
-const SETTLING_MEMORIES = 6;
+const SETTLING_MEMORIES = 8;
 /** A shock is followed for at most so many years. */
 const MOST_YEARS_FELT = 60;
 
@@ -100,7 +100,7 @@ export function spanVariance(
     for (let region = 0; region < regions; region++) addScaled(ofStates, weights[season][region], ofRegions[region]);
     variance += quadraticForm(noises[season], ofRegions);
     if (season > 0) continue;
-    if (stage < 0 && variance - yearBefore < 1e-5 * variance) break;
+    if (stage < 0 && variance - yearBefore < 1e-4 * variance) break;
     yearBefore = variance;
   }
   return variance / stages ** 2;

@@ -4,26 +4,29 @@ import type { WetnessTerm } from "../process.js";
 import type { RegionalModel, RegionalSeason } from "./model.js";
 import { statesAfter, valuesFrom } from "./states.js";
 
-/** `[series, then outgoing state][incoming state]`, with those factors on the forecasts. */
-function slopesOf({ states, regions }: RegionalModel, season: RegionalSeason, factors: Float64Array): Float64Array[] {
-  const ofSeries = season.weights.map((own, series) => own.map((weight) => weight * factors[series]));
-  const ofStates = states.map(({ region, memory }, state) => {
+/** `[outgoing state][incoming state]`, with those factors on the forecasts. */
+function stateSlopes(
+  { states, regions }: RegionalModel,
+  season: RegionalSeason,
+  factors: Float64Array,
+): Float64Array[] {
+  const ofScores = regions.map(({ members }) => {
     const row = new Float64Array(states.length);
-    row[state] = 1 - 1 / memory;
-    for (const series of regions[region].members)
-      addScaled(row, ofSeries[series], season.scoreWeights[series] / memory);
+    for (const series of members) addScaled(row, season.weights[series], season.scoreWeights[series] * factors[series]);
     return row;
   });
-  return [...ofSeries, ...ofStates];
+  return states.map(({ region, memory }, state) =>
+    ofScores[region].map((slope, other) => slope / memory + (other === state ? 1 - 1 / memory : 0)),
+  );
 }
 
-/** With a factor of 1 these are a season's terms. A known stage takes 0, which leaves only what the states remember. */
-export function termsOf(model: RegionalModel, season: RegionalSeason, factor: 0 | 1): WetnessTerm[] {
-  const slopes = slopesOf(
-    model,
-    season,
-    season.means.map(() => factor),
-  );
+/** A known stage has only the terms by which the states remember. */
+export function termsOf(model: RegionalModel, season: RegionalSeason, stage: "random" | "known"): WetnessTerm[] {
+  const factors = season.means.map(() => (stage === "random" ? 1 : 0));
+  const slopes = [
+    ...season.weights.map((own) => (stage === "random" ? own : [])),
+    ...stateSlopes(model, season, factors),
+  ];
   return slopes.flatMap((row, entry) =>
     [...row].flatMap((weight, state) => (weight > 0 ? { entry, state, weight } : [])),
   );
@@ -33,10 +36,20 @@ export function outcomesOf(model: RegionalModel, season: RegionalSeason, terms: 
   const normal = new Float64Array(model.states.length);
   return season.factors.map((factors) => {
     const values = valuesFrom(season, normal, factors);
-    const slopes = slopesOf(model, season, factors);
-    const weights = terms.map(({ entry, state }) => slopes[entry][state]);
-    return new Float64Array([...values, ...statesAfter(model, season, values, normal), ...weights]);
+    const slopes = stateSlopes(model, season, factors);
+    const weights = terms.map(({ entry, state, weight }) =>
+      entry < values.length ? weight * factors[entry] : slopes[entry - values.length][state],
+    );
+    return joined(values, statesAfter(model, season, values, normal), weights);
   });
+}
+
+function joined(values: Float64Array, states: Float64Array, weights: number[]): Float64Array {
+  const outcome = new Float64Array(values.length + states.length + weights.length);
+  outcome.set(values);
+  outcome.set(states, values.length);
+  outcome.set(weights, values.length + states.length);
+  return outcome;
 }
 
 /** What stands in the place of an outcome, to lead from the incoming states to these values and outgoing states. */
@@ -46,7 +59,11 @@ export function outcomeGiving(
   values: Float64Array,
   outgoing: Float64Array,
 ) {
-  const outcome = new Float64Array([...values, ...outgoing, ...terms.map(({ weight }) => weight)]);
+  const outcome = joined(
+    values,
+    outgoing,
+    terms.map(({ weight }) => weight),
+  );
   for (const { entry, state, weight } of terms) outcome[entry] -= weight * incoming[state];
   return outcome;
 }
