@@ -66,7 +66,7 @@ export function exampleCase() {
       step: "month",
       stages: 24,
       discount: 0.995,
-      inflows: { model: "historical" },
+      inflows: { model: "regional", keep_extremes: true },
     },
     comments: { "": "A synthetic case, written by data/make-example.js." },
     tables: tablesOf({

@@ -8,4 +8,5 @@ step: month
 stages: 24
 discount: 0.995
 inflows:
-  model: historical
+  model: regional
+  keep_extremes: true

@@ -34,7 +34,7 @@ test("the committed example is what its script writes", async () => {
 test("the example uses piecewise production, values its final water, and balances", async () => {
   const { program, notices } = await expectBalanced(example, 24);
   expect(program.caveats.join()).toMatch(/3 plants is a piecewise/);
-  expect(notices).toEqual([]);
+  expect(notices).toEqual([expect.stringMatching(/regional model starts from the record/)]);
 });
 
 test("the weekly system has the published size, and balances", async () => {

@@ -31,7 +31,7 @@ export function starterCase(): PlainCase {
       step: "month",
       stages: 12,
       discount: 0.995,
-      inflows: { model: "historical" },
+      inflows: { model: "regional", keep_extremes: true },
     },
     comments: {
       "": [
@@ -44,7 +44,8 @@ export function starterCase(): PlainCase {
       start: "the first day of stage 1",
       step: "month or week",
       discount: "each stage's cost counts this much of the one before",
-      "inflows.model": "historical, par, tree or lattice",
+      "inflows.model": "regional, historical, par, tree or lattice",
+      "inflows.keep_extremes": "a tree keeps the driest and the wettest years",
     },
     tables: {
       demand: table("season Valley City", ...CITY_MW.map((mw, month) => [month + 1, 80, mw])),

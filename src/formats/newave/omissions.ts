@@ -80,7 +80,7 @@ export function listOmissions(deck: Deck, general: General): string[] {
     `Change over ${years > 1 ? "the years" : "the year"}: every year has the demand and load blocks of ${year}, and thermal ` +
       `limits, thermal costs and link limits are the means of ${year}. The starting volumes are those of the deck's first month.`,
     ...(postStudyYears > 0 ? [`The ${postStudyYears} post-study years: water left at the end has no value.`] : []),
-    `The inflow model and the solver's settings (${settings}): inflows are drawn from the record. For PAR(p), add --set inflows.model=par.`,
+    `The inflow model and the solver's settings (${settings}): inflows follow the regional model. For PAR(p), add --set inflows.model=par, and for PAR(p)-A also --set inflows.annual=true.`,
     ...(flag(22) === 0
       ? [
           `The starting energy by region (${settings}): each plant starts at its own volume in ${deck.nameOf("CONFHD")}.`,

@@ -29,7 +29,7 @@ export function readDeck(folder: string, year?: number): ConvertedDeck {
     step: "month",
     stages: 12 * general.years - general.first.month,
     discount: rounded((1 + general.discountPercent / 100) ** (-1 / 12), 6),
-    inflows: { model: "historical" },
+    inflows: { model: "regional", keep_extremes: true },
   };
   const filled = Object.entries({ ...tables, thermals, ...hydro }).filter(([, table]) => [...table.rows].length > 0);
   return {
