@@ -23,7 +23,7 @@ const SCHEDULE_TABLES: TableName[] = [
 ];
 const STUDY_TABLES = (Object.keys(TABLES) as TableName[]).filter((table) => !SCHEDULE_TABLES.includes(table));
 const BARE_TABLES = [
-  ...STUDY_TABLES.filter((table) => /^(convergence|tree_|record_|production_)/.test(table)),
+  ...STUDY_TABLES.filter((table) => /^(convergence|tree_|record_series|production_)/.test(table)),
   ...GUEST_TABLES,
 ];
 const NEEDING_SUMMARY: TableName[] = ["storage", "cost", "schedule"];

@@ -5,6 +5,7 @@ import { d3 } from "./libraries.js";
 import { Choice } from "./picker.js";
 import { deficitSection, generationSection, marginalCostSection, variableSection, WHOLE_SYSTEM } from "./power.js";
 import { productionSection } from "./production.js";
+import { recordSection } from "./record.js";
 import { riverSection } from "./rivers.js";
 import type { Run } from "./run.js";
 import { treeSection } from "./scenarios.js";
@@ -37,6 +38,7 @@ function sectionsOf(runs: Run[]): Section[] {
     headSection,
     convergenceSection,
     storageSection(reservoir),
+    recordSection,
     generationSection(areaOrSystem),
     marginalCostSection(area),
     waterValueSection(reservoir),
