@@ -105,6 +105,7 @@ describeInChromium("the report page", (open) => {
     const sections = [
       "Convergence",
       "Storage",
+      "On the record",
       "Generation",
       "Marginal costs",
       "Water values",

@@ -8,6 +8,7 @@ import { CostTables } from "./costs.js";
 import type { ResultFolder } from "./folder.js";
 import { COST_KIND_NAMES, PATH_TABLES, type PathTable } from "./path-tables.js";
 import { DetailTable, type Recording, type RecordingOptions } from "./recording.js";
+import { RecordYears } from "./record-years.js";
 import { DeficitRisk, ViolationRisk } from "./shortfalls.js";
 import { type StageTable, type StageTableName, stageTablesOf } from "./stage-tables.js";
 import { stageColumns, StageStatistics } from "./statistics.js";
@@ -21,6 +22,7 @@ export class CaseRecorder {
   private readonly deficits: DeficitRisk;
   private readonly violations = new ViolationRisk();
   private readonly artificial: ArtificialInflowMeter;
+  private readonly recordYears: RecordYears | undefined;
   private readonly dates: string[];
 
   constructor(
@@ -42,6 +44,7 @@ export class CaseRecorder {
     }));
     this.costs = new CostTables(folder, COST_KIND_NAMES, currency, options);
     this.artificial = new ArtificialInflowMeter(model);
+    this.recordYears = options.source === "record" ? new RecordYears(folder, model.study) : undefined;
     this.deficits = new DeficitRisk(system.areas, periods);
   }
 
@@ -58,6 +61,7 @@ export class CaseRecorder {
       this.addStatistics(step);
       this.deficits.addStage(step, balance);
       this.violations.addStage(operation);
+      this.recordYears?.addStage(name, step + 1, balance);
       for (const { table, write } of details) {
         write(this.model.study.system, balance, (values) => table.add(name, step, values));
       }
