@@ -17,7 +17,7 @@ export function multiblockTables(
   const byStage = periods.map(({ stage, hours }, step) => {
     const { coverage, guaranteed, loaded, powers } = problem.intervals[step];
     const [guaranteedMw, loadedMw] = [values[guaranteed], values[loaded]];
-    const curve = coverage.curveAt(guaranteedMw, loadedMw);
+    const { curve, error } = plan.curves[step];
     const { thermalMw, fuelStock, fuelDelivered, fuelBurnt } = thermals[step];
     const levels = rivers.map((river) => river[step]);
     const whole = {
@@ -32,13 +32,13 @@ export function multiblockTables(
         ),
       emergency_mwh: hours * thermalMw.at(-1)!,
       loss_of_load_hours: hours * coverage.lossChance(guaranteedMw, loadedMw),
-      curve_error: coverage.fitError,
+      curve_error: error,
     };
     return {
       stages: [whole],
       curves: indicesUpTo(CURVE_STEPS + 1)
         .map((point) => (loadedMw * point) / CURVE_STEPS)
-        .map((mw) => ({ stage, mwh: hours * curve.at(mw).energy, mw })),
+        .map((mw) => ({ stage, mwh: hours * curve.energyAt(mw), mw })),
       thermals: coverage.units.map(({ index, mustRunMw }, place) => ({
         stage,
         name: system.thermals[index].name,
