@@ -280,21 +280,6 @@ export function lockFolder(folder: string, beforeCommit?: (file: string) => void
   );
 }
 
-/** Does `work` with the inputs guarded and the folder claimed. */
-export async function withOutputFolder<Result>(
-  folder: string,
-  inputs: readonly string[],
-  work: () => Result | Promise<Result>,
-): Promise<Result> {
-  guardInputs(folder, inputs);
-  const release = lockFolder(folder);
-  try {
-    return await work();
-  } finally {
-    release();
-  }
-}
-
 /** A user's name as one file name that is safe on every system. Different names give different results. */
 export function safeFileName(name: string): string {
   const plain = name.replace(/[^\p{L}\p{N}_-]+/gu, "_").replace(/^-|^(?=(con|prn|aux|nul|com\d|lpt\d)$)/i, "_");
