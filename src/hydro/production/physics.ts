@@ -1,4 +1,5 @@
 /** Gathers, from a study, what each plant's output depends on. */
+import { isSynthetic } from "../../scenarios/settings.js";
 import type { Change, PowerSystem, Reservoir, Study } from "../system.js";
 import { DEFAULT_FIT_SETTINGS, type FitSettings, type Forebay, type PlantPhysics } from "./types.js";
 
@@ -57,8 +58,7 @@ function changedValues(system: PowerSystem, table: Change["table"], name: string
 /** The most that a reservoir could have to spill: every flood above it at once, while every lake above it empties. */
 function spillLimits(study: Study): (reservoir: string) => number {
   const { system, inflows } = study;
-  const isSynthetic = inflows.model === "par" || ("source" in inflows && inflows.source === "par");
-  const margin = isSynthetic ? SYNTHETIC_FLOOD_MARGIN : FLOOD_MARGIN;
+  const margin = isSynthetic(inflows) ? SYNTHETIC_FLOOD_MARGIN : FLOOD_MARGIN;
   const floods = largestInflows(study);
   const hm3PerFlow = HM3_PER_FLOW_HOUR * (study.hours ?? SHORTEST_HOURS[study.step]);
   const ownFlow = new Map<string, number>();
@@ -87,7 +87,7 @@ function spillLimits(study: Study): (reservoir: string) => number {
 }
 
 function largestInflows({ record, inflows }: Study): Map<string, number> {
-  const rows = record.values.flat();
+  const rows = (record.whole ?? record).values.flat();
   if ("recent" in inflows) rows.push(...(inflows.recent ?? []));
   if (inflows.model === "tree") {
     for (const node of inflows.given ?? []) rows.push(node.values);
