@@ -7,7 +7,7 @@ import { horizonOf } from "../../hydro/horizon.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { sessionOptionsOf } from "../../parallel/session.js";
 import { completeYears, recordPaths } from "../../scenarios/record.js";
-import { validateInflows } from "../../scenarios/validation.js";
+import { summaryOfValidation, validateInflows } from "../../scenarios/validation.js";
 import { assessAdequacy } from "./adequacy.js";
 import { measuresTable, measureTrained } from "../training/measures.js";
 import { releaseTable } from "./release-table.js";
@@ -152,7 +152,7 @@ async function describeCase(run: Run, model: StudyModel): Promise<void> {
   });
 }
 
-async function describeInflows({ input, folder, result }: Run, { study, process }: StudyModel): Promise<void> {
+async function describeInflows({ input, folder, result, steps }: Run, { study, process }: StudyModel): Promise<void> {
   const { record } = study;
   const horizon = horizonOf(study);
   const inflows: InflowSummary = { model: process.model, years: completeYears(record).years.length };
@@ -165,7 +165,7 @@ async function describeInflows({ input, folder, result }: Run, { study, process 
   }
   if (record.names.length === 0) return;
   const validation = await validateInflows(record, study.inflows, horizon, input.source.seed, process);
-  const { meanError, deviationError, least } = validation;
-  inflows.validation = { meanError, deviationError, least };
+  inflows.validation = summaryOfValidation(validation);
+  steps.warnings.push(...validation.warnings);
   folder.writeTables({ validation: validationTable(validation) });
 }
