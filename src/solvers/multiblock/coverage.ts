@@ -36,8 +36,6 @@ export class Coverage {
   readonly flexibleMw: number;
   readonly emergencyMw: Surface;
   readonly lossChance: Surface;
-  /** The curve's largest miss of the convolution where it was fitted, as a share of the demand. */
-  readonly fitError: number;
   /** Net of renewables, from the highest down. */
   private readonly loads: Float64Array;
   private readonly shares: number[];
@@ -76,7 +74,7 @@ export class Coverage {
     this.lossChance = meanOf((mw) => capacity.lossChance(mw));
     this.baseMw = smooth((guaranteedMw) => this.shaved(guaranteedMw).at(-1)! - mustRunMw);
     this.startSlope = availabilityUpTo(this.units, this.baseMw(typicalMw, 0));
-    ({ handles: this.handles, error: this.fitError } = this.fitHandles(typicalMw));
+    this.handles = this.fitHandles(typicalMw);
   }
 
   curveAt(guaranteedMw: number, loadedMw: number, handles = this.handles): EnergyCurve {
@@ -115,8 +113,8 @@ export class Coverage {
   }
 
   /** Least squares, against the energy of the first one, two, … units by convolution. */
-  private fitHandles(guaranteedMw: number): { handles: Handles; error: number } {
-    if (this.flexibleMw === 0) return { handles: [1, 1], error: 0 };
+  private fitHandles(guaranteedMw: number): Handles {
+    if (this.flexibleMw === 0) return [1, 1];
     const loads = this.shaved(guaranteedMw);
     let capacity = Capacity.of(this.units.map(({ mustRunMw, outageRate }) => ({ maxMw: mustRunMw, outageRate })));
     let mw = 0;
@@ -133,10 +131,10 @@ export class Coverage {
       .flatMap((first) => steps.map((second): Handles => [first, second]))
       .map((handles) => {
         const curve = this.curveAt(guaranteedMw, this.flexibleMw, handles);
-        const misses = points.map((point) => Math.abs(curve.at(point.mw).energy - point.energy));
-        return { handles, squares: dot(misses, misses), error: Math.max(...misses) / (this.demandMw || 1) };
+        const misses = points.map((point) => curve.at(point.mw).energy - point.energy);
+        return { handles, squares: dot(misses, misses) };
       });
-    return trials.reduce((best, trial) => (trial.squares < best.squares ? trial : best));
+    return trials.reduce((best, trial) => (trial.squares < best.squares ? trial : best)).handles;
   }
 }
 
