@@ -119,7 +119,7 @@ describeInChromium("the report page", (open) => {
     expect(await headingsOf(page)).toEqual(expect.arrayContaining(sections));
     const labels = await page.locator("[aria-label$='-axis label']").allTextContents();
     expect(new Set(labels.filter((label) => !/\(.+\)$/.test(label)))).toEqual(
-      new Set(["Iteration", "Date", "Scenarios", ...labels.filter((label) => label === "Year")]),
+      new Set(["Iteration", "Date", "Scenarios", "Starting year", ...labels.filter((label) => label === "Year")]),
     );
     expect(await page.locator("main").innerHTML()).not.toMatch(/NaN|undefined|Infinity/);
   });
