@@ -42,3 +42,7 @@ export const workersOption = () =>
 export const jsonOption = () => new Option("--json", "print the result as one JSON object");
 export const outOption = () => new Option("--out <dir>", "folder for the results").makeOptionMandatory();
 export const resumeOption = () => new Option("--resume", "go on from the policy in the output folder");
+
+export function plainCutsOption(): Option {
+  return new Option("--plain-cuts", "decide by the cuts alone, with no fitted correction to the future cost");
+}

@@ -1,7 +1,7 @@
 /** Progress on standard error: one live line on a terminal, and plain lines in a pipe. */
 import { ForebayError } from "../common/errors.js";
 import { percent, relativeGap } from "../engine/verdict.js";
-import type { Progress } from "../engine/training-options.js";
+import type { Outlook } from "../engine/progress.js";
 import { formatNumber } from "./print.js";
 
 const TERMINAL_MILLISECONDS = 100;
@@ -20,7 +20,7 @@ export class ProgressLine {
     stderr.write(stderr.isTTY ? `\r${text().slice(0, (stderr.columns || 80) - 1)}\x1b[K` : `${text()}\n`);
   };
 
-  readonly onIteration = (progress: Progress): void => this.show(() => describeIteration(progress));
+  readonly onOutlook = (outlook: () => Outlook): void => this.show(() => describeOutlook(outlook()));
 
   readonly onNotice = (notice: string): void => {
     this.clear();
@@ -33,21 +33,23 @@ export class ProgressLine {
   }
 }
 
-export function describeIteration(progress: Progress): string {
-  const { iteration, bound, solves, seconds } = progress;
-  const gap = relativeGap(progress);
+export function describeOutlook({ last, seconds, estimatedGap, secondsLeft }: Outlook): string {
+  const gap = last ? relativeGap(last) : Infinity;
   return [
-    `Iteration ${iteration}`,
-    `bound ${Number.isFinite(bound) ? formatNumber(bound) : "none yet"}`,
-    ...(gap < Infinity ? [`proven gap ${percent(gap)}`] : []),
-    `${formatNumber(solves)} solves`,
-    `${seconds.toFixed(1)} s`,
+    `Iteration ${last?.iteration ?? 0}`,
+    `bound ${last && Number.isFinite(last.bound) ? formatNumber(last.bound) : "none yet"}`,
+    ...(gap < Infinity
+      ? [`proven gap ${percent(gap)}`]
+      : estimatedGap === undefined
+        ? []
+        : [`gap about ${percent(estimatedGap)}`]),
+    `${seconds.toFixed(1)} s${secondsLeft === undefined ? "" : `, up to ${Math.ceil(secondsLeft)} s left`}`,
   ].join("   ");
 }
 
 /** Runs a job with a progress line. The first Ctrl-C asks it to stop cleanly, and the second ends the process. */
 export async function withProgress<Result>(
-  job: (hooks: Pick<ProgressLine, "show" | "onIteration" | "onNotice"> & { signal: AbortSignal }) => Promise<Result>,
+  job: (hooks: Pick<ProgressLine, "show" | "onOutlook" | "onNotice"> & { signal: AbortSignal }) => Promise<Result>,
 ): Promise<Result> {
   const line = new ProgressLine();
   const controller = new AbortController();
@@ -62,7 +64,7 @@ export async function withProgress<Result>(
   try {
     return await job({
       show: line.show,
-      onIteration: line.onIteration,
+      onOutlook: line.onOutlook,
       onNotice: line.onNotice,
       signal: controller.signal,
     });

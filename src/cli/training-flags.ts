@@ -10,6 +10,7 @@ import { addClusterFlag } from "./cluster-flag.js";
 import {
   finiteNumber,
   fraction,
+  plainCutsOption,
   positiveNumber,
   seedOption,
   setOption,
@@ -17,7 +18,8 @@ import {
   workersOption,
 } from "./options.js";
 
-export const INPUT_HELP = "a case (folder or .xlsx), or a .sof.json, SMPS .cor or MSPFormat .problem.json file";
+export const INPUT_HELP =
+  "a case (folder or .xlsx), or a .sof.json, SMPS .cor or .smps, or MSPFormat .problem.json file";
 
 export function addInputFlags(command: Command): Command {
   return command
@@ -49,15 +51,12 @@ export function addTrainingFlags(command: Command): Command {
     .option("--upper-bound", "end with a proven upper bound")
     .addOption(new Option("--cuts <kind>", "default: multi for benders, single for sddp").choices(["single", "multi"]))
     .addOption(new Option("--integer-cuts <kind>", "default: each in turn, as needed").choices(CUT_FAMILIES))
-    .option(
-      "--paths <n>",
-      "SDDP paths in flight, the most workers in use (default: 2, rising to 16)",
-      wholeNumber(1, 4096),
-    )
+    .option("--paths <n>", "paths in each sweep of SDDP (default: more as training goes on)", wholeNumber(1, 4096))
     .option("--groups", "merge like outcomes at first (the default, unless --iterations is the only rule)")
     .option("--no-groups", "solve every outcome from the first iteration")
     .option("--no-merge-runs", "keep nested Benders from solving a run of stages that does not branch as one program")
-    .option("--no-cut-selection", "let every solve look at every cut");
+    .option("--no-cut-selection", "keep every cut, also those that later ones have covered")
+    .addOption(plainCutsOption());
 }
 
 export interface TrainingFlags
@@ -71,18 +70,20 @@ export interface TrainingFlags
   timeLimit?: number;
   upperBound?: boolean;
   groups?: boolean;
+  plainCuts?: boolean;
   cutSelection: boolean;
   mergeRuns: boolean;
 }
 
 /** Any other flags of the command pass through. */
 export function trainingOptionsOf<Flags extends TrainingFlags>(flags: Flags) {
-  const { timeLimit, upperBound, groups, cutSelection, mergeRuns, ...others } = flags;
+  const { timeLimit, upperBound, groups, cutSelection, mergeRuns, plainCuts, ...others } = flags;
   return {
     ...others,
     timeLimitSeconds: timeLimit,
     provesUpperBound: upperBound,
     groupsOutcomes: groups,
+    fitsCorrection: !plainCuts,
     mergesRuns: mergeRuns ? undefined : false,
     selectsCuts: cutSelection ? undefined : false,
   };

@@ -40,3 +40,20 @@ export function indexOfLargest(count: number, scoreOf: (index: number) => number
   }
   return best;
 }
+
+const GOLDEN_RATIO = 0.6180339887498949;
+
+/** A number from 0 up to 1 for each whole one, such that any run of them covers that span evenly. */
+export function spreadEvenly(index: number): number {
+  return (index * GOLDEN_RATIO) % 1;
+}
+
+/** Deals items out like cards into hands of about `size`, so that each hand spans the whole list. */
+export function dealOut<Item>(items: readonly Item[], size: number): Item[][] {
+  const wanted = Math.ceil(items.length / size);
+  // An even count leaves neither of two cores idle at the end.
+  const count = wanted > 1 ? Math.min(items.length, wanted + (wanted % 2)) : wanted;
+  const hands = indicesUpTo(count).map((): Item[] => []);
+  items.forEach((item, place) => hands[place % count].push(item));
+  return hands;
+}

@@ -2,10 +2,11 @@
 import { addScaled, dot } from "../common/arrays.js";
 import { InputError } from "../common/errors.js";
 import { FEASIBILITY } from "../lp/plane-pool.js";
+import { CutIndex } from "./cuts/cut-index.js";
 import {
   cutAt,
+  type CutLog,
   type CutRecord,
-  cutStarts,
   firstKey,
   heightAt,
   iterationOfKey,
@@ -17,23 +18,19 @@ import { emptyPolicy, type Policy } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 import type { Cut } from "./results.js";
 
-/** Only where each cut starts is kept: a million records as objects would take far more memory than the log. */
-const indexes = new WeakMap<Policy, { length: number; byFuture: number[][] }>();
+const indexes = new WeakMap<CutLog, CutIndex>();
 
-function startsOf(policy: Policy, node: number): number[] {
-  let index = indexes.get(policy);
-  if (index?.length !== policy.cuts.length) {
-    const numbers = policy.cuts.contents();
-    index = { length: numbers.length, byFuture: policy.shape.stateNames.map(() => []) };
-    for (const [at, future] of cutStarts(numbers)) if (partAt(numbers, at) !== PLAN) index.byFuture[future].push(at);
-    indexes.set(policy, index);
-  }
-  return index.byFuture[policy.shape.futureOf[node]] ?? [];
+function indexOf({ cuts }: Policy): CutIndex {
+  if (!indexes.has(cuts)) indexes.set(cuts, new CutIndex());
+  indexes.get(cuts)!.follow(cuts.view());
+  return indexes.get(cuts)!;
 }
 
-function recordsOf(policy: Policy, node: number): CutRecord[] {
-  const numbers = policy.cuts.contents();
-  return startsOf(policy, node).map((at) => cutAt(numbers, at));
+/** The cuts after a node as they were made, of every part. */
+export function recordsOf(policy: Policy, node: number): CutRecord[] {
+  return indexOf(policy)
+    .recordsOf(policy.shape.futureOf[node])
+    .filter(({ part }) => part !== PLAN);
 }
 
 function toCut({ intercept, slopes, state, key }: CutRecord): Cut {
@@ -93,15 +90,14 @@ function statesAround(state: Float64Array): Float64Array[] {
  */
 export function futureCost(policy: Policy, node: number, state: ArrayLike<number>) {
   const sign = policy.shape.sense === "maximize" ? -1 : 1;
-  const numbers = policy.cuts.contents();
-  const best: { at: number; loss: number }[] = [];
-  for (const at of startsOf(policy, node)) {
-    const part = partAt(numbers, at);
-    if (part === FEASIBILITY) continue;
-    const loss = sign * heightAt(numbers, at, state);
-    if (loss > (best[part]?.loss ?? -Infinity)) best[part] = { at, loss };
-  }
   const future = policy.shape.futureOf[node];
+  const best: { numbers: Float64Array; at: number; loss: number }[] = [];
+  indexOf(policy).forEach(future, (numbers, at) => {
+    const part = partAt(numbers, at);
+    if (part === FEASIBILITY || part === PLAN) return;
+    const loss = sign * heightAt(numbers, at, state);
+    if (loss > (best[part]?.loss ?? -Infinity)) best[part] = { numbers, at, loss };
+  });
   const floor = sign * (policy.shape.floors[future] ?? -sign * Infinity);
   const shares = policy.shape.partShares[future];
   const slopes = new Float64Array(stateNamesOf(policy, node).length);
@@ -110,7 +106,7 @@ export function futureCost(policy: Policy, node: number, state: ArrayLike<number
     const highest = best[part];
     const isAboveFloor = highest !== undefined && highest.loss >= share * floor;
     total += isAboveFloor ? highest.loss : share * floor;
-    if (isAboveFloor) addScaled(slopes, cutAt(numbers, highest.at).slopes, 1);
+    if (isAboveFloor) addScaled(slopes, cutAt(highest.numbers, highest.at).slopes, 1);
   });
   return { value: sign * total + 0, slopes };
 }
@@ -118,7 +114,7 @@ export function futureCost(policy: Policy, node: number, state: ArrayLike<number
 /** A policy from cuts that were made elsewhere. It can be simulated, but proves no bound and cannot be trained on. */
 export function policyOfCuts(prepared: Prepared, given: { node: number; cuts: Cut[] }[]): Policy {
   const settings = { seed: 1, partLimit: 1, paths: 0, groupsOutcomes: false, selectsCuts: false, mergesRuns: false };
-  const policy = emptyPolicy(prepared, { ...settings, method: "sddp", integerCuts: "auto" });
+  const policy = emptyPolicy(prepared, { ...settings, method: "sddp", poolsStates: false, integerCuts: "auto" });
   let key = firstKey(0);
   for (const { node, cuts } of given) {
     const future = policy.shape.futureOf[node];

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { InputError } from "../common/errors.js";
 import type { Program } from "../program/program.js";
 import { partSharesOf } from "./prepare/branches.js";
+import { type Correction, NO_CORRECTION } from "./correction/correction.js";
 import { CutLog } from "./cuts/cut-log.js";
 import type { CutFamily } from "./cuts/integer-cuts.js";
 import type { Prepared } from "./prepare/prepare.js";
@@ -32,9 +33,10 @@ export interface TrainingSettings {
   method: Method;
   seed: number;
   partLimit: number;
-  /** SDDP paths in flight at once; 0 lets the number grow as training goes on. */
+  /** SDDP paths in a sweep; 0 lets the number grow as training goes on. */
   paths: number;
   groupsOutcomes: boolean;
+  poolsStates: boolean;
   selectsCuts: boolean;
   mergesRuns: boolean;
   integerCuts: CutFamily | "auto";
@@ -43,10 +45,16 @@ export interface TrainingSettings {
 /** The same on any machine. Values are in the user's units and sense, and infinite where nothing is known. */
 export interface IterationRecord {
   iteration: number;
+  /** Counted from 1. SDDP runs many iterations in one; their bound and totals change only with its last. */
+  sweep: number;
   /** The best so far. */
   bound: number;
-  /** SDDP: the cost of the sampled path. Benders: the policy's exact cost before this iteration. */
+  /** SDDP: the cost of the sampled path, NaN if its stages were pooled. Benders: the policy's exact cost before. */
   policyCost: number;
+  /** The part of a sampled path's cost that its outcomes account for; its mean is 0. */
+  luck: number;
+  /** What the range of each state is worth at its slope in stage 1, summed; NaN where it was not measured. */
+  stateValue: number;
   /** The best proven bound on the other side so far. */
   upperBound: number;
   /** The most outcomes solved in a node; ∞ for all. */
@@ -64,11 +72,19 @@ export interface Policy {
   history: IterationRecord[];
   /** Starting bases for the tasks to come: by iteration for SDDP, by task for Benders. */
   lanes: Map<number, PackedBases>;
+  correction: Correction;
 }
 
 export function emptyPolicy(prepared: Prepared, settings: TrainingSettings): Policy {
   const shape = shapeOf(prepared, settings.partLimit);
-  return { shape, cuts: new CutLog(settings.partLimit), settings, history: [], lanes: new Map() };
+  return {
+    shape,
+    cuts: new CutLog(settings.partLimit),
+    settings,
+    history: [],
+    lanes: new Map(),
+    correction: NO_CORRECTION,
+  };
 }
 
 function layoutOf({ program, graph }: Prepared) {

@@ -15,6 +15,7 @@ export class StageSolver {
   ) {
     this.workspace = new Workspace(prepared);
     this.workspace.begin(policy.cuts.view());
+    this.workspace.correct(policy.correction);
   }
 
   /** `values` are those of the node's random targets, and `incoming` is the state, in the user's units. */

@@ -2,29 +2,24 @@
 import { InfeasibleError, InputError } from "../common/errors.js";
 import { judgeSweeps } from "./benders/judge-sweeps.js";
 import { forEachBranch } from "./prepare/branches.js";
-import { confidenceInterval, estimateOf } from "./simulation/estimate.js";
+import { confidenceInterval } from "./simulation/estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
+import { judgeByDefault } from "./default-rule.js";
+import { spansRefinement, twoThirdsOf } from "./sddp/settling.js";
 import type { Session } from "./session.js";
 import { simulateCuts } from "./simulation/simulate.js";
 import { givenRules, isSmallTree, type StoppingOptions } from "./training-options.js";
 import { canProveUpperBound, proveUpperBound } from "./upper-bound/upper-bound.js";
-import { ABSOLUTE_GAP, converged, isWithin, percent, relativeGap, tighterUpperBound, type Verdict } from "./verdict.js";
-import { workOf } from "./work.js";
+import { DEFAULT_GAP, converged, isWithin, percent, relativeGap, tighterUpperBound, type Verdict } from "./verdict.js";
 
-/** A tenth of the promised 1e-6, so that the promise also holds against a reference with its own rounding. */
-const DEFAULT_GAP = 1e-7;
 const FEWEST_ITERATIONS_TO_STALL = 20;
 const ITERATIONS_PER_POINT = { rough: 20, fine: 2 };
 const FEWEST_TEST_PATHS = 1000;
 const MOST_TEST_PATHS = 100_000;
 
-/** By default, the gain that is worth half as much work again is this share × √(units of work done). */
-const GAIN_AT_UNIT_WORK = 6e-3;
-/** A slow bound is no reason to stop by default while the sampled paths clearly cost this much more. */
-const LARGEST_PATH_EXCESS = 0.05;
-const FEWEST_ITERATIONS_BY_DEFAULT = 100;
-const MOST_WORK_BY_DEFAULT = 15;
+/** By now a bound that stands still will stand for ever. */
+const ITERATIONS_TO_GIVE_UP = 5000;
 
 export class Stopping {
   private readonly prepared: Prepared;
@@ -75,17 +70,18 @@ export class Stopping {
         ? await this.checkProvenGap(last, signal)
         : judgeSweeps(this.prepared, this.policy, this.provenGap)) ??
         (await this.checkStatisticalGap(last, signal)) ??
-        this.checkStall(last) ??
-        this.checkWork(last));
+        (this.hasWorkLimit ? judgeByDefault(this.prepared, history) : this.checkStall(last)));
     if (verdict || history.length < (iterations ?? Infinity)) return verdict;
     return { status: "iteration-limit", reason: `The iteration limit of ${iterations} was reached.` };
   }
 
   /** The costly tests come at iterations that grow geometrically, so that they take a steady share of the work. */
   private isTestDue(first: number, growth: number): boolean {
+    const { history } = this.policy;
+    const beforeSweep = history.findLastIndex(({ sweep }) => sweep < history[history.length - 1].sweep) + 1;
     let due = first;
-    while (due < this.policy.history.length) due = Math.ceil(due * growth);
-    return due === this.policy.history.length;
+    while (due <= beforeSweep) due = Math.ceil(due * growth);
+    return due <= history.length;
   }
 
   private async checkProvenGap(last: IterationRecord, signal: AbortSignal): Promise<Verdict | undefined> {
@@ -95,7 +91,7 @@ export class Stopping {
       : this.isTestDue(25, 1.7);
     if (isDue) {
       // While the bound still moves by more than the gap, a fine upper bound would be wasted.
-      const isSettled = this.recentGain() <= this.provenGap && last.groupCount === Infinity;
+      const isSettled = this.recentGain() <= this.provenGap;
       const pointCount = Math.ceil(
         last.iteration / (isSettled ? ITERATIONS_PER_POINT.fine : ITERATIONS_PER_POINT.rough),
       );
@@ -139,56 +135,26 @@ export class Stopping {
   /** How far the bound moved over the last third of the iterations, as a share of it. */
   private recentGain(): number {
     const { history } = this.policy;
-    const earlier = history[Math.max(0, history.length - 1 - Math.ceil(history.length / 3))];
+    const earlier = history[Math.max(0, twoThirdsOf(history) - 1)];
     return relativeGap({ bound: earlier.bound, upperBound: history[history.length - 1].bound });
   }
 
   private checkStall(last: IterationRecord): Verdict | undefined {
     const { history } = this.policy;
-    const span = Math.ceil(history.length / 3);
-    if (history.length < FEWEST_ITERATIONS_TO_STALL || !Number.isFinite(last.bound)) return undefined;
-    const earlier = history[history.length - 1 - span];
+    const { stall, iterations, timeLimitSeconds } = this.options;
+    // A target that can never be met must not make a run that never ends.
+    const isEndless = iterations === undefined && timeLimitSeconds === undefined;
+    const tolerance = stall ?? (isEndless && last.iteration >= ITERATIONS_TO_GIVE_UP ? 1e-12 : undefined);
+    if (tolerance === undefined || last.iteration < FEWEST_ITERATIONS_TO_STALL || !Number.isFinite(last.bound))
+      return undefined;
     const gain = this.recentGain();
-    if (gain > this.stallTolerance(earlier, last)) return undefined;
+    if (gain > tolerance || !spansRefinement(history)) return undefined;
+    const span = history.length - twoThirdsOf(history);
     return { status: "stalled", reason: `The bound moved by ${percent(gain)} over the last ${span} iterations.` };
   }
 
-  /** The default rule, where no proof is in reach. */
-  private get weighsEffort(): boolean {
+  /** Whether the default rule holds, as no other is given and no proof is in reach. */
+  get hasWorkLimit(): boolean {
     return this.isDefault && (this.provenGap === undefined || this.prepared.graph.hasIntegers);
-  }
-
-  private checkWork(last: IterationRecord): Verdict | undefined {
-    if (!this.weighsEffort || workOf(this.prepared, last) <= MOST_WORK_BY_DEFAULT) return undefined;
-    const excess = this.pathExcess();
-    const gap = excess > 0 ? ` Recent paths cost at least ${percent(excess)} more than the bound.` : "";
-    const reason = `The default budget of work ran out before the policy settled.${gap} Give --time-limit, with --resume, to go on.`;
-    return { status: "work-limit", reason };
-  }
-
-  /** How far the last third's paths lie beyond the bound, at the near end of their 95% interval, as a share of it. */
-  private pathExcess(): number {
-    const { history } = this.policy;
-    const losses = history.slice(-Math.ceil(history.length / 3)).map(({ policyCost }) => this.sign * policyCost);
-    const [near] = confidenceInterval(estimateOf(losses)) ?? losses;
-    const { bound } = history[history.length - 1];
-    return (near - this.sign * bound) / Math.max(Math.abs(bound), ABSOLUTE_GAP * Math.abs(this.prepared.costUnit));
-  }
-
-  /** Below 0 where a stall is no reason to stop. */
-  private stallTolerance(earlier: IterationRecord, last: IterationRecord): number {
-    const { stall, iterations, timeLimitSeconds } = this.options;
-    // Merged outcomes level off below the optimum, which is a reason to refine them and not to stop.
-    const isExact = earlier.groupCount === Infinity;
-    if (stall !== undefined) return isExact ? stall : -1;
-    if (this.weighsEffort) {
-      // With whole decisions, a gap may stay whatever the cuts do.
-      const isNear = this.prepared.graph.hasIntegers || this.pathExcess() <= LARGEST_PATH_EXCESS;
-      const isSettled = isExact && last.iteration >= FEWEST_ITERATIONS_BY_DEFAULT && isNear;
-      return isSettled ? DEFAULT_GAP + GAIN_AT_UNIT_WORK * Math.sqrt(workOf(this.prepared, last)) : -1;
-    }
-    // A target that can never be met must not make a run that never ends.
-    const isEndless = iterations === undefined && timeLimitSeconds === undefined;
-    return isEndless && isExact && last.iteration >= 5000 ? 1e-12 : -1;
   }
 }

@@ -1,27 +1,30 @@
 /** The work that a runner can be given. Each task is a pure function of the prepared program and its own data. */
 import { ForebayError, InfeasibleError, InputError, NumericalError, UnboundedError } from "../common/errors.js";
 import type { CutView } from "./cuts/cut-log.js";
-import { runForesightTask } from "./measures/foresight.js";
+import { runForesightTask } from "./measures/foresight-task.js";
 import { runHullTask } from "./upper-bound/hull-task.js";
 import { runFollowTask } from "./measures/follow-task.js";
 import { runPlanTask } from "./measures/plan-task.js";
-import { boundAtStart, runSddpTask } from "./sddp/sddp-task.js";
+import { runBackwardTask, runBoundTask } from "./sddp/backward-task.js";
+import { runForwardTask } from "./sddp/forward-task.js";
+import { runCurveTask } from "./correction/curve-task.js";
+import { runSelectionTask } from "./cuts/selection-task.js";
 import { runSimulationTask } from "./simulation/simulation-task.js";
 import { runSweepTask } from "./benders/sweep.js";
 import type { Effort, Workspace } from "./stage/workspace.js";
 
 const TASKS = {
-  sddp: runSddpTask,
+  forward: runForwardTask,
+  backward: runBackwardTask,
+  curve: runCurveTask,
+  selection: runSelectionTask,
   sweep: runSweepTask,
   simulation: runSimulationTask,
   hull: runHullTask,
   foresight: runForesightTask,
   plan: runPlanTask,
   follow: runFollowTask,
-  bound: (workspace: Workspace, { view }: { view: CutView }) => {
-    workspace.begin(view);
-    return { bound: boundAtStart(workspace) };
-  },
+  bound: runBoundTask,
 };
 
 export type TaskKind = keyof typeof TASKS;

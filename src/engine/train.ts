@@ -1,8 +1,11 @@
 /** Trains a policy by the method that was asked for or that suits the graph, until a stopping rule is met. */
-import { InputError } from "../common/errors.js";
+import { InputError, NumericalError } from "../common/errors.js";
 import { trainByExtensiveForm } from "./extensive/train-extensive.js";
 import { emptyPolicy, fingerprintOf, type Method, type Policy, requireSameShape } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
+import { NO_CORRECTION } from "./correction/correction.js";
+import { fitCorrection } from "./correction/fit.js";
+import { estimatedGap, type Settling, settlingOf } from "./sddp/settling.js";
 import type { Session } from "./session.js";
 import type { Effort } from "./stage/workspace.js";
 import { trainByCuts } from "./train-by-cuts.js";
@@ -20,6 +23,10 @@ export interface TrainingResult {
   /** Relative, between the two proven bounds. */
   gap?: number;
   status: Status;
+  /** Between the bound and the cost of the last training paths, under the plain cuts. It proves nothing. */
+  estimatedGap?: number;
+  /** How far the answers moved towards the end of SDDP. */
+  settling?: Settling;
   /** Why it stopped, as a sentence. */
   reason: string;
   iterations: number;
@@ -41,6 +48,9 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
   const trainer = policy.settings.method === "extensive" ? trainByExtensiveForm : trainByCuts;
   const { verdict, effort, ...bounds } = await trainer(session, policy, options, seconds);
   const { bound, upperBound } = bounds;
+  await correct(session, policy, verdict.status, options);
+  const isSampled = policy.settings.method === "sddp";
+  const canEstimate = isSampled && !prepared.graph.isRiskAverse;
   const last = policy.history.at(-1);
   const hasProof = Number.isFinite(upperBound);
   const unproven = hasProof || verdict.status === "statistical-gap" ? "" : " No gap was proven.";
@@ -50,6 +60,8 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
     bound: Number.isFinite(bound) ? bound : null,
     ...(hasProof && { upperBound }),
     ...(hasProof && Number.isFinite(bound) && { gap: relativeGap(bounds) }),
+    estimatedGap: canEstimate ? estimatedGap(policy.history, Math.sign(prepared.costUnit)) : undefined,
+    settling: isSampled ? settlingOf(policy.history) : undefined,
     status: verdict.status,
     reason: verdict.reason + unproven,
     iterations: policy.history.length,
@@ -58,6 +70,19 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
     seconds: seconds(),
     effort,
   };
+}
+
+/** A gap that was shown holds for the plain cuts, so they are then left to decide. */
+async function correct(session: Session, policy: Policy, status: Status, options: TrainingOptions): Promise<void> {
+  const { fitsCorrection = true, signal } = options;
+  if (!fitsCorrection || status === "converged" || status === "statistical-gap") policy.correction = NO_CORRECTION;
+  else if (status !== "interrupted") {
+    policy.correction = await fitCorrection(session, policy, signal).catch((error: unknown) => {
+      // An optional step never costs the answer.
+      if (signal?.aborted || error instanceof NumericalError) return NO_CORRECTION;
+      throw error;
+    });
+  }
 }
 
 function openPolicy(prepared: Prepared, options: TrainingOptions): Policy {
@@ -71,6 +96,7 @@ function openPolicy(prepared: Prepared, options: TrainingOptions): Policy {
       );
     }
   }
+  if (options.guide) requireSameShape(options.guide, prepared);
   const settings = chooseSettings(prepared, options);
   return resume ?? emptyPolicy(prepared, settings);
 }

@@ -3,14 +3,10 @@ import { InputError } from "../common/errors.js";
 import { extensiveSize } from "./extensive/extensive.js";
 import { describeCount, START } from "./prepare/graph.js";
 import { type CutFamily, incomingDomain } from "./cuts/integer-cuts.js";
-import type { IterationRecord, Method, Policy, TrainingSettings } from "./policy.js";
+import type { Outlook, Progress } from "./progress.js";
+import type { Method, Policy, TrainingSettings } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 import { findRuns } from "./benders/runs.js";
-
-export interface Progress extends IterationRecord {
-  /** Since this call began. */
-  seconds: number;
-}
 
 /** Any of these replaces the default rule; with several, the first one met ends training. */
 export interface StoppingOptions {
@@ -37,7 +33,7 @@ export interface TrainingOptions extends StoppingOptions {
   method?: Method;
   seed?: number;
   cuts?: "single" | "multi";
-  /** SDDP paths in flight at once, which is also the most workers that training can use. */
+  /** The most paths in a sweep of SDDP; by default they grow as training goes on. */
   paths?: number;
   /** Whether early SDDP iterations merge like outcomes. */
   groupsOutcomes?: boolean;
@@ -47,16 +43,45 @@ export interface TrainingOptions extends StoppingOptions {
   integerCuts?: CutFamily;
   /** Whether to end with a proven upper bound, where the method does not give one anyway. */
   provesUpperBound?: boolean;
+  /** Whether SDDP ends by fitting a correction for its decisions to use; default true. */
+  fitsCorrection?: boolean;
+  /** A policy of the same shape for other numbers. Its cuts lead the first paths, and are no part of the result. */
+  guide?: Policy;
   /** Trained further in place. */
   resume?: Policy;
   /** Called after each iteration, when the policy is whole and may be saved. */
   onIteration?: (progress: Progress, policy: Policy) => void;
+  /** Called often, also within a sweep. The outlook takes some work, so it is made only if asked for. */
+  onOutlook?: (outlook: () => Outlook) => void;
   /** Ends training with the policy as it stands. */
   signal?: AbortSignal;
 }
 
+const OTHER_OPTIONS = [
+  "method",
+  "seed",
+  "cuts",
+  "paths",
+  "groupsOutcomes",
+  "selectsCuts",
+  "mergesRuns",
+  "integerCuts",
+  "provesUpperBound",
+  "fitsCorrection",
+  "onIteration",
+  "onOutlook",
+  "signal",
+] as const;
+
+/** Only what a training reads of a job's options, apart from a policy to start from. */
+export function trainingOptionsIn(options: Omit<TrainingOptions, "resume" | "guide">): TrainingOptions {
+  return Object.fromEntries([...RULES, ...OTHER_OPTIONS].map((key) => [key, options[key]]));
+}
+
 /** Up to this size of the unrolled tree, a sweep takes seconds, and proves its gap. */
 const LARGEST_SWEPT_SIZE = 2e8;
+/** However small a node is, each one that others follow makes a cut, which all of its stage must then search. */
+const MOST_SWEPT_VISITS = 20_000;
 const LARGEST_SWEPT_INTEGER_TREE = 2000;
 /** Asked for by name, nested Benders goes on until the visits would no longer fit in memory. */
 const MOST_BENDERS_VISITS = 2e6;
@@ -66,7 +91,8 @@ const CUTS_PER_SWEEP = 2000;
 
 export function isSmallTree({ program, graph }: Prepared): boolean {
   if (graph.hasIntegers) return graph.treeSize <= LARGEST_SWEPT_INTEGER_TREE;
-  return extensiveSize(program, graph) <= LARGEST_SWEPT_SIZE;
+  const visits = graph.treeSize - graph.scenarioCount;
+  return visits <= MOST_SWEPT_VISITS && extensiveSize(program, graph) <= LARGEST_SWEPT_SIZE;
 }
 
 export function chooseSettings(prepared: Prepared, options: TrainingOptions): TrainingSettings {
@@ -76,13 +102,18 @@ export function chooseSettings(prepared: Prepared, options: TrainingOptions): Tr
     options.cuts === undefined && earlier ? earlier.partLimit : choosePartLimit(prepared, method, options);
   const isSampled = method === "sddp";
   const canGroup = isSampled && partLimit === 1 && !prepared.graph.hasIntegers && !hasCustomRisk(prepared);
+  const groupsOutcomes =
+    canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? groupsByDefault(prepared, options));
   const settings: TrainingSettings = {
     method,
     seed: options.seed ?? earlier?.seed ?? 1,
     partLimit,
-    paths: options.paths ?? earlier?.paths ?? 0,
-    groupsOutcomes:
-      canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? groupsByDefault(prepared, options)),
+    // A user's rule is asked after each iteration, so each must be a sweep of its own.
+    paths: options.paths ?? earlier?.paths ?? Number(isSampled && options.stopWhen !== undefined),
+    groupsOutcomes,
+    // Pooled cuts are a poor policy without their correction.
+    poolsStates:
+      earlier?.poolsStates ?? (groupsOutcomes && prepared.pooled.length > 0 && options.fitsCorrection !== false),
     selectsCuts: isSampled && (options.selectsCuts ?? earlier?.selectsCuts ?? true),
     mergesRuns: !isSampled && (options.mergesRuns ?? earlier?.mergesRuns ?? true) && findRuns(prepared).length > 0,
     integerCuts: options.integerCuts ?? earlier?.integerCuts ?? "auto",
@@ -104,6 +135,7 @@ const SETTING_NAMES: Record<keyof TrainingSettings, string> = {
   partLimit: "choice of single or multi-cut",
   paths: "number of paths",
   groupsOutcomes: "choice of outcome groups",
+  poolsStates: "choice of pooled states",
   selectsCuts: "choice of cut selection",
   mergesRuns: "choice of merged runs",
   integerCuts: "kind of integer cut",

@@ -20,6 +20,8 @@ export interface Verdict {
   reason: string;
 }
 
+/** A tenth of the promised 1e-6, so that the promise also holds against a reference with its own rounding. */
+export const DEFAULT_GAP = 1e-7;
 /** In scaled units: the gap that counts as none when the optimum is 0. */
 export const ABSOLUTE_GAP = 1e-9;
 

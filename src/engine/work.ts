@@ -5,10 +5,14 @@ import type { Prepared } from "./prepare/prepare.js";
 const UNIT_OF_WORK = 1e10;
 const INTEGER_WORK_FACTOR = 300;
 
-/** In units of work. */
-export function workOf({ program, graph }: Prepared, { solves, pivots }: IterationRecord): number {
+/** What one solve or pivot costs, about. */
+export function stageSizeOf({ program, graph }: Prepared): number {
   const { cost, rows, lazy } = program.templates[program.nodes[graph.lastToFirst[0]].template];
   const entries = lazy.reduce((sum, isLazy, row) => sum + (isLazy ? 0 : rows.starts[row + 1] - rows.starts[row]), 0);
-  const size = (200 + cost.length + entries) * (graph.hasIntegers ? INTEGER_WORK_FACTOR : 1);
-  return ((solves + pivots) * size) / UNIT_OF_WORK;
+  return (200 + cost.length + entries) * (graph.hasIntegers ? INTEGER_WORK_FACTOR : 1);
+}
+
+/** In units of work. */
+export function workOf(prepared: Prepared, { solves, pivots }: Pick<IterationRecord, "solves" | "pivots">): number {
+  return ((solves + pivots) * stageSizeOf(prepared)) / UNIT_OF_WORK;
 }

@@ -13,6 +13,7 @@ import { buildStage, type StageLayout } from "./stage/build.js";
 import type { StudyContext, TerminalCuts } from "./stage/context.js";
 import { hasDiscount } from "./stage/market.js";
 import { studyContext } from "./study-context.js";
+import { storagePool } from "./storage-pool.js";
 import type { Study } from "./system.js";
 
 export interface TranslateOptions extends MachineOptions {
@@ -74,6 +75,7 @@ export function translateProcess(
     root: process.root,
     rootRisk: riskOfStage(study.risk, 1),
     initialState,
+    statePool: storagePool(whole, first),
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
   };
   const notices = [...process.notices, ...machineNotices(study), ...endNotices(whole), ...contractNotices(study)];

@@ -57,12 +57,16 @@ export function checkPath(call: string, path: string): void {
 }
 
 const FLAGS =
-  /(?<![\w-])--(?:method (\w+)|(iterations|time-limit|gap|statistical-gap|stall|integer-cuts|upper-bound|sample-size|what-if))\b/g;
+  /(?<![\w-])--(?:method (\w+)|(iterations|time-limit|gap|statistical-gap|stall|integer-cuts|upper-bound|sample-size|what-if|plain-cuts))\b/g;
 
 function optionOfFlag(_: string, method: string | undefined, flag: string): string {
   if (method) return `\`method: "${method}"\``;
   const option = flag.replace(/-(\w)/, (_dash, letter: string) => letter.toUpperCase());
   return `\`${option === "timeLimit" ? "timeLimitSeconds" : option}\``;
+}
+
+export function inOptions(text: string): string {
+  return text.replace(FLAGS, optionOfFlag);
 }
 
 /** The layers below give their advice in the command's flags; a caller of the library has options instead. */
@@ -72,8 +76,8 @@ export async function advisingOptions<Result>(work: () => Promise<Result> | Resu
   } catch (error) {
     if (!(error instanceof ForebayError)) throw error;
     for (const holder of [error, ...(error instanceof InputError ? error.problems : [])])
-      holder.message = holder.message.replace(FLAGS, optionOfFlag);
-    error.stack = error.stack?.replace(FLAGS, optionOfFlag);
+      holder.message = inOptions(holder.message);
+    error.stack = error.stack && inOptions(error.stack);
     throw error;
   }
 }

@@ -3,7 +3,7 @@ import { dot } from "../common/arrays.js";
 import { InputError } from "../common/errors.js";
 import { copyPolicy } from "../engine/copy-policy.js";
 import { feasibilityCutsOf, futureCost } from "../engine/future-cost.js";
-import { fingerprintOf, type Policy as Cuts } from "../engine/policy.js";
+import { type Policy as Cuts } from "../engine/policy.js";
 import { prepare, type Prepared } from "../engine/prepare/prepare.js";
 import type { Cut } from "../engine/results.js";
 import { StageSolver } from "../engine/stage-solver.js";
@@ -35,6 +35,7 @@ interface Origin {
   result?: TrainingResult;
   /** Why its cuts prove nothing about this problem, if so. */
   caveat?: string;
+  isOutdated?: boolean;
   prepared?: Prepared;
 }
 
@@ -50,8 +51,9 @@ export class BoundPolicy implements Policy {
     this.#origin = origin;
   }
 
-  static copyCuts(policy: BoundPolicy): Cuts {
-    return copyPolicy(policy.#cuts);
+  /** Cuts of another model of the same stages can only guide a training. */
+  static startFrom(policy: BoundPolicy): { resume: Cuts } | { guide: Cuts } {
+    return policy.#origin.isOutdated ? { guide: policy.#cuts } : { resume: copyPolicy(policy.#cuts) };
   }
 
   async simulate(options: SimulateOptions = {}): Promise<Simulation> {
@@ -150,12 +152,12 @@ export function loadPolicy<Data>(
     const { openPolicy } = await import("../jobs/input/saved-policy.js");
     const { file, seed = source.seed, fitTo } = openPolicy(path, options.whatIf);
     const prepared = await prepare(program);
-    const { policy, caveat } = fitTo(prepared, source);
+    const { policy, caveat, isOutdated } = fitTo(prepared, source);
     // The same files give another tree or sample under another seed.
-    if (!caveat && seed !== source.seed && policy.shape.fingerprint !== fingerprintOf(program)) {
+    if (isOutdated && seed !== source.seed) {
       const message = `The policy was trained on the scenarios of another seed. Give readProblem { seed: ${seed} }.`;
       throw new InputError({ file, message });
     }
-    return new BoundPolicy(subject, policy, { caveat, prepared });
+    return new BoundPolicy(subject, policy, { caveat, isOutdated, prepared });
   });
 }

@@ -1,6 +1,7 @@
 import { InputError } from "../common/errors.js";
 import { CUT_FAMILIES } from "../engine/cuts/integer-cuts.js";
 import { METHODS } from "../engine/policy.js";
+import { correctionCaveats } from "../engine/correction/fit.js";
 import { train as trainInSession } from "../engine/train.js";
 import type { TrainingOptions } from "../engine/training-options.js";
 import { withSession } from "../parallel/session.js";
@@ -11,6 +12,7 @@ import {
   FINITE,
   FRACTION,
   FUNCTION,
+  inOptions,
   oneOf,
   POSITIVE,
   type Rules,
@@ -34,17 +36,22 @@ const TRAIN_RULES: Rules<TrainOptions> = {
   cuts: oneOf("single", "multi"),
   integerCuts: oneOf(...CUT_FAMILIES),
   upperBound: oneOf(true, false),
+  plainCuts: oneOf(true, false),
   resume: { wanted: "a policy", accepts: (value) => value instanceof BoundPolicy },
   onProgress: FUNCTION,
 };
+
+const WARM_START =
+  "This was a warm start: the given policy's stages were modelled differently, so its cuts only guided the first paths.";
 
 /** Computes a policy. An abort ends training with the policy as it stands, and the status "interrupted". */
 export async function train<Data>(problem: Model<Data> | Problem, options: TrainOptions = {}): Promise<Training> {
   const subject = subjectOf("train", problem);
   checkOptions("train", options, TRAIN_RULES);
   const { program, source } = subject.input;
+  const training = await advisingOptions(() => engineOptions(options, source.seed));
   const result = await advisingOptions(() =>
-    withSession(program, options, (session) => trainInSession(session, engineOptions(options, source.seed))),
+    withSession(program, options, (session) => trainInSession(session, training)),
   );
   const { bound, upperBound, gap, status, reason, method, iterations, solves, seconds } = result;
   return {
@@ -53,19 +60,25 @@ export async function train<Data>(problem: Model<Data> | Problem, options: Train
     ...(upperBound !== undefined && { upperBound }),
     ...(gap !== undefined && { gap }),
     ...{ status, reason, method, iterations, solves, seconds },
-    caveats: [...program.caveats],
+    futureCostFactor: result.policy.correction.futureCostFactor,
+    caveats: [
+      ...program.caveats,
+      ...correctionCaveats(result.policy).map(inOptions),
+      ...(training.guide ? [WARM_START] : []),
+    ],
   };
 }
 
 function engineOptions(options: TrainOptions, inputSeed: number): TrainingOptions {
-  const { seed, upperBound, resume, onProgress, stopWhen, ...others } = options;
+  const { seed, upperBound, plainCuts, resume, onProgress, stopWhen, ...others } = options;
   if (stopWhen && others.method === "extensive")
     throw new InputError("The extensive form is solved in one step, so stopWhen has nothing to stop. Leave it out.");
   return {
     ...others,
     seed: seed ?? (resume ? undefined : inputSeed),
     provesUpperBound: upperBound,
-    resume: resume && BoundPolicy.copyCuts(resume as BoundPolicy),
+    fitsCorrection: !plainCuts,
+    ...(resume && BoundPolicy.startFrom(resume as BoundPolicy)),
     onIteration: onProgress && ((progress) => onProgress(publicPart(progress))),
     stopWhen: stopWhen && ((progress) => requireBoolean(stopWhen(publicPart(progress)))),
   };

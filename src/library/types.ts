@@ -55,7 +55,7 @@ export interface TrainOptions extends RunOptions {
   /** Stops when the last third of the iterations moves the bound by less than this share. */
   stall?: number;
   untilBound?: number;
-  /** Your own stopping rule, asked after each iteration. */
+  /** Your own stopping rule, asked after each iteration. SDDP then takes one path at a time, on one thread. */
   stopWhen?: (progress: Progress) => boolean;
   /** Default: "benders" for a small tree, else "sddp". */
   method?: "sddp" | "benders" | "extensive";
@@ -63,6 +63,8 @@ export interface TrainOptions extends RunOptions {
   integerCuts?: "benders" | "strengthened" | "lagrangian" | "l-shaped";
   /** Whether to end with a proven upper bound, where the method does not give one anyway. */
   upperBound?: boolean;
+  /** Whether to decide by the cuts alone, with no fitted correction to the future cost. */
+  plainCuts?: boolean;
   /** A policy to go on from. It stays as it is. */
   resume?: Policy;
   onProgress?: (progress: Progress) => void;
@@ -95,6 +97,8 @@ export interface Training {
   iterations: number;
   solves: number;
   seconds: number;
+  /** What the policy's decisions multiply the cuts' future cost by. */
+  futureCostFactor: number;
   /** Ways in which what was solved only approximates the input, such as a sample of its outcomes. */
   caveats: string[];
 }
@@ -162,6 +166,10 @@ export interface Measures extends Record<MeasureName, number | null> {
   exact: boolean;
   /** With 95% confidence, for each measure that is estimated from sampled paths. */
   intervals: Partial<Record<MeasureName, { low: number; high: number; stdError: number; count: number }>>;
+  /** Where the policy is not proven optimal: the least and most that each gain can be, wherever the optimum lies. */
+  ranges: Partial<Record<MeasureName, [least: number, most: number]>>;
+  /** The far end of the wait-and-see interval, where that is a better bound on the optimum than the cuts give. */
+  statisticalBound?: number;
   /** For each measure that is null. */
   reasons: Partial<Record<MeasureName, string>>;
   notes: string[];

@@ -15,14 +15,12 @@ interface KernelExports {
   newPool(width: number): Address;
   addPlane(pool: Address, key: number, part: number, intercept: number): Flag;
   truncatePool(pool: Address, count: number): void;
-  selectPlanes(pool: Address, count: number): void;
-  hasOrigin(pool: Address, tolerance: number): Flag;
+  readSlopes(pool: Address, plane: number): void;
   findHeights(pool: Address, partCount: number): void;
   newProgram(columnCount: number, rowCount: number, entryCount: number, width: number, partCount: number): Address;
   listArrays(program: Address): void;
   newLazyRows(program: Address): Address;
   attachPool(lazy: Address, pool: Address): void;
-  setThorough(lazy: Address, isThorough: Flag): void;
   searchMilliseconds(lazy: Address): number;
   keyOf(lazy: Address, id: number): number;
   idOf(lazy: Address, key: number): number;

@@ -88,11 +88,6 @@ export class LazyRows extends KernelObject {
     kernelModule.attachPool(this.address, pool.address);
   }
 
-  /** Whether to search the whole pool, as at first, or only its selected planes. */
-  setThorough(isThorough: boolean): void {
-    kernelModule.setThorough(this.address, Number(isThorough));
-  }
-
   isPlane(id: number): boolean {
     return id >= this.program.rowLower.length;
   }

@@ -17,10 +17,8 @@ export class PlanePool extends KernelObject {
   }
 
   /** Keys must rise. They outlive a plane's place in the pool, so that a stored basis can refer to it. */
-  add(key: number, part: number, intercept: number, slopes: ArrayLike<number>, origin: ArrayLike<number> = []): void {
-    const parcel = parcelFor(2 * this.width).fill(0, this.width, 2 * this.width);
-    parcel.set(slopes);
-    parcel.set(origin, this.width);
+  add(key: number, part: number, intercept: number, slopes: ArrayLike<number>): void {
+    parcelFor(this.width).set(slopes);
     if (kernelModule.addPlane(this.address, key, part, intercept)) collectGarbage();
     this.parts.push(part);
   }
@@ -30,9 +28,12 @@ export class PlanePool extends KernelObject {
     kernelModule.truncatePool(this.address, count);
   }
 
-  /** Narrows a quick search, among the first `count` planes, to those that are the highest at some plane's origin. */
-  select(count: number): void {
-    kernelModule.selectPlanes(this.address, count);
+  /** The slopes of the highest plane at a point, in a pool of one part; zeros if it has none. */
+  slopesAt(point: Float64Array): Float64Array {
+    const [height, plane] = this.highestAt(point, 1);
+    if (height === -Infinity) return new Float64Array(this.width);
+    kernelModule.readSlopes(this.address, plane);
+    return parcelFor(this.width).slice(0, this.width);
   }
 
   /** Each part's height at a point, −∞ if it has no plane, then each part's highest plane. Good until the next call. */
@@ -41,10 +42,5 @@ export class PlanePool extends KernelObject {
     parcel.set(point);
     kernelModule.findHeights(this.address, partCount);
     return parcel;
-  }
-
-  hasOrigin(point: Float64Array, tolerance: number): boolean {
-    parcelFor(this.width).set(point);
-    return kernelModule.hasOrigin(this.address, tolerance) === 1;
   }
 }

@@ -33,8 +33,8 @@ export async function withSession<Result>(
 }
 
 /** Only the options of a session, for opening another like it. */
-export function sessionOptionsOf({ workers, solver, cluster, clusterWait, onNotice, signal }: SessionOptions) {
-  return { workers, solver, cluster, clusterWait, onNotice, signal };
+export function sessionOptionsOf({ workers, solver, without, cluster, clusterWait, onNotice, signal }: SessionOptions) {
+  return { workers, solver, without, cluster, clusterWait, onNotice, signal };
 }
 
 async function createRunner(prepared: Prepared, options: SessionOptions): Promise<Runner> {

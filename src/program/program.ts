@@ -86,6 +86,11 @@ export interface Program {
   root: Edge[];
   rootRisk?: RiskSetting;
   initialState: Float64Array;
+  /**
+   * States that stand in for one another, such as lakes by their stored energy: a weight for each, and 0 for those
+   * outside the pool. It guides training, and changes no optimum.
+   */
+  statePool?: number[];
   /** Ways in which this program only approximates its input (a sample, a fit); results repeat them. */
   caveats: string[];
 }

@@ -29,7 +29,9 @@ describe.runIf(process.platform === "linux")("under ulimit -v", () => {
   test.each([9_000_000, 16_000_000])("%d gives one line, whose advice works", async (limit) => {
     const words = await trainingWords();
     const { status, stderr } = runWithin(limit, words.with(-2, "1"));
-    const [, flag, enough] = /^There is no room .* NODE_OPTIONS=(\S+), with which (\d+) is enough\.\n$/.exec(stderr);
+    const [, flag, enough] = /(?:^|\n)There is no room .* NODE_OPTIONS=(\S+), with which (\d+) is enough\.\n$/.exec(
+      stderr,
+    );
     expect([status, runWithin(enough, words, flag).status]).toEqual([1, 0]);
   });
 

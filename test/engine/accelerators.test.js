@@ -3,7 +3,7 @@ import { randomStream } from "../../dist/src/common/random.js";
 import { ACCELERATORS } from "../../dist/src/engine/accelerators.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { orderOutcomes } from "../../dist/src/engine/sddp/outcome-order.js";
-import { chain, relativeError, trainProgram } from "../support/programs.js";
+import { chain, cutNumbers, relativeError, trainProgram } from "../support/programs.js";
 import { rivers } from "../support/rivers.js";
 
 describe("on large, sparse stages", () => {
@@ -20,8 +20,7 @@ describe("on large, sparse stages", () => {
   );
 
   test("the cuts are the same on one worker and on three", async () => {
-    const cutsOn = async (workers) =>
-      (await trainProgram(program, { ...grouped, iterations: 20, workers })).policy.cuts.contents();
+    const cutsOn = async (workers) => cutNumbers(await trainProgram(program, { ...grouped, iterations: 20, workers }));
     expect(await cutsOn(3)).toEqual(await cutsOn(1));
   });
 

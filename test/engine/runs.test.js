@@ -1,3 +1,4 @@
+import { NO_CORRECTION } from "../../dist/src/engine/correction/correction.js";
 import { expect, test } from "vitest";
 import { dot } from "../../dist/src/common/arrays.js";
 import { sweepTree } from "../../dist/src/engine/benders/benders.js";
@@ -86,7 +87,14 @@ test.each(seeds.slice(0, 6))("the measures price a merged policy by its plan (%i
     const state = Float64Array.from(treeNodes[0].outgoing, (column) => solution.values[column]);
     const workspace = await session.localWorkspace();
     const lossesFrom = (starts) =>
-      runFollowTask(workspace, { source: "listed", from: 0, to: 4, view: cuts.view(), starts }).losses;
+      runFollowTask(workspace, {
+        source: "listed",
+        from: 0,
+        to: 4,
+        view: cuts.view(),
+        correction: NO_CORRECTION,
+        starts,
+      }).losses;
     const [whole, later] = [lossesFrom(), lossesFrom(Array(4).fill({ loss: 0, state }))];
     for (const path of [1, 2, 3]) expect(whole[path] - later[path]).toBeCloseTo(whole[0] - later[0], 5);
   });

@@ -4,8 +4,9 @@ import { dot } from "../../dist/src/common/arrays.js";
 import { randomStream } from "../../dist/src/common/random.js";
 import { valueBranches } from "../../dist/src/engine/cuts/backward.js";
 import { CutLog } from "../../dist/src/engine/cuts/cut-log.js";
+import { hasOutcomePlanes } from "../../dist/src/engine/cuts/outcome-planes.js";
 import { prepare } from "../../dist/src/engine/prepare/prepare.js";
-import { canShareDuals, valueBySharing } from "../../dist/src/engine/sddp/shared-duals.js";
+import { valueBySharing } from "../../dist/src/engine/sddp/shared-duals.js";
 import { Workspace } from "../../dist/src/engine/stage/workspace.js";
 import { loadHighs, minimize } from "../../dist/src/lp/highs.js";
 import { copyProgram } from "../../dist/src/lp/linear-program.js";
@@ -24,7 +25,7 @@ async function valueLastStage(program, state, groupCount, solver) {
   const future = prepared.graph.futureOf[0];
   const units = prepared.stateUnits[future];
   const scaled = units.map((unit, axis) => state[axis] / unit);
-  const settings = { groupCount, isThorough: true, cuts: "benders" };
+  const settings = { groupCount, cuts: "benders" };
   const unscale = ({ value, slopes, share }) => ({
     value: (value / share) * prepared.costUnit,
     slopes: slopes.map((slope, axis) => ((slope / share) * prepared.costUnit) / units[axis]),
@@ -32,9 +33,9 @@ async function valueLastStage(program, state, groupCount, solver) {
   workspace.begin(new CutLog(1).view());
   try {
     return {
-      isAllowed: canShareDuals(workspace, 1, workspace.tour(1, groupCount)),
-      byOutcome: valueBySharing(workspace, 1, scaled, settings, false).map(unscale),
-      total: unscale(valueBySharing(workspace, 1, scaled, settings, true)[0]),
+      isAllowed: hasOutcomePlanes(prepared, 1),
+      byOutcome: valueBySharing(workspace, 1, [scaled], settings, false)[0].map(unscale),
+      total: unscale(valueBySharing(workspace, 1, [scaled], settings, true)[0][0]),
       ofMeans: unscale(valueBranches(workspace, { future, state: scaled, from: 0, to: Infinity }, settings)[0]),
     };
   } finally {
@@ -49,18 +50,6 @@ test("two groups value six outcomes exactly where the cost has two pieces", asyn
   expect(ofMeans.value).toBeCloseTo((100 * 50 * 4) / 6, 6);
   expect(total.value).toBeCloseTo((100 * (150 + 50 + 10)) / 6, 6);
   expect(total.slopes[0]).toBeCloseTo((-100 * 3) / 6, 6);
-});
-
-test("the dearest outcome that can happen is solved, though no group's mean reaches its price", async () => {
-  // Only the year of 140 lacks water. The year of 0 cannot happen, and would be infeasible.
-  const inflows = [0, 140, 200, 230, 260, 600, 700];
-  const probabilities = inflows.map((inflow) => (inflow > 0 ? 1 / 6 : 0));
-  const program = reservoir({ stages: 2, inflows, probabilities, capacity: 1000, thermalLimit: 100 });
-  program.templates[1].cost[program.templates[1].outgoing[0]] = -1;
-  const { total, ofMeans } = await valueLastStage(program, [0], 2);
-  // Water left over earns 1, so at the means each year earns its inflow less 150; the dry one really pays 100 × 10.
-  expect(ofMeans.value).toBeCloseTo(-(-10 + 50 + 80 + 110 + 450 + 550) / 6, 6);
-  expect(total.value).toBeCloseTo((1000 - (50 + 80 + 110 + 450 + 550)) / 6, 6);
 });
 
 /** A second stage with every kind of random value in which a cost is convex. */

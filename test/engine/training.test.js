@@ -43,15 +43,6 @@ test("no statistical gap is offered under risk", async () => {
   await expect(trainProgram(program, { method: "sddp", statisticalGap: 0.1 })).rejects.toThrow(/does not bound/);
 });
 
-test("cut selection changes the work and not the optimum", async () => {
-  const program = rivers({ stages: 4, outcomeCount: 20, riverCount: 3 });
-  const [all, selected] = await Promise.all(
-    [false, true].map((selectsCuts) => trainProgram(program, { method: "sddp", selectsCuts, iterations: 300 })),
-  );
-  expect(selected.pivots).not.toBe(all.pivots);
-  expect(relativeError(selected.bound, all.bound)).toBeLessThan(1e-4);
-});
-
 test("a node with one branch lists its cuts as they were made, even in a multi-cut policy", async () => {
   const program = rivers({ stages: 3, outcomeCount: 1, riverCount: 3 });
   const { policy } = await trainProgram(program, { method: "benders", cuts: "multi" });

@@ -94,16 +94,6 @@ test("a cyclic study reports five years, and costs over the whole of its paths",
   expect(rowsOf(out, "storage").at(-1)).toMatchObject({ stage: 60, date: "2035-11-01" });
 });
 
-test("a policy that has only met merged outcomes comes with a warning", async () => {
-  const options = { method: "sddp", iterations: 1, simulations: 0, set: { stages: "4", production: "constant" } };
-  const [merged, whole] = [
-    await run(example, { ...options, groupsOutcomes: true }),
-    await run(example, { ...options, groupsOutcomes: false }),
-  ];
-  expect(merged.summary.warnings.join()).toMatch(/merged into/);
-  expect(whole.summary.warnings.join()).not.toMatch(/merged into/);
-});
-
 test("a missed priced limit is counted and warned of", async () => {
   const reservoirs = "name,unit,min,max,initial,first_inflow,final,final_cost\nLake,GWh,0,100,50,0,5,1\n";
   const { out, summary } = await run(smallCase({ "reservoirs.csv": reservoirs }));

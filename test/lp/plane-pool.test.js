@@ -2,9 +2,6 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { dot } from "../../dist/src/common/arrays.js";
 import { randomStream } from "../../dist/src/common/random.js";
-import { KernelResolver } from "../../dist/src/lp/kernel-resolver.js";
-import { LazyRows } from "../../dist/src/lp/lazy-rows.js";
-import { LinearProgramBuilder } from "../../dist/src/lp/linear-program.js";
 import { PlanePool } from "../../dist/src/lp/plane-pool.js";
 
 function randomPool(random, count, width, partCount) {
@@ -13,10 +10,9 @@ function randomPool(random, count, width, partCount) {
     part: key % partCount,
     intercept: random(),
     slopes: point(),
-    origin: point(),
   }));
   const pool = new PlanePool(width);
-  planes.forEach(({ part, intercept, slopes, origin }, key) => pool.add(key, part, intercept, slopes, origin));
+  planes.forEach(({ part, intercept, slopes }, key) => pool.add(key, part, intercept, slopes));
   return { pool, planes, point };
 }
 
@@ -40,25 +36,11 @@ test("each part's height is that of its highest plane, also after the last plane
   fc.assert(fc.property(...sizes, check), { seed: 2, numRuns: 60 });
 });
 
-test("a quick search sees just the planes that are the highest at some origin, and those not yet ranked", () => {
+test("the slopes at a point are those of its highest plane", () => {
   const check = (seed, count, width) => {
     const { pool, planes, point } = randomPool(randomStream(seed), count, width, 1);
-    const ranked = planes.slice(0, count - 1);
-    const wins = (plane) => ranked.some(({ origin }) => heightOf(plane, origin) === highestOf(ranked, origin));
-    const selected = [...ranked.filter(wins), planes.at(-1)];
-    const builder = new LinearProgramBuilder();
-    const columns = Int32Array.from({ length: width }, () => builder.addColumn("point"));
-    const heights = Int32Array.of(builder.addColumn("height", { lower: -99, cost: 1 }));
-    const lazy = new LazyRows(builder.build(), { point: columns, heights });
-    const kernel = new KernelResolver(lazy);
-    kernel.load(pool, undefined);
-    pool.select(count - 1);
-    lazy.setThorough(false);
-    for (const at of [point(), point(), point()]) {
-      for (const bounds of [lazy.program.lower, lazy.program.upper]) bounds.set(at);
-      expect(kernel.solve()).toBe("optimal");
-      expect(kernel.objective).toBeCloseTo(highestOf(selected, at), 8);
-    }
+    const at = point();
+    expect(pool.slopesAt(at)).toEqual(planes.find((plane) => heightOf(plane, at) === highestOf(planes, at)).slopes);
   };
-  fc.assert(fc.property(sizes[0], fc.constantFrom(1, 9, 40), sizes[2], check), { seed: 3, numRuns: 40 });
+  fc.assert(fc.property(...sizes.slice(0, 3), check), { seed: 3, numRuns: 40 });
 });

@@ -9,7 +9,7 @@ import { train } from "../../dist/src/engine/train.js";
 import { withSession } from "../../dist/src/parallel/session.js";
 import { createThreadPool } from "../../dist/src/parallel/thread-pool.js";
 import { scratchFolder } from "../support/command.js";
-import { reservoir, trainProgram } from "../support/programs.js";
+import { cutNumbers, reservoir, trainProgram } from "../support/programs.js";
 
 const program = reservoir({ stages: 20 });
 
@@ -27,7 +27,7 @@ async function trainOnMortalWorkers(fatalTask) {
 
 test("a worker that dies is replaced, and the cuts are the same", async () => {
   const [survived, unbroken] = [await trainOnMortalWorkers(6), await trainProgram(program, { iterations: 20 })];
-  expect([...survived.policy.cuts.contents()]).toEqual([...unbroken.policy.cuts.contents()]);
+  expect(cutNumbers(survived)).toEqual(cutNumbers(unbroken));
 });
 
 test("workers that always die give an error, not a hang", async () => {
@@ -42,7 +42,7 @@ test("threads that cannot start leave the work to this one, with a notice", asyn
   const session = new Session(prepared, runner);
   const { policy } = await train(session, { iterations: 20 }).finally(() => session.close());
   const unbroken = await trainProgram(program, { iterations: 20 });
-  expect([...policy.cuts.contents()]).toEqual([...unbroken.policy.cuts.contents()]);
+  expect(cutNumbers({ policy })).toEqual(cutNumbers(unbroken));
   expect(notices).toEqual([expect.stringMatching(/one thread.*no room/)]);
 });
 

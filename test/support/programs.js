@@ -184,3 +184,5 @@ export function inWildUnits(program, seed) {
   );
   return { program: { ...program, templates, noises, initialState }, costUnit };
 }
+
+export const cutNumbers = ({ policy }) => policy.cuts.view().segments.flatMap((segment) => [...segment]);

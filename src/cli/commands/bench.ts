@@ -3,7 +3,7 @@ import { type Accelerator, ACCELERATORS } from "../../engine/accelerators.js";
 import { benchInput, type BenchOptions, type BenchRun, type BenchSettings } from "../../jobs/training/bench.js";
 import { jsonOption, wholeNumber } from "../options.js";
 import { formatCount, formatNumber, type Line, printResult } from "../print.js";
-import { describeIteration, withProgress } from "../progress.js";
+import { describeOutlook, withProgress } from "../progress.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
 const VALUED = ["method", "solver", "workers", "cuts", "integer-cuts", "paths", "without"];
@@ -63,7 +63,7 @@ export function register(forebay: Command): void {
           vary.map(([label, varied]) => [label, { ...trainingOptionsOf({ ...flags, ...varied }), onNotice }]),
         );
         const onProgress: BenchOptions["onProgress"] = (label, seed, progress) =>
-          show(() => `${label}, seed ${seed}: ${describeIteration(progress)}`);
+          show(() => `${label}, seed ${seed}: ${describeOutlook({ last: progress, seconds: progress.seconds })}`);
         return benchInput(input, { variants, seeds, simulations, out, signal, onNotice, onProgress });
       });
       printResult(result, flags.json, [

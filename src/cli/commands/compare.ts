@@ -23,10 +23,10 @@ export function register(forebay: Command): void {
     .action(async (path: string, flags: Flags) => {
       if (flags.sampleSize !== undefined)
         throw new InputError("A case's outcomes are not sampled. Leave out --sample-size.");
-      const comparison = await withProgress(({ show, onIteration, onNotice, signal }) =>
+      const comparison = await withProgress(({ show, onOutlook, onNotice, signal }) =>
         compareProduction(path, {
           ...trainingOptionsOf(flags),
-          onIteration,
+          onOutlook,
           signal,
           tell: onNotice,
           onPath: (done, count) => show(() => `Simulated ${done} of ${count} paths`),

@@ -2,7 +2,15 @@ import type { Command } from "commander";
 import { MEASURE_NAMES, type MeasureKey, type Measures } from "../../engine/measures/measures.js";
 import { measureInput } from "../../jobs/training/measures.js";
 import { jsonOption, wholeNumber } from "../options.js";
-import { formatCount, formatEstimate, formatMoney, type Line, printResult, trainingLines } from "../print.js";
+import {
+  formatCount,
+  formatEstimate,
+  formatMoney,
+  formatNumber,
+  type Line,
+  printResult,
+  trainingLines,
+} from "../print.js";
 import { withProgress } from "../progress.js";
 import { trueProblemLines } from "../sample-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
@@ -31,6 +39,12 @@ export function register(forebay: Command): void {
     });
 }
 
+function boundLines({ statisticalBound }: Measures, currency: string | undefined): Line[] {
+  if (statisticalBound === undefined) return [];
+  const value = formatMoney(Number(statisticalBound.toPrecision(4)), currency);
+  return [["Likely bound", `${value}: with 97.5% confidence, not even perfect foresight does better`]];
+}
+
 export function measureLines(
   measures: Measures,
   currency: string | undefined,
@@ -46,7 +60,14 @@ export function measureLines(
     return `${estimate}  (${name}; estimate from ${formatCount(interval.count, "path")})`;
   };
   return [
-    ...keys.map((key): Line => [key === "replanning" ? "Re-planning" : key.toUpperCase(), describe(key)]),
+    ...keys.flatMap((key): Line[] => {
+      const range = measures.ranges[key]?.map((end) => Number(end.toPrecision(3)));
+      const open: Line[] = range
+        ? [["", `the gap leaves ${formatNumber(range[0])} to ${formatMoney(range[1], currency)} open`]]
+        : [];
+      return [[key === "replanning" ? "Re-planning" : key.toUpperCase(), describe(key)], ...open];
+    }),
+    ...boundLines(measures, currency),
     ...measures.notes.map((note): Line => ["Note", note]),
   ];
 }

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Summary } from "../../formats/results/summary.js";
 import { simulateInput, type SimulateOptions } from "../../jobs/simulation/simulate.js";
-import { outOption, wholeNumber } from "../options.js";
+import { outOption, plainCutsOption, wholeNumber } from "../options.js";
 import { formatMoney, type Line } from "../print.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";
 import { addInputFlags, addSessionFlags, INPUT_HELP } from "../training-flags.js";
@@ -20,7 +20,8 @@ export function register(forebay: Command): void {
     .addOption(new Option("--record", "follow the record, from each of its years").conflicts([...notSampled, "series"]))
     .addOption(new Option("--series <file>", "follow a table of scenario, stage and the series").conflicts(notSampled))
     .addOption(new Option("--inflow-model <name>", "sample from another model of the record").choices(MODELS))
-    .option("--what-if", "allow an input whose numbers differ from those that the policy was trained on");
+    .option("--what-if", "allow an input whose numbers differ from those that the policy was trained on")
+    .addOption(plainCutsOption());
   addResultFlags(addSessionFlags(addInputFlags(command))).action(
     (input: string, flags: SimulateOptions & { json?: boolean }) =>
       runAndPrint(flags, (hooks) => simulateInput(input, { ...flags, ...hooks }), linesOf),

@@ -1,6 +1,6 @@
 /** An iteration of nested Benders is one sweep of the whole tree. */
 import { cutChoiceAfter } from "../cuts/cut-choice.js";
-import type { NextIteration } from "../iteration.js";
+import type { NextSweep } from "../iteration.js";
 import type { IterationRecord, Policy, TrainingSettings } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { Session } from "../session.js";
@@ -20,17 +20,24 @@ export function mergesRunsAfter(
   return last.iteration >= SWEEPS_BEFORE_MERGING || workOf(prepared, last) > WORK_BEFORE_MERGING;
 }
 
-export function bendersIterations(session: Session, policy: Policy, signal: AbortSignal): NextIteration {
+export function bendersIterations(session: Session, policy: Policy, signal: AbortSignal): NextSweep {
   const { history, settings } = policy;
   return async () => {
-    const cuts = session.prepared.graph.hasIntegers ? cutChoiceAfter(history, history.length, settings) : "benders";
-    const outcome = await sweepTree(
+    const cuts = session.prepared.graph.hasIntegers ? cutChoiceAfter(history, settings) : "benders";
+    const { bound, policyLoss, effort } = await sweepTree(
       session,
       policy.cuts,
       policy.lanes,
       { iteration: history.length + 1, cuts, mergesRuns: mergesRunsAfter(session.prepared, history.at(-1), settings) },
       signal,
     );
-    return { ...outcome, isExact: true, groupCount: Infinity };
+    return {
+      bound,
+      stateValue: NaN,
+      paths: [{ loss: policyLoss, luck: 0 }],
+      isExact: true,
+      groupCount: Infinity,
+      effort,
+    };
   };
 }

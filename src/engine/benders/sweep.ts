@@ -32,7 +32,7 @@ export interface Visit extends Branching {
   policyLoss: number;
 }
 
-const EXACTLY = { groupCount: Infinity, isThorough: true };
+const EXACTLY = { groupCount: Infinity };
 
 export function visitOf(branching: Branching, stageLoss = 0, discount = 1): Visit {
   return { ...branching, children: [], stageLoss, discount, policyLoss: Infinity };
@@ -67,7 +67,7 @@ export function valueVisit(workspace: Workspace, visit: Visit, { cuts, mergesRun
     if (stage.lazy.columns.heights.length > 0) return Infinity;
     if (isSolved && mergesRuns) logRun(workspace, stage, true);
     const { resolver, integerSolver } = stage;
-    if (isSolved && !integerSolver && !breachOf(workspace.prepared, stage, resolver.values)) return resolver.objective;
+    if (isSolved && !integerSolver && !breachOf(stage, resolver.values)) return resolver.objective;
     const decision = decide(workspace, stage);
     return decision ? stage.ownLoss(decision.values) : Infinity;
   };

@@ -35,8 +35,6 @@ export interface Valuation extends Tangent {
 export interface StepSettings {
   /** The most outcomes to solve in each node; more are merged. */
   groupCount: number;
-  /** Whether solves look at every cut, or only the selected ones. */
-  isThorough: boolean;
   /** Whether the bases that the solves leave are of no use to a later decision. */
   takesAnyOptimum?: boolean;
   /** `none` asks for exact values and no slopes. */
@@ -47,7 +45,7 @@ export interface StepSettings {
 export function poseBranches(
   workspace: Workspace,
   { future, state, from, to }: Branching,
-  settings: Pick<StepSettings, "groupCount" | "isThorough">,
+  settings: Pick<StepSettings, "groupCount">,
   visit: (stage: Stage, position: number, share: number, part: number) => boolean | void,
   nodes = workspace.prepared.graph.futures[future].successors.map(({ node }) => node),
 ): void {
@@ -59,7 +57,7 @@ export function poseBranches(
     const { values, probabilities, order, ranks } = workspace.tour(node, settings.groupCount);
     const width = program.noises[program.nodes[node].noise].targets.length;
     const [first, last] = [Math.max(0, from - offset), Math.min(order.length, to - offset)];
-    const stage = first < last ? workspace.enter(node, settings.isThorough) : undefined;
+    const stage = first < last ? workspace.enter(node) : undefined;
     for (let place = first; stage && place < last; place++) {
       const outcome = order[place];
       stage.pose(values, outcome * width, state);

@@ -4,15 +4,13 @@ import type { CutChoice } from "./integer-cuts.js";
 
 const ESCALATION: CutChoice[] = ["benders", "strengthened", "tightest"];
 
-/** The cheapest cuts while the bound moves; each iteration that leaves it standing tries the next dearer kind. */
-export function cutChoiceAfter(
-  history: readonly IterationRecord[],
-  seen: number,
-  settings: TrainingSettings,
-): CutChoice {
+/** The cheapest cuts while the bound moves; each sweep that leaves it standing tries the next dearer kind. */
+export function cutChoiceAfter(history: readonly IterationRecord[], settings: TrainingSettings): CutChoice {
   if (settings.integerCuts !== "auto") return settings.integerCuts;
-  let standing = 0;
-  while (standing + 1 < seen && isSameBound(history[seen - 1].bound, history[seen - 2 - standing].bound)) standing++;
+  const last = history.at(-1);
+  let earliest = history.length - 1;
+  while (earliest > 0 && isSameBound(last!.bound, history[earliest - 1].bound)) earliest--;
+  const standing = last ? last.sweep - history[earliest].sweep : 0;
   return ESCALATION[standing % ESCALATION.length];
 }
 

@@ -1,5 +1,5 @@
 /**
- * Every cut of a policy in the order made, as one append-only array in shared memory, in the user's units and sense.
+ * Every cut of a policy in the order made, as an append-only list in shared memory, in the user's units and sense.
  * A task names the length that it may read, so what it sees never depends on timing.
  */
 import { randomUUID } from "node:crypto";
@@ -22,7 +22,8 @@ export interface CutRecord {
 export interface CutView {
   /** Tells one log from another, so that a worker can keep what it has read. */
   id: string;
-  numbers: Float64Array;
+  /** Each holds whole records. */
+  segments: Float64Array[];
   length: number;
   /** The most parts that a future is split into: 1 for single cuts. */
   partLimit: number;
@@ -32,7 +33,7 @@ const HEADER_SIZE = 5;
 const KEYS_PER_TASK = 2 ** 22;
 export const TASKS_PER_ITERATION = 256;
 
-/** Keys rise through the log: by iteration, by task within it, then in the order made. */
+/** Keys rise among a future's cuts: by iteration, by task within it, then in the order made. */
 export function firstKey(iteration: number, task = 0): number {
   return (iteration * TASKS_PER_ITERATION + task) * KEYS_PER_TASK;
 }
@@ -78,39 +79,83 @@ export function heightAt(numbers: Float64Array, at: number, state: ArrayLike<num
   return height;
 }
 
-/** Where each record starts, with its future. */
-export function* cutStarts(
-  numbers: Float64Array,
-  from = 0,
-  to = numbers.length,
-): Generator<[at: number, future: number]> {
-  for (let at = from; at < to; at += HEADER_SIZE + 2 * numbers[at + 3]) yield [at, numbers[at]];
+/** How many numbers the record at `at` takes. */
+export function sizeAt(numbers: Float64Array, at: number): number {
+  return HEADER_SIZE + 2 * numbers[at + 3];
 }
+
+/** Gives packed records the keys from `key` on, and returns the next. */
+export function renumber(records: Float64Array, key: number): number {
+  for (let at = 0; at < records.length; at += sizeAt(records, at)) records[at + 2] = key++;
+  return key;
+}
+
+/** The length of the longest run of whole records that starts `numbers` and takes at most `room`. */
+export function wholeRecordsWithin(numbers: Float64Array, room = numbers.length): number {
+  const end = Math.min(room, numbers.length);
+  let length = 0;
+  while (length + HEADER_SIZE <= end && length + sizeAt(numbers, length) <= end) length += sizeAt(numbers, length);
+  return length;
+}
+
+/** The parts of a view's segments that lie beyond its first `from` numbers. */
+export function segmentsAfter({ segments }: CutView, from: number): Float64Array[] {
+  return segments.map((segment) => {
+    const rest = segment.subarray(Math.max(0, from));
+    from -= segment.length;
+    return rest;
+  });
+}
+
+/** Segments grow fourfold, since pages that are never written cost nothing, but stay far below V8's limit on arrays. */
+const SEGMENT_SIZES = { first: 2 ** 12, growth: 4, most: 2 ** 24 };
 
 export class CutLog {
   length = 0;
   private readonly id = randomUUID();
-  private numbers: Float64Array = new Float64Array(0);
+  /** What is filled of each. */
+  private readonly segments: Float64Array[] = [];
+  private spare = new Float64Array(new SharedArrayBuffer(0));
 
   constructor(readonly partLimit: number) {}
 
-  append(packed: Float64Array): void {
-    const needed = this.length + packed.length;
-    if (needed > this.numbers.length) {
-      // Pages that are never written cost nothing, and a buffer left behind stays until every thread has let go of it.
-      const larger = new Float64Array(new SharedArrayBuffer(8 * Math.max(4 * needed, 1 << 12)));
-      larger.set(this.contents());
-      this.numbers = larger;
+  append(records: Float64Array): void {
+    while (records.length > 0) {
+      const length = wholeRecordsWithin(records, this.spare.length);
+      if (length === 0) {
+        this.openSegment(sizeAt(records, 0));
+        continue;
+      }
+      this.spare.set(records.subarray(0, length));
+      this.spare = this.spare.subarray(length);
+      this.segments[this.segments.length - 1] = new Float64Array(this.spare.buffer, 0, this.spare.byteOffset / 8);
+      this.length += length;
+      records = records.subarray(length);
     }
-    this.numbers.set(packed, this.length);
-    this.length = needed;
-  }
-
-  contents(): Float64Array {
-    return this.numbers.subarray(0, this.length);
   }
 
   view(length = this.length): CutView {
-    return { id: this.id, numbers: this.numbers, length, partLimit: this.partLimit };
+    let left = length;
+    const segments = this.segments.flatMap((segment) => {
+      const part = segment.subarray(0, Math.max(0, left));
+      left -= segment.length;
+      return part.length > 0 ? [part] : [];
+    });
+    return { id: this.id, segments, length, partLimit: this.partLimit };
+  }
+
+  /** Another log that starts with this one's first `length` numbers. It shares them, since they never change. */
+  fork(length = this.length): CutLog {
+    const fork = new CutLog(this.partLimit);
+    fork.segments.push(...this.view(length).segments);
+    fork.length = length;
+    return fork;
+  }
+
+  private openSegment(least: number): void {
+    const { first, growth, most } = SEGMENT_SIZES;
+    const size = Math.max(least, Math.min(most, Math.max(first, growth * this.length)));
+    this.spare = new Float64Array(new SharedArrayBuffer(8 * size));
+    this.segments.push(this.spare.subarray(0, 0));
   }
 }

@@ -1,49 +1,55 @@
 import { dot, largestMagnitude } from "../../common/arrays.js";
+import { collectGarbage } from "../../lp/kernel-module.js";
 import { FEASIBILITY } from "../../lp/plane-pool.js";
 import { partSharesOf } from "../prepare/branches.js";
-import { cutAt, type CutRecord, cutStarts, type CutView, packCuts, PLAN } from "./cut-log.js";
+import { CutIndex } from "./cut-index.js";
+import { cutAt, type CutRecord, type CutView, packCuts, PLAN } from "./cut-log.js";
 import { CutPool } from "./cut-pool.js";
 import type { Prepared } from "../prepare/prepare.js";
 
-/** One thread's scaled copy of the cut log, by future, with the running task's own cuts on top. */
+/** Up to this many numbers in the log, a thread keeps every future's slopes, which take about half as many. */
+const LONGEST_KEPT_LOG = 2 ** 26;
+
+/** One thread's scaled copy of the cuts, by future and read as needed, with the running task's own cuts on top. */
 export class CutPools {
+  readonly index = new CutIndex();
+  /** Whether the log is so long that each pool should be released as soon as its stage is left. */
+  isPassing = false;
   private pools: (CutPool | undefined)[] = [];
-  private logId = "";
-  private lengthRead = 0;
   private partLimit = 1;
   private made: CutRecord[] = [];
 
-  constructor(private readonly prepared: Prepared) {}
+  constructor(
+    private readonly prepared: Prepared,
+    private readonly longestKeptLog = LONGEST_KEPT_LOG,
+  ) {}
 
   /** Leaves exactly the cuts of the view. */
   show(view: CutView): void {
-    for (const { future } of this.made) this.of(future).truncate(this.of(future).loggedCount);
+    for (const { future } of this.made) this.pools[future]?.truncate(this.pools[future].loggedCount);
     this.made = [];
-    if (view.id !== this.logId || view.length < this.lengthRead) {
-      this.dispose();
-      this.logId = view.id;
-      this.lengthRead = 0;
-      this.partLimit = view.partLimit;
-    }
-    for (const [at] of cutStarts(view.numbers, this.lengthRead, view.length)) {
-      const { future, part, key, intercept, slopes, state } = cutAt(view.numbers, at);
-      const units = this.prepared.stateUnits[future];
-      const costUnit = this.costUnitOf(part);
-      const scaledSlopes = units.map((unit, index) => (slopes[index] * unit) / costUnit);
-      const scaledState = units.map((unit, index) => state[index] / unit);
-      if (part === PLAN) this.of(future).plan = scaledState;
-      else this.of(future).add(key, part, intercept / costUnit, scaledSlopes, scaledState);
-      this.of(future).loggedCount = this.of(future).count;
-    }
-    this.lengthRead = view.length;
+    this.partLimit = view.partLimit;
+    this.isPassing = view.length > this.longestKeptLog;
+    if (!this.index.follow(view) || this.isPassing) this.dispose();
   }
 
   of(future: number): CutPool {
     const { prepared } = this;
-    return (this.pools[future] ??= new CutPool(
+    const pool = (this.pools[future] ??= new CutPool(
       prepared.stateUnits[future].length,
       partSharesOf(prepared, future, this.partLimit),
     ));
+    if (pool.readCount < this.index.countOf(future)) this.readOn(future, pool);
+    return pool;
+  }
+
+  /** Frees a pool that holds only the log's cuts. */
+  release(future: number): void {
+    const pool = this.pools[future];
+    if (!pool || pool.count > pool.loggedCount) return;
+    pool.dispose();
+    this.pools[future] = undefined;
+    collectGarbage();
   }
 
   /** Adds the scaled cut that has `value` and `slopes` at `state`. */
@@ -52,7 +58,9 @@ export class CutPools {
     const noise = 1e-14 * Math.max(1, largestMagnitude(slopes));
     slopes = slopes.map((slope) => (Math.abs(slope) <= noise ? 0 : slope));
     const intercept = value - dot(slopes, state);
-    if (part !== PLAN) this.of(future).add(key, part, intercept, slopes, state);
+    const pool = this.of(future);
+    if (part !== PLAN) pool.add(key, part, intercept, slopes);
+    if (part !== PLAN && pool.partShares.length > 1) pool.origins.push(state);
     const units = this.prepared.stateUnits[future];
     const costUnit = this.costUnitOf(part);
     this.made.push({
@@ -73,6 +81,23 @@ export class CutPools {
   dispose(): void {
     for (const pool of this.pools) pool?.dispose();
     this.pools = [];
+  }
+
+  private readOn(future: number, pool: CutPool): void {
+    const units = this.prepared.stateUnits[future];
+    const scaledSlopes = new Float64Array(units.length);
+    const read = (numbers: Float64Array, at: number) => {
+      const { part, key, intercept, slopes, state } = cutAt(numbers, at);
+      const scaledState = () => units.map((unit, axis) => state[axis] / unit);
+      if (part === PLAN) return void (pool.plan = scaledState());
+      const costUnit = this.costUnitOf(part);
+      for (let axis = 0; axis < units.length; axis++) scaledSlopes[axis] = (slopes[axis] * units[axis]) / costUnit;
+      pool.add(key, part, intercept / costUnit, scaledSlopes);
+      if (pool.partShares.length > 1) pool.origins.push(scaledState());
+    };
+    this.index.forEach(future, read, pool.readCount);
+    pool.readCount = this.index.countOf(future);
+    pool.loggedCount = pool.count;
   }
 
   private costUnitOf(part: number): number {

@@ -3,11 +3,18 @@ import { extensiveSize } from "../extensive/extensive.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { DEFAULT_PATH_COUNT } from "../simulation/simulate.js";
 import { isSmallTree } from "../training-options.js";
+import { workOf as trainingWorkOf } from "../work.js";
 import { layersOf } from "./layers.js";
+import { suitsInteriorPoint } from "./path-model.js";
 
 /** In units of work; a core does about 1e8 a second. */
 const LISTING_BUDGET = 6e9;
 const SAMPLING_BUDGET = 6e8;
+/** What a unit of training's work takes, in these units, and the shares of that time which the measures may take. */
+const TRAINING_UNIT = 1.7e9;
+const TRAINING_SHARES = { foresight: 0.45, following: 0.025, replanning: 0.15 };
+/** For each column and coefficient of a path that the interior-point method solves. */
+const INTERIOR_WORK = 1500;
 const BATCH_BUDGET = 1e8;
 /** Pivots grow with the rows, and each costs a pass over the program. */
 const ROWS_PER_PASS = 10;
@@ -18,6 +25,8 @@ const CALL_WORK = 300;
 const INTEGER_CALL_WORK = 1e6;
 const COLD_CALL_WORK = 2e5;
 const FEWEST_PATHS = 8;
+/** However dear each is, a long training earns enough paths for an EVPI that can be used. */
+const FORESIGHT_PATHS_PER_TRAINING_UNIT = 7.5;
 const FEWEST_POLICY_PATHS = 40;
 const BATCH_SIZES = { fewest: 4, most: 2000 };
 /** Re-planning is left out where even the fewest paths would pass its budget this many times. */
@@ -30,29 +39,41 @@ const FEWEST_SEARCH_NODES = 100;
 export interface Workload {
   isListed: boolean;
   /** The paths for each measure, when they are sampled; 0 where none can be afforded. */
-  paths: { policy: number; foresight: number; replanning: number };
+  paths: Record<"policy" | "fewestOfPolicy" | "following" | "foresight" | "replanning", number>;
+  /** For cuts of the mean-value problem, in units of training's work. */
+  meanValueWork: number;
   /** The paths in a task. */
   batch: { policy: number; foresight: number };
 }
 
 /** `asked` sets every count of paths. */
-export function workloadOf(prepared: Prepared, asked?: number): Workload {
+export function workloadOf(prepared: Prepared, trained: { solves: number; pivots: number }, asked?: number): Workload {
   const { graph } = prepared;
   const stages = stageSizes(prepared);
   const call = graph.hasIntegers ? INTEGER_CALL_WORK : CALL_WORK;
   const workOf = (size: number, rows: number) => call + size * (1 + rows / ROWS_PER_PASS);
   const [size, rows] = (["size", "rows"] as const).map((key) => stages.reduce((sum, stage) => sum + stage[key], 0));
   const policy = stages.reduce((sum, stage) => sum + workOf(stage.size, stage.rows), 0);
-  const foresight = workOf(size, rows) + (typeof layersOf(prepared) === "string" ? COLD_CALL_WORK : 0);
+  const layers = layersOf(prepared);
+  const isInterior = typeof layers !== "string" && suitsInteriorPoint(prepared, layers);
+  const foresight = isInterior
+    ? INTERIOR_WORK * size
+    : workOf(size, rows) + (typeof layers === "string" ? COLD_CALL_WORK : 0);
   const replanning = stages.length * workOf(size / 2, rows * Math.min(0.5, STAGES_OF_A_NEW_PLAN / stages.length));
 
   const within = (count: number, fewest: number, most: number) => Math.max(fewest, Math.min(most, Math.floor(count)));
-  const countOf = (work: number, fewest: number) => asked ?? within(SAMPLING_BUDGET / work, fewest, DEFAULT_PATH_COUNT);
+  const budgetOf = (share: number) =>
+    Math.max(SAMPLING_BUDGET, share * TRAINING_UNIT * trainingWorkOf(prepared, trained));
+  const countOf = (work: number, fewest: number, share: number) =>
+    asked ?? within(budgetOf(share) / work, fewest, DEFAULT_PATH_COUNT);
+  const earned = Math.floor(FORESIGHT_PATHS_PER_TRAINING_UNIT * trainingWorkOf(prepared, trained));
   const canReplan = asked !== undefined || FEWEST_PATHS * replanning <= MOST_OVERRUN * SAMPLING_BUDGET;
   const paths = {
-    policy: countOf(policy, FEWEST_POLICY_PATHS),
-    foresight: countOf(foresight, FEWEST_PATHS),
-    replanning: canReplan ? countOf(replanning, FEWEST_PATHS) : 0,
+    policy: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.replanning),
+    fewestOfPolicy: asked ?? FEWEST_POLICY_PATHS,
+    following: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.following),
+    foresight: countOf(foresight, Math.max(FEWEST_PATHS, earned), TRAINING_SHARES.foresight),
+    replanning: canReplan ? countOf(replanning, FEWEST_PATHS, TRAINING_SHARES.replanning) : 0,
   };
   const isListed =
     graph.scenarioCount <= paths.foresight ||
@@ -66,7 +87,11 @@ export function workloadOf(prepared: Prepared, asked?: number): Workload {
   return {
     isListed,
     paths,
-    batch: { policy: batchOf(policy, paths.policy), foresight: batchOf(foresight, paths.foresight) },
+    meanValueWork: budgetOf(TRAINING_SHARES.replanning) / TRAINING_UNIT,
+    batch: {
+      policy: batchOf(policy, paths.following),
+      foresight: isInterior ? 1 : batchOf(foresight, paths.foresight),
+    },
   };
 }
 

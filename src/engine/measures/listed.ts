@@ -24,8 +24,8 @@ export async function measureListed(measuring: Measuring, plans: MeanPlans): Pro
   const weigh = (losses: Float64Array | string) =>
     typeof losses === "string" ? losses : weighListed(prepared, losses);
   const optimum = await solveClosely(measuring, session, trained);
-  const ws =
-    whyNoPaths ?? weigh(await foresee(measuring, "listed", prepared.graph.scenarioCount, startingBasis(plans)));
+  const foreseen =
+    whyNoPaths ?? (await foresee(measuring, "listed", prepared.graph.scenarioCount, startingBasis(plans)));
   const replanning = typeof plans === "string" ? plans : weigh(await replan(measuring, plans.layers, plans.first));
   const notes = optimum.isExact
     ? []
@@ -37,7 +37,8 @@ export async function measureListed(measuring: Measuring, plans: MeanPlans): Pro
   if (typeof plans !== "string" && plans.layers.length > 2) eev = await solveAfterPlans(measuring, plans.first, notes);
   else if (typeof plans !== "string" && typeof eev === "string") eev = `${INFEASIBLE_PLAN} ${eev}`;
   const rp = Number.isFinite(optimum.loss) ? optimum.loss : DEAD_END;
-  return { rp, ws, eev, replanning, ess: await expectPolicy(measuring), isOptimal: notes.length === 0, notes };
+  const found = { rp, ws: weigh(foreseen), eev, replanning, ess: await expectPolicy(measuring), notes };
+  return { ...found, isOptimal: notes.length === 0, ...(typeof foreseen !== "string" && { foreseen }) };
 }
 
 const INFEASIBLE_PLAN =

@@ -1,19 +1,20 @@
 /** What uncertainty costs, and what planning for it gains. docs/measures.md defines each measure. */
-import { mean, sampleCovariance, sampleVariance } from "simple-statistics";
+import { mean } from "simple-statistics";
 import { largestMagnitude } from "../../common/arrays.js";
 import { confidenceInterval, estimateOf } from "../simulation/estimate.js";
 import { START } from "../prepare/graph.js";
-import type { Estimate } from "../results.js";
 import { measureRisk } from "../cuts/risk.js";
 import type { Session } from "../session.js";
 import type { TrainingResult } from "../train.js";
 import { workloadOf } from "./effort.js";
 import { layersOf } from "./layers.js";
 import { measureListed } from "./listed.js";
-import type { Finding, Findings, MeasureOptions, Measuring } from "./measuring.js";
+import type { Drawn, Finding, Findings, MeasureOptions, Measuring } from "./measuring.js";
+import { openRanges } from "./open-ranges.js";
 import { type MeanPlans, planFirstStage } from "./plans.js";
 import { measureSampled } from "./sampled.js";
-import { branchesOf } from "./scenarios.js";
+import { branchesOf, listedProbabilities } from "./scenarios.js";
+import { estimateFrom, type SubsampleEstimate } from "./subsample.js";
 
 export const MEASURE_NAMES = {
   rp: "Stochastic optimum",
@@ -44,17 +45,36 @@ export interface Measures extends Record<MeasureKey, number | null> {
   exact: boolean;
   /** For each measure that is estimated from sampled paths. */
   intervals: Partial<Record<MeasureKey, Interval>>;
+  /** Where the policy is not proven optimal: the least and most that each gain can be, wherever the optimum lies. */
+  ranges: Partial<Record<MeasureKey, [least: number, most: number]>>;
+  /** The far end of the wait-and-see interval, where that is a better bound on the optimum than the cuts give. */
+  statisticalBound?: number;
   /** For each measure that is null. */
   reasons: Partial<Record<MeasureKey, string>>;
   notes: string[];
 }
 
+/** A scenario's result with perfect foresight, in the program's own sense and units. */
+export interface Foreseen {
+  /** Counted from 0: its place among the simulated paths, or among all the tree's scenarios. */
+  path: number;
+  /** Its probability, or the share of the simulated paths that it stands for. */
+  weight: number;
+  value: number;
+  /** Of the policy on the same path, where it was sampled. */
+  policyValue?: number;
+}
+
 /** A difference below this share of the losses compared is the solver's rounding. */
 const ROUNDING = 1e-11;
 
-export async function measure(session: Session, trained: TrainingResult, options: MeasureOptions): Promise<Measures> {
+export async function measure(
+  session: Session,
+  trained: TrainingResult,
+  options: MeasureOptions & { onForeseen?: (scenarios: Foreseen[]) => void },
+): Promise<Measures> {
   const { prepared } = session;
-  const workload = workloadOf(prepared, options.paths);
+  const workload = workloadOf(prepared, trained, options.paths);
   const measuring: Measuring = { ...options, session, trained, workload, sign: Math.sign(prepared.costUnit) };
   const plans = await planOnMeans(measuring);
   const findings = await (workload.isListed ? measureListed : measureSampled)(measuring, plans);
@@ -63,10 +83,27 @@ export async function measure(session: Session, trained: TrainingResult, options
       "Scenarios are weighed by the nested risk measure in every measure but ESS, which is a plain mean.",
     );
   }
-  return summarize(
-    { ...findings, ev: typeof plans === "string" ? plans : weighPlans(session, plans.first.totals) },
-    measuring.sign,
-  );
+  options.onForeseen?.(foreseenOf(measuring, findings));
+  const ev = typeof plans === "string" ? plans : weighPlans(session, plans.first.totals);
+  const measures = summarize({ ...findings, ev }, measuring.sign);
+  const isOpen = !findings.isOptimal && trained.bound !== null && !prepared.graph.isRiskAverse;
+  return { ...measures, ...(isOpen && openRanges(measures, trained.bound!, measuring.sign)) };
+}
+
+function foreseenOf({ session, sign }: Measuring, { ws, ess, foreseen }: Omit<Findings, "ev">): Foreseen[] {
+  if (foreseen) {
+    const probabilities = listedProbabilities(session.prepared);
+    return Array.from(foreseen, (loss, path) => ({ path, weight: probabilities[path], value: sign * loss }));
+  }
+  if (!isDrawn(ws)) return [];
+  const { paths, weights } = ws.subsample;
+  const scenarios = paths.map((path, place) => ({
+    path,
+    weight: weights[place],
+    value: sign * ws.losses[place],
+    ...(ess instanceof Float64Array && { policyValue: sign * ess[path] }),
+  }));
+  return scenarios.sort((first, second) => first.path - second.path);
 }
 
 async function planOnMeans(measuring: Measuring): Promise<MeanPlans> {
@@ -87,17 +124,17 @@ function weighPlans({ prepared }: Session, totals: Float64Array): number {
 
 function summarize(findings: Findings, sign: number): Measures {
   const { rp, ws, ev, eev, ess, replanning, isOptimal, notes } = findings;
-  const gain = (worse: Finding, better: Finding) => difference(worse, better, isOptimal);
-  const results: Record<MeasureKey, [result: number | Estimate | string, factor: number]> = {
+  const excess = (other: Finding, side: number) => difference(other, rp, side, isOptimal);
+  const results: Record<MeasureKey, [result: Result, factor: number]> = {
     rp: [level(rp), sign],
     ws: [level(ws, rp), sign],
     ev: [level(ev), sign],
     eev: [level(eev, rp), sign],
-    evpi: [gain(rp, ws), 1],
-    vss: [gain(eev, rp), 1],
+    evpi: [excess(ws, -1), 1],
+    vss: [excess(eev, 1), 1],
     ess: [level(ess), sign],
     replanning: [level(replanning, rp), sign],
-    vsp: [gain(replanning, rp), 1],
+    vsp: [excess(replanning, 1), 1],
   };
   const values = {} as Record<MeasureKey, number | null>;
   const [intervals, reasons]: [Measures["intervals"], Measures["reasons"]] = [{}, {}];
@@ -106,40 +143,45 @@ function summarize(findings: Findings, sign: number): Measures {
     values[key] = typeof result === "string" ? null : factor * (typeof result === "number" ? result : result.mean) + 0;
     if (typeof result === "string") reasons[key] = result;
     if (typeof result !== "object" || result.stdError === null) continue;
-    const [low, high] = confidenceInterval({ ...result, mean: values[key]! })!;
+    const [low, high] = confidenceInterval({ ...result, mean: values[key]! }, result.degrees)!;
     intervals[key] = { low, high, stdError: result.stdError, count: result.count };
   }
-  return { ...values, exact: isOptimal, intervals, reasons, notes };
+  return { ...values, exact: isOptimal, intervals, ranges: {}, reasons, notes };
 }
 
 const withoutRounding = (gain: number, size: number) => (Math.abs(gain) <= ROUNDING * size ? 0 : gain);
 
-function pairedDifferences(first: Float64Array, second: Float64Array): number[] {
-  const size = largestMagnitude(first);
-  return Array.from({ length: Math.min(first.length, second.length) }, (_, path) =>
-    withoutRounding(first[path] - second[path], size),
-  );
+type Result = number | SubsampleEstimate | string;
+
+function isDrawn(finding: Finding): finding is Drawn {
+  return typeof finding === "object" && "subsample" in finding;
 }
 
-function difference(worse: Finding, better: Finding, isOptimal: boolean): number | Estimate | string {
-  if (typeof worse === "string") return worse;
-  if (typeof better === "string") return better;
-  if (typeof worse !== "number") return estimateOf(pairedDifferences(worse, better as Float64Array));
-  const gain = withoutRounding(worse - (better as number), Math.abs(worse));
+function pairedDifferences({ subsample, losses }: Drawn, policy: Float64Array): number[] {
+  const size = largestMagnitude(losses);
+  return subsample.paths.map((path, place) => withoutRounding(losses[place] - policy[path], size));
+}
+
+/** How much more than the policy another way of deciding loses, times `side`. */
+function difference(other: Finding, policy: Finding, side: number, isOptimal: boolean): Result {
+  if (typeof other === "string") return other;
+  if (typeof policy === "string") return policy;
+  if (isDrawn(other)) {
+    return estimateFrom(
+      other.subsample,
+      pairedDifferences(other, policy as Float64Array).map((excess) => side * excess),
+    );
+  }
+  const gain = withoutRounding(side * ((other as number) - (policy as number)), Math.abs(policy as number));
   return isOptimal ? Math.max(0, gain) : gain;
 }
 
 /** A sampled level is the policy's mean over all its paths plus the paired difference, so that the measures add up. */
-function level(finding: Finding, policy?: Finding): number | Estimate | string {
+function level(finding: Finding, policy?: Finding): Result {
   if (typeof finding !== "object") return finding;
-  if (typeof policy !== "object" || policy.length <= finding.length || finding.length < 2) return estimateOf(finding);
-  const [all, differences] = [[...policy], pairedDifferences(finding, policy)];
-  const { length: count } = differences;
-  // The paired paths weigh 1/count in the difference and 1/all in the policy's mean; the others only the latter.
-  const shared =
-    sampleVariance(all.slice(0, count)) + 2 * sampleCovariance(all.slice(0, count), differences) * (all.length / count);
-  const variance =
-    sampleVariance(differences) / count +
-    (count * shared + (all.length - count) * sampleVariance(all)) / all.length ** 2;
-  return { mean: mean(all) + mean(differences), stdError: Math.sqrt(Math.max(0, variance)), count };
+  if (!isDrawn(finding)) return { ...estimateOf(finding), degrees: finding.length - 1 };
+  const { subsample, losses } = finding;
+  if (!(policy instanceof Float64Array)) return estimateFrom(subsample, [...losses]);
+  const estimate = estimateFrom(subsample, pairedDifferences(finding, policy), [...losses]);
+  return { ...estimate, mean: mean([...policy]) + estimate.mean };
 }

@@ -6,6 +6,7 @@ import type { TrainingResult } from "../train.js";
 import type { Workload } from "./effort.js";
 import type { FollowTask } from "./follow-task.js";
 import { batchesOf, type ScenarioBatch } from "./scenarios.js";
+import type { Subsample } from "./subsample.js";
 
 export interface MeasureOptions {
   seed?: number;
@@ -29,16 +30,24 @@ export interface Measuring extends MeasureOptions {
   sign: number;
 }
 
-/** A loss known exactly, the losses of the first sampled paths, or a sentence on why there is neither. */
-export type Finding = number | Float64Array | string;
+/** The losses on some of the policy's sampled paths. */
+export interface Drawn {
+  subsample: Subsample;
+  losses: Float64Array;
+}
+
+/** A loss known exactly, the losses of all the sampled paths or of some, or a sentence on why there is none. */
+export type Finding = number | Float64Array | Drawn | string;
 
 export interface Findings extends Record<"rp" | "ws" | "ev" | "eev" | "ess" | "replanning", Finding> {
   /** Whether `rp` is the optimum, and not only a policy's value or a bound. */
   isOptimal: boolean;
   notes: string[];
+  /** Where the scenarios are listed: the loss of each with perfect foresight. */
+  foreseen?: Float64Array;
 }
 
-export const NO_CUTS: CutView = { id: "none", numbers: new Float64Array(0), length: 0, partLimit: 1 };
+export const NO_CUTS: CutView = { id: "none", segments: [], length: 0, partLimit: 1 };
 
 export const DEAD_END = "The policy reaches a state from which the hard limits cannot be met; train for longer.";
 
@@ -67,17 +76,17 @@ export async function foresee(
   return losses;
 }
 
-/** Each scenario's loss under the trained policy; undefined if it meets a dead end. */
+/** Each scenario's loss under the trained policy, or other cuts; undefined if it meets a dead end. */
 export async function follow(
   measuring: Measuring,
   source: Source,
   count: number,
-  starts?: FollowTask["starts"],
+  { starts, ...others }: Partial<Pick<FollowTask, "starts" | "view" | "correction">> = {},
 ): Promise<Float64Array | undefined> {
   const { session, trained, workload, onProgress, signal } = measuring;
   const losses = new Float64Array(count);
-  const view = trained.policy.cuts.view();
-  const taskOf = (batch: ScenarioBatch) => ({ ...batch, view, starts: starts?.slice(batch.from, batch.to) });
+  const decisions = { view: trained.policy.cuts.view(), correction: trained.policy.correction, ...others };
+  const taskOf = (batch: ScenarioBatch) => ({ ...batch, ...decisions, starts: starts?.slice(batch.from, batch.to) });
   for await (const [batch, result] of session.runInOrder(
     "follow",
     batchesOf(source, count, workload.batch.policy),

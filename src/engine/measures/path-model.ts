@@ -1,6 +1,7 @@
 /** A run of layers as one linear program, kept loaded so that each path starts from the last one's basis. */
 import { createResolver } from "../../lp/create-resolver.js";
 import { IntegerSolver, isIntegral } from "../../lp/integer-solver.js";
+import { InteriorPoint } from "../../lp/interior-point/interior-point.js";
 import { LazyRows } from "../../lp/lazy-rows.js";
 import { type LinearProgram, LinearProgramBuilder } from "../../lp/linear-program.js";
 import { type Basis, packBasis, type Resolver } from "../../lp/resolver.js";
@@ -11,14 +12,24 @@ import type { Prepared } from "../prepare/prepare.js";
 import { type PlacedStage, placePath } from "../extensive/unroll.js";
 import type { Layer } from "./layers.js";
 
+/** Beyond about this many columns and coefficients, the simplex is the slower even from a neighbouring basis. */
+const LARGEST_SIMPLEX_PATH = 60_000;
+/** One sampled path among a few dozen needs far fewer digits than an exact measure. */
+export const INTERIOR_TOLERANCES = { exact: 1e-7, sampled: 1e-3 };
+
+export function suitsInteriorPoint({ graph, solver }: Prepared, layers: Layer[]): boolean {
+  const size = layers.reduce((sum, { template }) => sum + template.cost.length + template.rows.values.length, 0);
+  return solver === "auto" && !graph.hasIntegers && size > LARGEST_SIMPLEX_PATH;
+}
+
 /** Every value here is a loss: the cost, or minus the profit, in the user's money. */
 export class PathModel {
   private readonly program: LinearProgram;
   private readonly scale: Scale;
   private readonly stages: PlacedStage[];
-  private readonly lazy: LazyRows;
-  private readonly resolver: Resolver;
-  private readonly integerSolver: IntegerSolver | undefined;
+  private readonly interiorPoint: InteriorPoint | undefined;
+  /** Made when first needed. */
+  private simplex: { resolver: Resolver; integerSolver?: IntegerSolver } | undefined;
   private readonly writer: OutcomeWriter;
   /** The path's targets with all random costs at 0, and for each layer's target, its place there and its factor. */
   private readonly base: Float64Array;
@@ -27,9 +38,9 @@ export class PathModel {
   private values: Float64Array = new Float64Array(0);
 
   constructor(
-    prepared: Prepared,
+    private readonly prepared: Prepared,
     private readonly layers: Layer[],
-    basis?: Basis,
+    private readonly basis?: Basis,
   ) {
     this.sign = Math.sign(prepared.costUnit);
     let weight = 1;
@@ -63,24 +74,27 @@ export class PathModel {
     for (const [key, place] of sums) this.base[place] = key < 0 ? stated.constant : stated.cost[key];
     this.writer = new OutcomeWriter(this.program, targets, this.scale);
 
-    this.lazy = new LazyRows(this.program);
-    this.resolver = createResolver(this.lazy, prepared.solver);
-    this.resolver.load(this.lazy.pool, basis);
-    if (this.program.integer.includes(1)) this.integerSolver = new IntegerSolver(this.lazy);
+    if (suitsInteriorPoint(prepared, layers)) this.interiorPoint = new InteriorPoint(this.program);
   }
 
   /** The least loss from `state`, given each layer's values: ∞ if infeasible, and −∞ if unbounded. */
-  solve(state: Float64Array, path: readonly Float64Array[]): number {
-    const { program, resolver, writer, scale, integerSolver } = this;
+  solve(state: Float64Array, path: readonly Float64Array[], tolerance = INTERIOR_TOLERANCES.exact): number {
+    const { program, writer, scale, interiorPoint } = this;
     const numbers = this.base.slice();
     this.places.forEach((places, step) =>
       places.forEach(({ place, factor }, index) => place >= 0 && (numbers[place] += factor * path[step][index])),
     );
     writer.write(numbers, 0);
+    state.forEach((value, column) => (program.lower[column] = program.upper[column] = value / scale.columns[column]));
+    if (interiorPoint?.solve(tolerance)) {
+      this.values = interiorPoint.values;
+      return interiorPoint.objective * scale.cost;
+    }
+
+    // The simplex also judges whatever the interior-point method leaves open.
+    const { resolver, integerSolver } = (this.simplex ??= this.loadSimplex());
     if (writer.changesCosts) resolver.costsChanged();
     if (writer.changesCoefficients) resolver.coefficientsChanged();
-    state.forEach((value, column) => (program.lower[column] = program.upper[column] = value / scale.columns[column]));
-
     const status = resolver.solve();
     if (status !== "optimal") return status === "infeasible" ? Infinity : -Infinity;
     const whole = integerSolver && !isIntegral(program, resolver.values) ? integerSolver.solve(program) : undefined;
@@ -106,8 +120,9 @@ export class PathModel {
   }
 
   /** The last basis, and the same without its first stage as a start for a model of the others. */
-  bases(): { whole: Basis; later: Basis } {
-    const basis = this.resolver.basis();
+  bases(): { whole: Basis; later: Basis } | undefined {
+    const basis = this.simplex?.resolver.basis();
+    if (!basis) return undefined;
     const { template } = this.layers[0];
     const columnCount = this.program.cost.length;
     const columnShift = template.cost.length - template.outgoing.length;
@@ -121,9 +136,18 @@ export class PathModel {
     return { whole: basis, later: packBasis(basic, keys) };
   }
 
+  /** Frees the simplex and forgets its basis, after which the model is as good as new. */
   dispose(): void {
-    this.resolver.dispose();
-    this.integerSolver?.dispose();
+    this.simplex?.resolver.dispose();
+    this.simplex?.integerSolver?.dispose();
+    this.simplex = undefined;
+  }
+
+  private loadSimplex() {
+    const lazy = new LazyRows(this.program);
+    const resolver = createResolver(lazy, this.prepared.solver);
+    resolver.load(lazy.pool, this.basis);
+    return { resolver, integerSolver: this.program.integer.includes(1) ? new IntegerSolver(lazy) : undefined };
   }
 }
 

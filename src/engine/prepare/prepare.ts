@@ -7,6 +7,7 @@ import { type Accelerator, acceleratorsWithout } from "../accelerators.js";
 import { deriveFloors } from "./floors.js";
 import { analyzeGraph, type Graph, START } from "./graph.js";
 import { scaleTemplates } from "./scales.js";
+import { poolTemplates, type ScaledTemplate } from "./pooling.js";
 
 /** The engine works in scaled units, and always minimises. */
 export interface Prepared {
@@ -16,6 +17,8 @@ export interface Prepared {
   uses: Record<Accelerator, boolean>;
   /** By template. */
   scales: Scale[];
+  /** By template: the stages with their states pooled. */
+  pooled: ScaledTemplate[];
   /** The user's money in one scaled unit of loss; negative when the program maximises. */
   costUnit: number;
   /** By future: the user's units in one scaled unit of each state. */
@@ -48,6 +51,7 @@ export async function prepare(
     solver,
     uses,
     scales,
+    pooled: poolTemplates(program, graph, scales),
     costUnit,
     stateUnits,
     floors,

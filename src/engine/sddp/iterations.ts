@@ -1,42 +1,76 @@
+/**
+ * SDDP's iterations, a sweep at a time. A limit may cut the last sweep short. Such a sweep is taken back when training
+ * goes on, and run again in full, so that resuming equals never having stopped.
+ */
 import { cutChoiceAfter } from "../cuts/cut-choice.js";
-import type { NextIteration } from "../iteration.js";
+import { firstKey } from "../cuts/cut-log.js";
+import { selectCuts } from "../cuts/selection.js";
+import type { NextSweep } from "../iteration.js";
 import type { Policy } from "../policy.js";
-import { awaitedLater, type Session } from "../session.js";
-import type { TaskResult } from "../tasks.js";
-import { groupCountAt, isThoroughAt, iterationsSeenBy, mostOutcomes } from "./schedule.js";
+import type { Session } from "../session.js";
+import { addEffort } from "../stage/workspace.js";
+import { fullIterationsOf, pathCountAfter, planHeadSweeps, planSweep } from "./schedule.js";
+import { sweepPaths } from "./sweep-paths.js";
 
 /**
- * Paths overlap in a sliding window: each starts as soon as the iterations that it may see are done, and they merge
- * in order. No worker waits at a barrier, and the cuts are the same on any number of workers.
+ * Selection takes time in the square of the cuts, so it waits until there are many, and then until they have grown. With
+ * many states, even a cut that is covered where it was made goes on closing a gap between the others for long.
  */
-export function sddpIterations(session: Session, policy: Policy, signal: AbortSignal, last = Infinity): NextIteration {
-  const { history, settings, lanes } = policy;
-  const outcomeCount = mostOutcomes(session.prepared);
-  const started: { groupCount: number; result: Promise<TaskResult<"sddp">> }[] = [];
-  const start = (iteration: number) => {
-    const seen = iterationsSeenBy(iteration, settings);
-    const groupCount = settings.groupsOutcomes ? groupCountAt(iteration, outcomeCount) : Infinity;
-    const task = {
-      iteration,
-      seed: settings.seed,
-      view: policy.cuts.view(history[seen - 1]?.cutLogLength ?? 0),
-      bases: lanes.get(seen) ?? new Float64Array(0),
-      groupCount,
-      isThorough: isThoroughAt(iteration, Math.min(groupCount, outcomeCount), settings),
-      cuts: session.prepared.graph.hasIntegers ? cutChoiceAfter(history, seen, settings) : "benders",
-    };
-    started.push({ groupCount, result: awaitedLater(session.run("sddp", task, signal)) });
-  };
-  return async () => {
-    const done = history.length;
-    for (let next = done + started.length + 1; next <= last && iterationsSeenBy(next, settings) <= done; next++) {
-      start(next);
+const SELECTION = { firstIteration: 200, iterationsPerState: 25, growth: 1.3 };
+
+export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal): NextSweep {
+  const { prepared } = session;
+  const { settings } = policy;
+  const stateCount = prepared.stateUnits.reduce((most, { length }) => Math.max(most, length), 0);
+  const firstSelection = Math.max(SELECTION.firstIteration, SELECTION.iterationsPerState * stateCount);
+  return async ({ lastIteration, onStep }) => {
+    const done = fullIterationsOf(policy);
+    const history = policy.history.slice(0, done);
+    const fullCount = pathCountAfter(prepared, settings, done);
+    const count = Math.min(fullCount, lastIteration - done);
+    const plan = planSweep(prepared, settings, done, count);
+    const cuts = prepared.graph.hasIntegers ? cutChoiceAfter(history, settings) : "benders";
+    const startLength = history.at(-1)?.cutLogLength ?? policy.cuts.length;
+    let log = startLength < policy.cuts.length ? policy.cuts.fork(startLength) : policy.cuts;
+    const bases = policy.lanes.get(done) ?? new Float64Array(0);
+    try {
+      const common = { cuts, seed: settings.seed, signal };
+      const swept = await sweepPaths(session, log, {
+        ...plan,
+        ...common,
+        firstKey: firstKey(done + count),
+        bases,
+        onStep,
+      });
+      let { nextKey, effort: spent } = swept;
+      for (const [round, head] of planHeadSweeps(prepared, settings, done, count).entries()) {
+        const more = await sweepPaths(session, log, {
+          ...head,
+          ...common,
+          stream: `head ${round}`,
+          firstKey: nextKey,
+          bases: swept.bases,
+        });
+        [nextKey, spent] = [more.nextKey, addEffort(spent, more.effort)];
+      }
+      const { bound, stateValue, effort } = await session.run(
+        "bound",
+        { view: log.view(), bases: swept.bases },
+        signal,
+      );
+      const rung = (iterations: number) => Math.floor(Math.log(iterations) / Math.log(SELECTION.growth));
+      if (settings.selectsCuts && done >= firstSelection && rung(done + count) > rung(done)) {
+        log = await selectCuts(session, log, done, signal);
+      }
+      policy.cuts = log;
+      policy.history.length = done;
+      if (count === fullCount) policy.lanes = new Map([[done + count, swept.bases]]);
+      const paths = [...swept.paths].sort(([first], [second]) => first - second).map(([, path]) => path);
+      const { groupCount } = plan;
+      return { bound, stateValue, paths, isExact: false, groupCount, effort: addEffort(spent, effort) };
+    } catch (error) {
+      if (log === policy.cuts) policy.cuts = log.fork(startLength);
+      throw error;
     }
-    const { cuts, bases, bound, pathLoss, effort } = await started[0].result;
-    const { groupCount } = started.shift()!;
-    policy.cuts.append(cuts);
-    lanes.set(done + 1, bases);
-    for (const lane of lanes.keys()) if (lane < iterationsSeenBy(done + 2, settings)) lanes.delete(lane);
-    return { bound, policyLoss: pathLoss, isExact: false, groupCount, effort };
   };
 }

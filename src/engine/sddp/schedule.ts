@@ -1,46 +1,124 @@
-/** How each iteration is run. Every choice is a function of the history that the iteration may see, so it replays. */
-import type { TrainingSettings } from "../policy.js";
+/** How each sweep is run. Every choice follows from the program, the settings and the iterations done, so it replays. */
+import { indicesUpTo, spreadEvenly } from "../../common/arrays.js";
+import type { Policy, TrainingSettings } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
+import type { StageKind } from "../stage/workspace.js";
+import { isSmallTree } from "../training-options.js";
+import { stageSizeOf } from "../work.js";
 
-const FEWEST_PATHS = 2;
-const MOST_PATHS = 16;
-const ITERATIONS_PER_EXTRA_PATH = 250;
-
-/** How many iterations are done before this one starts. Early cuts teach the most, so few paths overlap at first. */
-export function iterationsSeenBy(iteration: number, { paths }: TrainingSettings): number {
-  const overlap = paths
-    ? Math.min(paths, FEWEST_PATHS + Math.floor(iteration / 2))
-    : Math.min(MOST_PATHS, FEWEST_PATHS + Math.floor(iteration / ITERATIONS_PER_EXTRA_PATH));
-  return Math.max(0, iteration - overlap);
+export interface SweepPlan {
+  /** The iterations whose paths run through each kind of stage. */
+  parties: { kind: StageKind; iterations: number[] }[];
+  /** The outcomes solved at each state; ∞ for all. */
+  groupCount: number;
+  isStabilized: boolean;
+  pathsPerTask: number;
+  statesPerTask: number;
+  /** Whether each stage is shared out among tasks. If not, a party's whole backward pass is one task. */
+  isShared: boolean;
 }
 
-export function mostOutcomes({ program }: Prepared): number {
-  return program.noises.reduce((most, { probabilities }) => Math.max(most, probabilities.length), 1);
+/** The iterations of full sweeps, under whose count their bases are kept. */
+export function fullIterationsOf({ lanes }: Policy): number {
+  return Math.max(0, ...lanes.keys());
 }
-
-const FIRST_GROUPS = 2;
-const GROUPS_PER_ROOT_ITERATION = 0.4;
-/** Growth quickens from about here, so that even a long list of outcomes is soon reached. */
-const ITERATIONS_TO_FIRST_DOUBLING = 1000;
 
 /**
- * Merged outcomes are cheap, but their cuts level off below the optimum, so the groups grow as the cuts fill in, and
- * end as the true outcomes. The bound is no guide to this: with many states it can stand still while cuts improve.
+ * A sweep's paths, as a share of those done. An old cut soon lies below what later stages have learnt, so the bound rests
+ * on the last sweep, and large ones make the most of each second. Small ones make more of each iteration, and suit
+ * pooled stages, whose many free states lead the paths somewhere new after every sweep.
  */
-export function groupCountAt(iteration: number, outcomeCount: number): number {
-  const doublings = (iteration / ITERATIONS_TO_FIRST_DOUBLING) ** 2;
-  const wanted = (FIRST_GROUPS + GROUPS_PER_ROOT_ITERATION * Math.sqrt(iteration)) * 2 ** doublings;
-  // In steps of √2, so that a grouping is made once and used for many iterations.
-  const count = Math.max(1, Math.round(Math.SQRT2 ** Math.round(2 * Math.log2(wanted))));
-  return count * Math.SQRT2 >= outcomeCount ? Infinity : count;
+const GROWTH = { byTime: 0.5, byIteration: 0.1, pooled: 0.1 };
+const POOLED_PATHS = 48;
+const MOST_PATHS = 4096;
+
+export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, done: number): number {
+  if (settings.paths > 0) return Math.min(settings.paths, 1 + done);
+  if (done === 0 || isSmallTree(prepared)) return 1;
+  const grown = (growth: number) => 2 + Math.floor(growth * done);
+  const wanted = settings.poolsStates
+    ? Math.min(grown(GROWTH.byTime), Math.max(POOLED_PATHS, grown(GROWTH.pooled)))
+    : grown(settings.groupsOutcomes ? GROWTH.byTime : GROWTH.byIteration);
+  // With few branches, more paths would only visit the same early states again.
+  return Math.min(MOST_PATHS, mostBranches(prepared) ** 2, wanted);
 }
 
-/** Backward solves that skip unselected cuts could miss one for ever, so now and then they look at all. */
-const THOROUGH_EVERY = 10;
-/** Keeping up the selection costs each visit to a node as much as several searches of all its cuts. */
-const FEWEST_SOLVES_TO_SELECT = 20;
+/** Pooled stages raise the bound far sooner. True ones join in later, and in the end take half the paths. */
+const POOLED_SHARES = [
+  { until: 250, share: 1 },
+  { until: 4000, share: 0.85 },
+  { until: Infinity, share: 0.5 },
+];
 
-/** Whether an iteration's backward solves, of which a node takes `solveCount`, look at every cut. */
-export function isThoroughAt(iteration: number, solveCount: number, { selectsCuts }: TrainingSettings): boolean {
-  return !selectsCuts || solveCount < FEWEST_SOLVES_TO_SELECT || iteration % THOROUGH_EVERY === 0;
+function pooledShareOf(prepared: Prepared, settings: TrainingSettings, done: number): number {
+  if (!settings.poolsStates) return 0;
+  return POOLED_SHARES.find(({ until }) => (isSmallTree(prepared) ? until === Infinity : done < until))!.share;
+}
+
+/** Fewer solves at a state leave more states to cut at, so the count grows as slowly as the cuts fill the states in. */
+const GROUPS = { first: 2, factor: 0.5, power: 0.45 };
+/** Pooled stages are large, so their states take turns at the outcomes, and each needs far fewer solves. */
+const POOLED_ITERATIONS_PER_GROUP = 150;
+
+function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number): number {
+  const isPooled = settings.poolsStates && !isSmallTree(prepared);
+  const added = GROUPS.factor * done ** GROUPS.power;
+  const count = GROUPS.first + Math.round(isPooled ? Math.min(added, done / POOLED_ITERATIONS_PER_GROUP - 0.5) : added);
+  return settings.groupsOutcomes && count * Math.SQRT2 < mostOutcomes(prepared) ? count : Infinity;
+}
+
+export function solvesPerPath(prepared: Prepared, settings: TrainingSettings, done: number): number {
+  return 1 + Math.min(mostOutcomes(prepared), groupCountOf(prepared, settings, done));
+}
+
+/** A task's solves share their duals, and must be worth a message: this is about 3 ms, in (stage size)^1.5 × solves. */
+const TASK = { solves: 48, leastWork: 2e6, paths: 12 };
+
+export function planSweep(
+  prepared: Prepared,
+  settings: TrainingSettings,
+  done: number,
+  count: number,
+  groupCount = groupCountOf(prepared, settings, done),
+): SweepPlan {
+  const solves = Math.min(groupCount, mostBranches(prepared));
+  const fewestStates = Math.ceil(TASK.leastWork / (stageSizeOf(prepared) ** 1.5 * solves));
+  const statesPerTask = Math.max(fewestStates, Math.min(Math.ceil(count / 2), Math.ceil(TASK.solves / solves)));
+  const iterations = indicesUpTo(count).map((path) => done + 1 + path);
+  const share = pooledShareOf(prepared, settings, done);
+  const kindOf = (iteration: number) => (spreadEvenly(iteration) < share ? "pooled" : "true");
+  const parties = (["pooled", "true"] as const).map((kind) => ({
+    kind,
+    iterations: iterations.filter((one) => kindOf(one) === kind),
+  }));
+  return {
+    parties: parties.filter((party) => party.iterations.length > 0),
+    groupCount,
+    isStabilized: settings.groupsOutcomes && prepared.uses.stabilization,
+    statesPerTask,
+    pathsPerTask: Math.min(Math.max(TASK.paths, fewestStates), Math.ceil(count / 2)),
+    isShared: count > statesPerTask,
+  };
+}
+
+/** The stages of each short sweep, which has twice as many paths. */
+const HEAD_STEPS = [4, 2, 1];
+
+/**
+ * All of a sweep's paths leave stage 1 in one state, so however many they are, it gets one cut. A few short sweeps over
+ * the first stages settle the first decision and its water values on what the large sweep has learnt.
+ */
+export function planHeadSweeps(prepared: Prepared, settings: TrainingSettings, done: number, count: number) {
+  return HEAD_STEPS.filter((steps) => 8 * steps <= count).map((stepLimit) => {
+    const plan = planSweep(prepared, settings, done, 2 * stepLimit);
+    return { ...plan, isStabilized: false, isShared: false, stepLimit };
+  });
+}
+
+function mostBranches({ graph }: Prepared): number {
+  return graph.futures.reduce((most, { branchCount }) => Math.max(most, branchCount), 1);
+}
+
+function mostOutcomes({ program }: Prepared): number {
+  return program.noises.reduce((most, { probabilities }) => Math.max(most, probabilities.length), 1);
 }

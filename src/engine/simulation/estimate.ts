@@ -26,9 +26,9 @@ export function estimateOf(samples: Iterable<number>): Estimate {
 }
 
 /** The two-sided 95% interval, by Student's t; null for a single sample. */
-export function confidenceInterval({ mean, stdError, count }: Estimate): [number, number] | null {
+export function confidenceInterval({ mean, stdError, count }: Estimate, degrees = count - 1): [number, number] | null {
   if (stdError === null) return null;
-  const reach = studentQuantile(count - 1) * stdError;
+  const reach = studentQuantile(degrees) * stdError;
   return [mean - reach, mean + reach];
 }
 

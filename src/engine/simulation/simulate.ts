@@ -1,4 +1,5 @@
 import type { PathStep } from "../../program/program.js";
+import { NO_CORRECTION } from "../correction/correction.js";
 import type { CutView } from "../cuts/cut-log.js";
 import { RunningEstimate } from "./estimate.js";
 import { type Policy, requireSameShape } from "../policy.js";
@@ -30,7 +31,7 @@ export const SIMULATION_STREAM = "simulation";
 
 export async function simulate(session: Session, policy: Policy, options: SimulationOptions = {}): Promise<Estimate> {
   requireSameShape(policy, session.prepared);
-  return simulateCuts(session, policy.cuts.view(), options);
+  return simulateCuts(session, policy.cuts.view(), options, SIMULATION_STREAM, policy.correction);
 }
 
 /** A stopping test names a `stream` of its own, so that the paths it stopped on are not the ones reported. */
@@ -38,14 +39,15 @@ export async function simulateCuts(
   session: Session,
   view: CutView,
   options: SimulationOptions,
-  stream = SIMULATION_STREAM,
+  stream: string,
+  correction = NO_CORRECTION,
 ): Promise<Estimate> {
   const { prepared } = session;
   const { onPath, onCost, signal } = options;
   const estimate = new RunningEstimate();
   const batches = batchPaths(prepared, options, stream);
   const keepsStages = onPath !== undefined;
-  const taskOf = (batch: PathBatch) => ({ ...batch, view, keepsStages });
+  const taskOf = (batch: PathBatch) => ({ ...batch, view, correction, keepsStages });
   for await (const [batch, { costs, stages }] of session.runInOrder("simulation", batches, taskOf, signal)) {
     const paths = keepsStages ? pathsOf(prepared, batch) : [];
     let at = 0;

@@ -2,6 +2,7 @@
 import { InfeasibleError } from "../../common/errors.js";
 import { randomStream } from "../../common/random.js";
 import type { PathStep } from "../../program/program.js";
+import type { Correction } from "../correction/correction.js";
 import type { CutView } from "../cuts/cut-log.js";
 import { type Decision, followPlan, rowDualsOf } from "../stage/decide.js";
 import { decideWithinMakeUp } from "../stage/make-up.js";
@@ -11,15 +12,16 @@ import { samplePath, SMALLEST_SIMULATED_WEIGHT, type WeightedStep, weighPath } f
 import type { Stage } from "../stage/stage.js";
 import type { Workspace } from "../stage/workspace.js";
 
-/** Paths `from` up to `to`: given ones, or those that the seed draws. */
+/** Paths `from` up to `to`: given ones, or those that the seed draws, of which `only` may list some. */
 export interface PathBatch {
   from: number;
   to: number;
-  source: { seed: number; stream: string } | { paths: PathStep[][] };
+  source: { seed: number; stream: string; only?: number[] } | { paths: PathStep[][] };
 }
 
 export interface SimulationTask extends PathBatch {
   view: CutView;
+  correction: Correction;
   keepsStages: boolean;
 }
 
@@ -34,7 +36,11 @@ export function pathsOf({ program, graph }: Prepared, { from, to, source }: Path
   if ("paths" in source) return source.paths.map((path) => weighPath(program, path));
   const smallestWeight = graph.isCyclic ? SMALLEST_SIMULATED_WEIGHT : 0;
   return Array.from({ length: to - from }, (_, index) =>
-    samplePath(program, randomStream(source.seed, source.stream, from + index), smallestWeight),
+    samplePath(
+      program,
+      randomStream(source.seed, source.stream, source.only?.[from + index] ?? from + index),
+      smallestWeight,
+    ),
   );
 }
 
@@ -46,6 +52,7 @@ export function recordSize({ program }: Prepared, node: number): number {
 export function runSimulationTask(workspace: Workspace, task: SimulationTask): SimulationResult {
   const { prepared } = workspace;
   workspace.begin(task.view);
+  workspace.correct(task.correction);
   const paths = pathsOf(prepared, task);
   const states = paths.map(() => scaledInitialState(prepared));
   const costs = new Float64Array(paths.length);
@@ -77,10 +84,12 @@ export function runSimulationTask(workspace: Workspace, task: SimulationTask): S
   return { costs, stages };
 }
 
-export function deadEnd({ program }: Prepared, node: number, where = ""): InfeasibleError {
+export function deadEnd({ program, graph }: Prepared, node: number, where = ""): InfeasibleError {
   return new InfeasibleError(
     `The policy reaches "${program.nodes[node].name}"${where} in a state from which its hard limits cannot be met. ` +
-      "Train for longer, or give those limits a price.",
+      (graph.hasIntegers
+        ? "Cuts may never exclude such a state of integer decisions; give those limits a price."
+        : "Train for longer, or give those limits a price."),
   );
 }
 

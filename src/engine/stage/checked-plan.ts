@@ -7,12 +7,8 @@ import { applyScale } from "../../lp/scaling.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { Stage } from "./stage.js";
 
-function scaleOf({ program, scales }: Prepared, stage: Stage) {
-  return scales[program.nodes[stage.node].template];
-}
-
-export function breachOf(prepared: Prepared, stage: Stage, values: Float64Array): Breach | undefined {
-  return findBreach(stage.linearProgram, values, scaleOf(prepared, stage));
+export function breachOf(stage: Stage, values: Float64Array): Breach | undefined {
+  return findBreach(stage.linearProgram, values, stage.scale);
 }
 
 /**
@@ -20,7 +16,7 @@ export function breachOf(prepared: Prepared, stage: Stage, values: Float64Array)
  * stage's scaled units; undefined if the first plan is as good as can be had.
  */
 export function solveAgain(prepared: Prepared, stage: Stage, breach: Breach) {
-  const scale = scaleOf(prepared, stage);
+  const { scale } = stage;
   const whole = withRows(stage.linearProgram, stage.lazy, indicesUpTo(stage.lazy.idCount));
   const columns = whole.cost.map((_, column) => 1 / (scale.columns[column] ?? 1));
   const rows = whole.rowLower.map((_, row) => 1 / (scale.rows[row] ?? 1));

@@ -73,7 +73,7 @@ function solveWhole(prepared: Prepared, stage: Stage): Decision | "unbounded" | 
   const solution = needsSearch ? integerSolver.solve(linearProgram) : undefined;
   if (solution && solution.status !== "optimal") return solution.status === "unbounded" ? "unbounded" : undefined;
   const first = solution ?? resolver;
-  const breach = breachOf(prepared, stage, first.values);
+  const breach = breachOf(stage, first.values);
   const decision = (breach && solveAgain(prepared, stage, breach)) ?? { values: first.values, bound: first.bound };
   return stage.knowsFuture ? decision : { ...decision, bound: -Infinity };
 }

@@ -11,6 +11,7 @@ const LEAST_EXCESS = 1e-9;
  * limit is not convex in the state, so the stage's duals must not be used for cuts afterwards.
  */
 export function decideWithinMakeUp(workspace: Workspace, stage: Stage): Decision | undefined {
+  workspace.priceSegments(stage);
   const decision = decide(workspace, stage);
   const { makeUps } = stage.template;
   if (!decision || !makeUps) return decision;

@@ -1,17 +1,21 @@
 /** One template's scaled linear program with its cost-to-go columns, ready to be solved for any node that uses it. */
 import { createResolver } from "../../lp/create-resolver.js";
 import { IntegerSolver } from "../../lp/integer-solver.js";
-import { LazyRows } from "../../lp/lazy-rows.js";
+import { LazyRows, NO_PLANES } from "../../lp/lazy-rows.js";
 import { type LinearProgram, withColumns } from "../../lp/linear-program.js";
 import type { Basis, Resolver } from "../../lp/resolver.js";
-import { applyScale } from "../../lp/scaling.js";
+import { applyScale, type Scale } from "../../lp/scaling.js";
 import type { StageTemplate } from "../../program/program.js";
 import type { CutPool } from "../cuts/cut-pool.js";
 import { OutcomeWriter, type Twist } from "./outcome-writer.js";
 import type { Prepared } from "../prepare/prepare.js";
+import type { ScaledTemplate, SegmentedState } from "../prepare/pooling.js";
 
 export class Stage {
   readonly template: StageTemplate;
+  readonly scale: Scale;
+  /** Their columns come last, and their prices are no part of the stage's own loss. */
+  readonly segmented: SegmentedState[];
   readonly linearProgram: LinearProgram;
   readonly lazy: LazyRows;
   readonly resolver: Resolver;
@@ -19,22 +23,24 @@ export class Stage {
   readonly integerSolver: IntegerSolver | undefined;
   /** The node now loaded, or -1. */
   node = -1;
+  pool: CutPool | undefined;
   /** False while some part of the future has neither a floor nor a cut: the objective then bounds nothing. */
   knowsFuture = true;
 
   private readonly writers = new Map<number, OutcomeWriter>();
   private writer: OutcomeWriter | undefined;
   private readonly rowDuals: Float64Array;
-  private pool: CutPool | undefined;
 
   constructor(
     private readonly prepared: Prepared,
-    private readonly templateIndex: number,
+    { template, scale, segmented = [] }: ScaledTemplate,
     partCount: number,
   ) {
-    this.template = prepared.program.templates[templateIndex];
+    this.template = template;
+    this.scale = scale;
+    this.segmented = segmented;
     const { cost, outgoing } = this.template;
-    this.linearProgram = withColumns(applyScale(this.template, prepared.scales[templateIndex]), partCount);
+    this.linearProgram = withColumns(applyScale(this.template, scale), partCount);
     if (!prepared.uses["lazy-rows"]) this.linearProgram.lazy = new Uint8Array(this.template.lazy.length);
     const heights = Int32Array.from({ length: partCount }, (_, part) => cost.length + part);
     this.lazy = new LazyRows(this.linearProgram, { point: partCount > 0 ? outgoing : new Int32Array(0), heights });
@@ -44,22 +50,28 @@ export class Stage {
     if (this.linearProgram.integer.includes(1)) this.integerSolver = new IntegerSolver(this.lazy);
   }
 
-  enter(node: number, pool: CutPool, basis: Basis | undefined): void {
+  enter(node: number, pool: CutPool, basis: Basis | undefined, futureCostFactor: number): void {
     const { noise, discount } = this.prepared.program.nodes[node];
     const previous = this.writer;
     previous?.undo();
     if (!this.writers.has(noise)) {
       const { targets } = this.prepared.program.noises[noise];
-      const scale = this.prepared.scales[this.templateIndex];
-      this.writers.set(noise, new OutcomeWriter(this.linearProgram, targets, scale, this.template.incoming));
+      this.writers.set(noise, new OutcomeWriter(this.linearProgram, targets, this.scale, this.template.incoming));
     }
     this.writer = this.writers.get(noise);
     this.node = node;
     this.pool = pool;
-    for (const column of this.lazy.columns.heights) this.linearProgram.cost[column] = discount;
+    for (const column of this.lazy.columns.heights) this.linearProgram.cost[column] = discount * futureCostFactor;
     this.boundFuture();
     this.resolver.load(pool, basis);
     if (previous?.changesCoefficients) this.resolver.coefficientsChanged();
+  }
+
+  /** Lets go of the node and its cuts. */
+  leave(): void {
+    this.node = -1;
+    this.pool = undefined;
+    this.lazy.attach(NO_PLANES);
   }
 
   /** Sets the outcome whose values begin at `start`, and the scaled incoming state. */
@@ -124,7 +136,8 @@ export class Stage {
   ownLoss(values: Float64Array): number {
     const { cost, constant } = this.linearProgram;
     let loss = constant;
-    for (let column = 0; column < this.template.cost.length; column++) loss += cost[column] * values[column];
+    const count = this.segmented[0]?.firstColumn ?? this.template.cost.length;
+    for (let column = 0; column < count; column++) loss += cost[column] * values[column];
     return loss;
   }
 

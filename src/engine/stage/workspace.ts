@@ -8,7 +8,9 @@ import { CutPools } from "../cuts/cut-pools.js";
 import { isConvexInNoise, type OutcomeTour, tourOutcomes } from "../sddp/outcome-groups.js";
 import { scaleOfTarget } from "./outcome-writer.js";
 import type { Prepared } from "../prepare/prepare.js";
-import { OutcomePlanes } from "../sddp/shared-duals.js";
+import { type Correction, NO_CORRECTION, priceSegments } from "../correction/correction.js";
+import { withSegments } from "../correction/segments.js";
+import type { ScaledTemplate, SegmentedState } from "../prepare/pooling.js";
 import { Stage } from "./stage.js";
 
 /** A task's work. Counts are the same on any machine; times are not. */
@@ -33,14 +35,43 @@ export const NO_EFFORT: Effort = { solves: 0, pivots: 0, cutSeconds: 0, totalSec
 /** Bases end to end, each after its slot and its length. A slot is a node, or minus a stage for any node of that stage. */
 export type PackedBases = Float64Array;
 
+/** The program's own stages, their relaxation with pooled states, or those that a corrected policy decides in. */
+export type StageKind = "true" | "pooled" | "segmented";
+
+/** Only those of some stages. */
+export function basesOfStages(bases: PackedBases, stages: Set<number>): PackedBases {
+  return packBases(unpackBases(bases).filter(([slot]) => stages.has(-slot)));
+}
+
+function unpackBases(bases: PackedBases): [slot: number, basis: Basis][] {
+  const list: [number, Basis][] = [];
+  for (let at = 0; at < bases.length; at += 2 + bases[at + 1])
+    list.push([bases[at], bases.subarray(at + 2, at + 2 + bases[at + 1])]);
+  return list;
+}
+
+function packBases(list: [slot: number, basis: Basis][]): PackedBases {
+  const packed = new Float64Array(list.reduce((size, [, basis]) => size + 2 + basis.length, 0));
+  let at = 0;
+  for (const [slot, basis] of list) {
+    packed[at++] = slot;
+    packed[at++] = basis.length;
+    packed.set(basis, at);
+    at += basis.length;
+  }
+  return packed;
+}
+
 export class Workspace {
   readonly cuts: CutPools;
   /** The key of the running task's next cut. */
   nextKey = 0;
   solves = 0;
-  readonly outcomePlanes = new OutcomePlanes();
+  /** Which stages the running task enters. */
+  kind: StageKind = "true";
+  private correction = NO_CORRECTION;
   private readonly stages = new Map<string, Stage>();
-  private readonly stageOfNode: (Stage | undefined)[] = [];
+  private readonly stagesByNode: Record<StageKind, (Stage | undefined)[]> = { true: [], pooled: [], segmented: [] };
   private readonly tours = new Map<string, OutcomeTour>();
   private readonly entered = new Set<Stage>();
   private bases = new Map<number, Basis>();
@@ -57,31 +88,45 @@ export class Workspace {
     this.started = { milliseconds: performance.now(), ...this.totals() };
     this.solves = this.cutMilliseconds = 0;
     this.nextKey = firstKey;
-    for (const stage of this.entered) stage.node = -1;
+    for (const stage of this.entered) stage.leave();
+    this.kind = "true";
+    this.correction = NO_CORRECTION;
     this.entered.clear();
     this.lastEntered = undefined;
-    this.bases = new Map();
-    for (let at = 0; at < bases.length; at += 2 + bases[at + 1]) {
-      this.bases.set(bases[at], bases.subarray(at + 2, at + 2 + bases[at + 1]));
-    }
+    this.bases = new Map(unpackBases(bases));
     this.timeCuts(() => this.cuts.show(view));
   }
 
+  /** Makes the running task's stages those of a policy's decisions. Call it before entering any. */
+  correct(correction: Correction): void {
+    this.correction = correction;
+    if (correction.curves.length > 0) this.kind = "segmented";
+  }
+
+  /** Before each decision in a posed stage. */
+  priceSegments(stage: Stage): void {
+    priceSegments(stage, this.correction.curves[this.prepared.program.nodes[stage.node].stage - 1]);
+  }
+
+  segmentedStatesOf(node: number): SegmentedState[] {
+    return this.stageFor(node, 1).segmented;
+  }
+
   /** The node's stage, loaded with its cuts and the best basis at hand. */
-  enter(node: number, isThorough = true): Stage {
+  enter(node: number): Stage {
     const { program, graph, uses } = this.prepared;
+    if (this.cuts.isPassing && this.lastEntered?.node !== node) this.releaseLast();
     const pool = this.cuts.of(graph.futureOf[node]);
     const stage = this.stageFor(node, pool.partShares.length);
     if (stage.node !== node) {
       const neighbor = stage.node >= 0 ? stage : this.lastEntered;
       this.keepBasis(stage);
       const stored = this.bases.get(node) ?? this.bases.get(-program.nodes[node].stage);
-      stage.enter(node, pool, uses["stored-bases"] ? (stored ?? borrowBasis(neighbor, stage)) : undefined);
+      const basis = uses["stored-bases"] ? (stored ?? borrowBasis(neighbor, stage)) : undefined;
+      stage.enter(node, pool, basis, this.correction.futureCostFactor);
       this.entered.add(stage);
     }
     this.lastEntered = stage;
-    stage.lazy.setThorough(isThorough);
-    if (!isThorough) this.timeCuts(() => pool.select(pool.loggedCount));
     return stage;
   }
 
@@ -114,16 +159,7 @@ export class Workspace {
   /** The latest bases, for a later task: one for each node, or one for each stage. */
   packBases(by: "node" | "stage"): PackedBases {
     for (const stage of this.entered) this.keepBasis(stage);
-    const kept = [...this.bases].filter(([slot]) => slot >= 0 === (by === "node"));
-    const packed = new Float64Array(kept.reduce((size, [, basis]) => size + 2 + basis.length, 0));
-    let at = 0;
-    for (const [slot, basis] of kept) {
-      packed[at++] = slot;
-      packed[at++] = basis.length;
-      packed.set(basis, at);
-      at += basis.length;
-    }
-    return packed;
+    return packBases([...this.bases].filter(([slot]) => slot >= 0 === (by === "node")));
   }
 
   effort(): Effort {
@@ -148,12 +184,29 @@ export class Workspace {
   }
 
   private stageFor(node: number, partCount: number): Stage {
-    const known = this.stageOfNode[node];
+    const { prepared, kind } = this;
+    const byNode = this.stagesByNode[kind];
+    const known = byNode[node];
     if (known?.lazy.columns.heights.length === partCount) return known;
-    const { template } = this.prepared.program.nodes[node];
-    const key = `${template}/${partCount}`;
-    if (!this.stages.has(key)) this.stages.set(key, new Stage(this.prepared, template, partCount));
-    return (this.stageOfNode[node] = this.stages.get(key)!);
+    const { template } = prepared.program.nodes[node];
+    const key = `${kind}/${template}/${partCount}`;
+    if (!this.stages.has(key)) this.stages.set(key, new Stage(prepared, this.templateFor(template), partCount));
+    return (byNode[node] = this.stages.get(key)!);
+  }
+
+  private templateFor(index: number): ScaledTemplate {
+    const { prepared, kind } = this;
+    if (kind === "true") return { template: prepared.program.templates[index], scale: prepared.scales[index] };
+    return kind === "segmented" ? withSegments(prepared, index) : prepared.pooled[index];
+  }
+
+  private releaseLast(): void {
+    const stage = this.lastEntered;
+    if (!stage) return;
+    const future = this.prepared.graph.futureOf[stage.node];
+    this.keepBasis(stage);
+    stage.leave();
+    this.cuts.release(future);
   }
 
   private keepBasis(stage: Stage): void {

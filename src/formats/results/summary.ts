@@ -34,6 +34,8 @@ export interface Result {
   seconds: number;
   /** The bound is then on the nested risk measure, and no simulated mean may be compared with it. */
   isRiskAverse: boolean;
+  /** What the policy's decisions multiply the cuts' future cost by. */
+  futureCostFactor: number;
   /** How the program approximates its input; to be shown beside the bound and the costs. */
   caveats: string[];
   /** What a planner should know before using the results. */
@@ -47,6 +49,7 @@ export interface Result {
   /** For an input whose outcomes were sampled: where its true optimum lies, with about 95% confidence. */
   trueProblem?: { interval: [number | null, number | null]; notes: string[] };
   measures?: Measures;
+  measureSeconds?: number;
   adequacy?: { unservedMwh: number; lossOfLoadHours: number; caveats: string[] };
   inflows?: InflowSummary;
   production?: { plants: number; planes: number; piecewise: FitError; constant: FitError };

@@ -1,6 +1,6 @@
 /** One stage as a linear program of its own, which minimises a loss. */
 import { InputError } from "../../common/errors.js";
-import { cutAt, cutStarts, partAt, PLAN } from "../../engine/cuts/cut-log.js";
+import { recordsOf } from "../../engine/future-cost.js";
 import type { Policy } from "../../engine/policy.js";
 import { addLoss, describeStep, placeStage } from "../../engine/extensive/unroll.js";
 import { uniqueNames } from "../../formats/unique-names.js";
@@ -87,11 +87,7 @@ function addFuture(
     const name = `future ${isProfit ? "profit" : "cost"}${shares.length > 1 ? ` ${part + 1}` : ""}`;
     return builder.addColumn(name, { cost, lower: -Infinity, ...(floor !== null && limitOf(share * floor)) });
   });
-  const numbers = policy.cuts.contents();
-  const cuts = [...cutStarts(numbers)]
-    .filter(([at, owner]) => owner === future && partAt(numbers, at) !== PLAN)
-    .map(([at]) => cutAt(numbers, at));
-  cuts.forEach(({ part, intercept, slopes }, index) => {
+  recordsOf(policy, node).forEach(({ part, intercept, slopes }, index) => {
     const terms = Array.from(outgoing, (column, place): Term => [column, -slopes[place]]);
     if (part === FEASIBILITY) builder.addRow(`feasibility cut ${index + 1}`, terms, { lower: intercept });
     else builder.addRow(`cut ${index + 1}`, [[parts[part], 1], ...terms], limitOf(intercept));

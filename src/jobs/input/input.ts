@@ -19,6 +19,11 @@ export interface InputOptions {
   sampleSize?: number;
 }
 
+/** Only what reading an input takes of a job's options. */
+export function inputOptionsOf({ set, seed, workers, sampleSize }: InputOptions): InputOptions {
+  return { set, seed, workers, sampleSize };
+}
+
 export interface LoadedInput {
   program: Program;
   /** One of these two is present. */

@@ -22,6 +22,8 @@ export interface FittedPolicy {
   policy: Policy;
   /** Why the policy's bound says nothing about this program, if so. */
   caveat?: string;
+  /** Whether it was trained on this very input, when its stages were modelled differently. */
+  isOutdated?: boolean;
 }
 
 /** `path` is the file, or the folder that holds it. */
@@ -62,7 +64,11 @@ function fit(
   if (!isOwn) requireSameSeasons(stored, file, given, whatIf);
   if (whatIf)
     return { policy, caveat: "This is a what-if run: the policy was not trained for it, and proves no bound." };
-  if (isOwn) return { policy };
+  if (policy.shape.fingerprint === fingerprintOf(prepared.program)) return { policy };
+  if (isOwn) {
+    const caveat = "The policy was trained when these stages were modelled differently, so its bound no longer holds.";
+    return { policy, caveat, isOutdated: true };
+  }
   const sameOverrides = JSON.stringify(source?.overrides) === JSON.stringify(given.overrides);
   const cause = sameOverrides ? "the input's files or --sample-size have changed" : "the settings or the files differ";
   throw new InputError({

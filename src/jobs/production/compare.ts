@@ -142,7 +142,8 @@ async function trainUnder(name: ProductionModel, study: Study, translation: Tran
   const model = await translateStudy(study, translation);
   const { signal } = trainer.training;
   return withSession(model.program, trainer.session, async (session) => {
-    const result = await train(session, trainer.training);
+    // The simulation under the true output decides by the cuts alone.
+    const result = await train(session, { ...trainer.training, fitsCorrection: false });
     signal?.throwIfAborted();
     const { caveats } = await measureMakeUp({ input: { model, source: translation }, session, result }, signal);
     return { ...result, caveats: caveats.map((caveat) => `Under ${name} production: ${caveat}`) };

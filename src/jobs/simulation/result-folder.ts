@@ -50,15 +50,6 @@ export class Steps {
   }
 }
 
-export function policyWarnings({ history }: Policy): string[] {
-  const groups = history.at(-1)?.groupCount ?? Infinity;
-  if (!Number.isFinite(groups)) return [];
-  return [
-    `Training stopped while each stage's outcomes were still merged into ${counted(groups, "group")}. The bound holds, ` +
-      "but the policy and its water values underrate extreme outcomes. Train for longer.",
-  ];
-}
-
 export function simulationWarnings(simulated: Simulated | undefined, { bound, sense, isRiskAverse }: Result): string[] {
   if (!simulated) return [];
   const { summary, violations } = simulated;

@@ -1,5 +1,6 @@
 /** The main job: training, simulation, measures, tables and the report. */
 import { InfeasibleError, InputError } from "../../common/errors.js";
+import type { Foreseen } from "../../engine/measures/measures.js";
 import { ResultFolder } from "../../formats/results/folder.js";
 import type { InflowSummary, Result, Summary } from "../../formats/results/summary.js";
 import { modelTables, seriesTable, validationTable } from "../../formats/scenario-tables.js";
@@ -9,10 +10,10 @@ import { sessionOptionsOf } from "../../parallel/session.js";
 import { completeYears, recordPaths } from "../../scenarios/record.js";
 import { summaryOfValidation, validateInflows } from "../../scenarios/validation.js";
 import { assessAdequacy } from "./adequacy.js";
-import { measuresTable, measureTrained } from "../training/measures.js";
+import { foresightTable, measuresTable, measureTrained } from "../training/measures.js";
 import { releaseTable } from "./release-table.js";
 import { boundTrueProblem, type TrueProblem } from "../training/sample-bounds.js";
-import { finishResults, policyWarnings, recordWarnings, simulationWarnings, Steps } from "./result-folder.js";
+import { finishResults, recordWarnings, simulationWarnings, Steps } from "./result-folder.js";
 import {
   type ResultOptions,
   type Simulated,
@@ -62,7 +63,7 @@ async function afterTraining(trained: Trained, folder: ResultFolder, options: Ru
   const { input, session } = trained;
   const steps = new Steps(options.signal);
   const { warnings, failures } = steps;
-  warnings.push(...input.notices, ...policyWarnings(trained.result.policy));
+  warnings.push(...input.notices);
   const { isRiskAverse } = session.prepared.graph;
   const result: RunResult = { ...summarizeTraining(trained), isRiskAverse, warnings, failures };
   const run: Run = { input, session, policy: trained.result.policy, folder, options, steps, result };
@@ -118,12 +119,17 @@ function laterOptions(options: RunOptions) {
 
 /** `costs` are those of the sampled paths, so that the measures agree with the simulation. */
 async function addMeasures({ steps, folder, result, options }: Run, trained: Trained, costs?: number[]): Promise<void> {
+  const start = performance.now();
   result.measures = await steps.attempt("the measures", async () => {
     const { seed } = trained.input.source;
-    const measures = await measureTrained(trained, { ...laterOptions(options), seed, costs });
+    const onForeseen = (scenarios: Foreseen[]) => {
+      if (scenarios.length > 0) folder.writeTables({ foresight: foresightTable(scenarios) });
+    };
+    const measures = await measureTrained(trained, { ...laterOptions(options), seed, costs, onForeseen });
     folder.writeTables({ measures: measuresTable(measures) });
     return measures;
   });
+  result.measureSeconds = (performance.now() - start) / 1000;
 }
 
 async function describeCase(run: Run, model: StudyModel): Promise<void> {

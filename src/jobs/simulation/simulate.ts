@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { InputError } from "../../common/errors.js";
 import type { Policy } from "../../engine/policy.js";
 import type { Prepared } from "../../engine/prepare/prepare.js";
+import { correctionCaveats } from "../../engine/correction/fit.js";
+import { NO_CORRECTION } from "../../engine/correction/correction.js";
 import { isSameFile } from "../../formats/files.js";
 import { POLICY_FILE } from "../../formats/policy-file.js";
 import { withResultFolder } from "../../formats/results/claim.js";
@@ -13,7 +15,7 @@ import type { Result, Summary } from "../../formats/results/summary.js";
 import { type SessionOptions, withSession } from "../../parallel/session.js";
 import type { InflowSettings } from "../../scenarios/settings.js";
 import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
-import { finishResults, policyWarnings, simulationWarnings, Steps } from "./result-folder.js";
+import { finishResults, simulationWarnings, Steps } from "./result-folder.js";
 import { openPolicy } from "../input/saved-policy.js";
 import { type ResultOptions, simulateInto, type SimulationContext, writeValidation } from "./simulation.js";
 import {
@@ -35,6 +37,8 @@ export interface SimulateOptions extends InputOptions, SessionOptions, ResultOpt
   series?: string;
   inflowModel?: InflowSettings["model"];
   whatIf?: boolean;
+  /** Whether to leave out the policy's fitted correction. */
+  plainCuts?: boolean;
 }
 
 /** Which paths to run the policy over. */
@@ -51,6 +55,7 @@ export async function simulateInput(path: string, options: SimulateOptions): Pro
   const sessionOptions = { workers, solver, without, cluster, clusterWait, signal, onNotice };
   return withSession(input.program, sessionOptions, async (session) => {
     const { policy, caveat } = saved.fitTo(session.prepared, input.source);
+    if (options.plainCuts) policy.correction = NO_CORRECTION;
     const paths = { record, series, inflowModel, simulations, seed };
     const { notices = [], ...plan } = await choosePlan(path, input, session.prepared, paths);
     const steps = new Steps(signal);
@@ -124,12 +129,13 @@ async function writeResults(context: SimulationContext, plan: SimulationPlan, st
     solves: simulated.solves + (validated?.solves ?? 0),
     seconds: (performance.now() - start) / 1000,
     isRiskAverse: session.prepared.graph.isRiskAverse,
-    caveats: caveat === undefined ? caveats : [...caveats, caveat],
+    futureCostFactor: policy.correction.futureCostFactor,
+    caveats: [...caveats, ...correctionCaveats(policy), ...(caveat === undefined ? [] : [caveat])],
     warnings: steps.warnings,
     failures: steps.failures,
     simulation: simulated.summary,
   };
-  steps.warnings.push(...policyWarnings(policy), ...simulationWarnings(simulated, result));
+  steps.warnings.push(...simulationWarnings(simulated, result));
   return finishResults(context, steps, "simulate", result, simulated);
 }
 

@@ -6,11 +6,12 @@ import { measureRisk } from "../../engine/cuts/risk.js";
 import { simulate } from "../../engine/simulation/simulate.js";
 import type { Status } from "../../engine/verdict.js";
 import { train } from "../../engine/train.js";
+import { trainingOptionsIn } from "../../engine/training-options.js";
 import { withResultFolder } from "../../formats/results/claim.js";
 import type { PlainTable } from "../../formats/tables/table.js";
 import { writeCsv } from "../../formats/tables/write-csv.js";
-import { withSession } from "../../parallel/session.js";
-import { type LoadedInput, loadInput } from "../input/input.js";
+import { sessionOptionsOf, withSession } from "../../parallel/session.js";
+import { inputOptionsOf, type LoadedInput, loadInput } from "../input/input.js";
 import { measureMakeUp } from "../simulation/make-up.js";
 import type { TrainingJobOptions } from "./train.js";
 
@@ -49,7 +50,7 @@ export async function traceFrontier(path: string, options: FrontierOptions) {
     throw new InputError(
       `The frontier sets the risk measure itself. Leave out --set ${swept}, and use --lambdas and --alphas.`,
     );
-  const base = await loadInput(path, options);
+  const base = await loadInput(path, inputOptionsOf(options));
   return withResultFolder(
     { folder: out, kind: "frontier", digest: base.source.digest, inputs: base.files },
     async () => {
@@ -60,7 +61,7 @@ export async function traceFrontier(path: string, options: FrontierOptions) {
       for (const [index, { lambda, alpha }] of settings.entries()) {
         onNotice?.(`Policy ${index + 1} of ${settings.length}: lambda ${lambda}, alpha ${alpha}`);
         const risk = { "risk.measure": "cvar", "risk.lambda": `${lambda}`, "risk.alpha": `${alpha}` };
-        const input = await loadInput(path, { ...options, set: { ...set, ...risk } });
+        const input = await loadInput(path, { ...inputOptionsOf(options), set: { ...set, ...risk } });
         points = markEfficient(
           [...points, { lambda, alpha, ...(await judge(input, options, tail)) }],
           sense === "maximize" ? -1 : 1,
@@ -84,8 +85,8 @@ function judge(input: LoadedInput, options: FrontierOptions, tail: number) {
   const { program } = input;
   const { simulations: count, seed, signal } = options;
   const sign = program.sense === "maximize" ? -1 : 1;
-  return withSession(program, options, async (session) => {
-    const { policy, bound, status } = await train(session, options);
+  return withSession(program, sessionOptionsOf(options), async (session) => {
+    const { policy, bound, status } = await train(session, trainingOptionsIn(options));
     const { caveats } = await measureMakeUp({ input, session, result: { policy, status } }, signal);
     for (const caveat of caveats) options.onNotice?.(caveat);
     const losses: number[] = [];

@@ -93,7 +93,7 @@ async function replicate(
 async function boundOf(program: Program, { solver, signal }: SampleBoundOptions): Promise<number | null> {
   const graph = analyzeGraph(program);
   if (graph.hasIntegers || extensiveSize(program, graph) > LARGEST_WHOLE_REPLICATION) {
-    const work = (session: Session) => train(session, { ...REPLICATION_RULE, signal });
+    const work = (session: Session) => train(session, { ...REPLICATION_RULE, fitsCorrection: false, signal });
     return (await withSession(program, { solver, workers: 1 }, work)).bound;
   }
   // Lets an interruption in.

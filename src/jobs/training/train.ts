@@ -1,24 +1,25 @@
 /** Training into a folder: the policy is saved as it goes, and can be resumed from there. */
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, existsSync } from "node:fs";
+import { basename, join } from "node:path";
 import { describeProblem } from "../../common/errors.js";
-import type { Policy } from "../../engine/policy.js";
+import { fingerprintOf, type Policy } from "../../engine/policy.js";
 import type { Session } from "../../engine/session.js";
 import { train, type TrainingResult } from "../../engine/train.js";
-import type { TrainingOptions } from "../../engine/training-options.js";
+import { type TrainingOptions, trainingOptionsIn } from "../../engine/training-options.js";
 import { POLICY_FILE, readPolicy, type StoredPolicy, writePolicy } from "../../formats/policy-file.js";
 import { convergenceTable, futureCostTable } from "../../formats/policy-tables.js";
 import { withResultFolder } from "../../formats/results/claim.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
-import { type SessionOptions, withSession } from "../../parallel/session.js";
-import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
+import { type SessionOptions, sessionOptionsOf, withSession } from "../../parallel/session.js";
+import { correctionCaveats } from "../../engine/correction/fit.js";
+import { type InputOptions, inputOptionsOf, type LoadedInput, loadInput } from "../input/input.js";
 import { measureMakeUp } from "../simulation/make-up.js";
 
 const FIRST_CHECKPOINT_SECONDS = 1;
 /** Checkpoints are spaced so that writing them takes at most this share of the time. */
 const CHECKPOINT_SHARE = 0.01;
 
-export interface TrainingJobOptions extends InputOptions, SessionOptions, Omit<TrainingOptions, "resume"> {
+export interface TrainingJobOptions extends InputOptions, SessionOptions, Omit<TrainingOptions, "resume" | "guide"> {
   out: string;
   /** Go on from the policy in `out`, if there is one. */
   resume?: boolean;
@@ -43,17 +44,37 @@ export async function withTraining<Result>(
   const { out, onNotice } = options;
   const policyPath = join(out, POLICY_FILE);
   const earlier = options.resume && existsSync(policyPath) ? readPolicy(policyPath) : undefined;
-  const input = await loadInput(path, { ...options, seed: options.seed ?? earlier?.source?.seed });
+  const input = await loadInput(path, { ...inputOptionsOf(options), seed: options.seed ?? earlier?.source?.seed });
   const inputs = [...input.files, ...terminalPolicyFiles(input)];
   return withResultFolder({ folder: out, kind: "training", digest: input.source.digest, inputs }, async () => {
     for (const notice of input.notices) onNotice?.(notice);
     if (options.resume && !earlier)
       onNotice?.(describeProblem({ file: out, message: "No policy to resume; starting afresh." }));
-    return await withSession(input.program, options, async (session) => {
+    const start = earlier ? startFrom(earlier, input, policyPath, onNotice) : {};
+    const training = { ...trainingOptionsIn(options), ...start };
+    return await withSession(input.program, sessionOptionsOf(options), async (session) => {
       const save = (policy: Policy) => writePolicy(policyPath, { policy, source: input.source });
-      return finish({ input, session, ...(await trainWithCheckpoints(session, options, earlier, save)) });
+      return finish({ input, session, ...(await trainWithCheckpoints(session, training, save)) });
     });
   });
+}
+
+/** Where the same files now make another program, as a release may model them better, the old cuts prove nothing. */
+function startFrom(
+  { policy, source }: StoredPolicy,
+  input: LoadedInput,
+  policyPath: string,
+  onNotice?: (notice: string) => void,
+) {
+  const isSameInput = source?.digest === input.source.digest && source.seed === input.source.seed;
+  if (!isSameInput || policy.shape.fingerprint === fingerprintOf(input.program)) return { resume: policy };
+  const kept = `${policyPath}.earlier`;
+  copyFileSync(policyPath, kept);
+  const message =
+    "The stages are now modelled differently than when this policy was trained, so its cuts prove no bound. This is a " +
+    `warm start: they guide the first paths, and iterations count from 0. The old policy is kept as ${basename(kept)}.`;
+  onNotice?.(describeProblem({ file: policyPath, message }));
+  return { guide: policy };
 }
 
 function terminalPolicyFiles({ model }: LoadedInput): string[] {
@@ -61,17 +82,11 @@ function terminalPolicyFiles({ model }: LoadedInput): string[] {
   return folder === undefined ? [] : [folder, join(folder, POLICY_FILE)];
 }
 
-async function trainWithCheckpoints(
-  session: Session,
-  options: TrainingJobOptions,
-  earlier: StoredPolicy | undefined,
-  save: (policy: Policy) => void,
-) {
+async function trainWithCheckpoints(session: Session, options: TrainingOptions, save: (policy: Policy) => void) {
   const secondsByIteration: number[] = [];
   let dueSeconds = FIRST_CHECKPOINT_SECONDS;
   const result = await train(session, {
     ...options,
-    resume: earlier?.policy,
     onIteration(progress, policy) {
       secondsByIteration[progress.iteration - 1] = progress.seconds;
       options.onIteration?.(progress, policy);
@@ -105,7 +120,10 @@ export function summarizeTraining({ input, result }: Pick<Trained, "input" | "re
     solves,
     pivots,
     seconds,
-    caveats,
+    estimatedGap: result.estimatedGap,
+    settling: result.settling,
+    futureCostFactor: result.policy.correction.futureCostFactor,
+    caveats: [...caveats, ...correctionCaveats(result.policy)],
   };
 }
 

@@ -6,12 +6,14 @@
 import type { LinearProgram } from "../linear-program.js";
 import { NewtonSystem } from "./newton-system.js";
 
-const MOST_ITERATIONS = 150;
+const MOST_ITERATIONS = 250;
 /** Keeps the system regular where a column is free or rows are dependent. It slows a step, and moves no optimum. */
 const REGULARIZATION = 1e-9;
 const FIXED_WEIGHT = 1e30;
-const STEP_SHARE = 0.995;
-const FIRST_DISTANCE = 10;
+const STEP_SHARE = 0.99;
+/** A corrector aims this much further than the step reaches, and at products within this factor of the centre. */
+const CORRECTOR = { most: 2, reach: 0.3, spread: 10 };
+const FIRST_DISTANCE = 100;
 const FIRST_PRODUCT = 100;
 
 /** The finite bounds of the variables that are not fixed: sign × (value − bound) = distance > 0, with a dual > 0. */
@@ -71,7 +73,7 @@ export class InteriorPoint {
       for (let limit = 0; limit < targets.length; limit++) {
         targets[limit] += center - predicted[0] * signs[limit] * this.steps[variables[limit]] * dualSteps[limit];
       }
-      this.move(...this.findStep());
+      this.move(...this.recenter(this.findStep(), center));
     }
     return false;
   }
@@ -171,6 +173,28 @@ export class InteriorPoint {
       if (duals[limit] + dual * dualStep < 0) dual = -duals[limit] / dualStep;
     }
     return [STEP_SHARE * primal, STEP_SHARE * dual];
+  }
+
+  /** Gondzio's correctors: a few products near zero keep a step short, so it is aimed again to lift just those. */
+  private recenter(shares: [number, number], center: number): [primal: number, dual: number] {
+    const { variables, signs, distances, duals, targets, dualSteps } = this.limits;
+    const [least, most] = [center / CORRECTOR.spread, center * CORRECTOR.spread];
+    for (let round = 0; round < CORRECTOR.most && Math.min(...shares) < 1 - CORRECTOR.reach; round++) {
+      const [primal, dual] = shares.map((share) => Math.min(1, share + CORRECTOR.reach));
+      const before = targets.slice();
+      for (let limit = 0; limit < duals.length; limit++) {
+        const distance = distances[limit] + primal * signs[limit] * this.steps[variables[limit]];
+        const product = distance * (duals[limit] + dual * dualSteps[limit]);
+        targets[limit] += product < least ? least - product : product > most ? Math.max(-most, most - product) : 0;
+      }
+      const longer = this.findStep();
+      if (longer[0] + longer[1] < shares[0] + shares[1]) {
+        targets.set(before);
+        return this.findStep();
+      }
+      shares = longer;
+    }
+    return shares;
   }
 
   /** Of each limit's distance and dual, after those shares of the step. */

@@ -29,12 +29,8 @@ export function truncatePool(pool: PlanePool, count: i32): void {
   pool.truncate(count);
 }
 
-export function selectPlanes(pool: PlanePool, count: i32): void {
-  pool.select(count);
-}
-
-export function hasOrigin(pool: PlanePool, tolerance: f64): bool {
-  return pool.hasOrigin(parcel, tolerance);
+export function readSlopes(pool: PlanePool, plane: i32): void {
+  for (let axis = 0; axis < pool.width; axis++) parcel[axis] = pool.planes.at(plane, axis);
 }
 
 /** Replaces the point in the parcel by the height of each part there, then the plane that gives it. */
@@ -75,10 +71,6 @@ export function newLazyRows(program: Program): LazyRows {
 
 export function attachPool(lazy: LazyRows, pool: PlanePool): void {
   lazy.attach(pool);
-}
-
-export function setThorough(lazy: LazyRows, isThorough: bool): void {
-  lazy.isThorough = isThorough;
 }
 
 export function searchMilliseconds(lazy: LazyRows): f64 {

@@ -19,8 +19,6 @@ const TIMED_EVERY: i32 = 17;
 
 export class LazyRows {
   pool: PlanePool;
-  /** Whether to search the whole pool, or only its selected planes. */
-  isThorough: bool = true;
   /** Spent searching whole pools. */
   searchMilliseconds: f64 = 0;
   /** The result of `findViolated`. */
@@ -38,9 +36,6 @@ export class LazyRows {
   /** Planes that were lately violated: most searches end here, short of the whole pool. */
   private readonly shortList: Excerpt;
   private shortListAdditions: i32 = 0;
-  private readonly selected: Excerpt;
-  /** The pool's edition from which `selected` was copied, or -1. */
-  private selectedEdition: i32 = -1;
   private searchCount: i32 = 0;
   private readonly highest: Highest;
 
@@ -55,7 +50,6 @@ export class LazyRows {
     this.pool = new PlanePool(program.point.length);
     this.point = numbers(program.point.length);
     this.shortList = new Excerpt(program.point.length);
-    this.selected = new Excerpt(program.point.length);
     this.highest = new Highest(program.heights.length);
     this.violated = indices(lazyCount + program.heights.length + 1);
     this.rowColumns = indices(program.cost.length);
@@ -65,7 +59,6 @@ export class LazyRows {
   attach(pool: PlanePool): void {
     this.pool = pool;
     this.shortList.count = this.shortListAdditions = 0;
-    this.selectedEdition = -1;
   }
 
   isPlane(id: i32): bool {
@@ -126,25 +119,18 @@ export class LazyRows {
       if (count > 0) return count;
     }
     const firstPlane = count;
-    const searchedCount = this.searchPool();
+    this.searchPool();
     count = this.listHighest(values, isLoaded, count);
-    if (searchedCount < FEWEST_PLANES_FOR_SHORT_LIST) return count;
+    if (pool.count < FEWEST_PLANES_FOR_SHORT_LIST) return count;
     for (let index = firstPlane; index < count; index++) this.addToShortList(this.violated[index] - this.ownRowCount);
     return count;
   }
 
-  /** Returns how many planes it looked at. */
-  private searchPool(): i32 {
-    const pool = this.pool;
+  private searchPool(): void {
     const isTimed = this.searchCount++ % TIMED_EVERY === 0;
     const start = isTimed ? now() : 0;
-    if (!this.isThorough && this.selectedEdition !== pool.edition) {
-      pool.copySelected(this.selected);
-      this.selectedEdition = pool.edition;
-    }
-    pool.findHighest(this.isThorough ? null : this.selected, this.point, this.highest);
+    this.pool.findHighest(null, this.point, this.highest);
     if (isTimed) this.searchMilliseconds += TIMED_EVERY * (now() - start);
-    return this.isThorough ? pool.count : this.selected.count;
   }
 
   private addToShortList(plane: i32): void {

@@ -1,10 +1,10 @@
 /** The worker's side of the stores. One copy of each program and cut log, in shared memory, serves all its threads. */
 import type { Redis } from "ioredis";
 import { ForebayError } from "../../common/errors.js";
-import { CutLog, type CutView } from "../../engine/cuts/cut-log.js";
+import { CutLog, type CutView, wholeRecordsWithin } from "../../engine/cuts/cut-log.js";
 import type { TaskKind } from "../../engine/tasks.js";
 import { decode } from "./codec.js";
-import { FIELDS, hashOf, Store, type Ticket } from "./store.js";
+import { FIELDS, hashOf, LOGS_KEPT, Store, type Ticket } from "./store.js";
 
 const CHUNKS_PER_READ = 32;
 
@@ -73,14 +73,17 @@ async function fetchProgram({ store, programHash }: Download): Promise<Uint8Arra
 
 async function viewOf({ store, logs }: Download, { id, length, partLimit, chunkCount }: Ticket["view"]) {
   const log = logs.get(id) ?? { cuts: new CutLog(partLimit), chunkCount: 0 };
+  logs.delete(id);
   logs.set(id, log);
+  for (const old of [...logs.keys()].slice(0, -LOGS_KEPT)) logs.delete(old);
   while (log.chunkCount < chunkCount) {
     const first = log.chunkCount;
     const count = Math.min(CHUNKS_PER_READ, chunkCount - first);
     const chunks = await store.read(...Array.from({ length: count }, (_, index) => FIELDS.chunk(id, first + index)));
     for (const bytes of chunks) {
       const numbers = decode(bytes);
-      if (!(numbers instanceof Float64Array)) throw new ForebayError("The cuts on the server are not numbers.");
+      if (!(numbers instanceof Float64Array) || wholeRecordsWithin(numbers) < numbers.length)
+        throw new ForebayError("The cuts on the server are not whole records of numbers.");
       log.cuts.append(numbers);
       log.chunkCount++;
     }

@@ -101,7 +101,6 @@ class ClusterRunner implements Runner {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
       this.send({ task, resolve, reject });
-      if (task.kind === "sddp") this.watch.seePaths(this.jobs.size);
     });
   }
 

@@ -16,11 +16,14 @@ export const ticketSchema = z.strictObject({
   kind: z.enum(TASK_KINDS),
   task: count,
   /** The view lies within the first `chunkCount` chunks of the log. */
-  view: z.strictObject({ id: z.string().max(100), length: count.max(2 ** 32), partLimit: count, chunkCount: count }),
+  view: z.strictObject({ id: z.string().max(100), length: count, partLimit: count, chunkCount: count }),
 });
 
 /** The data of a BullMQ job. */
 export type Ticket = z.infer<typeof ticketSchema>;
+
+/** The cut logs that the server, and each worker, holds for a session: those last used. */
+export const LOGS_KEPT = 3;
 
 export const FIELDS = {
   program: "program",
@@ -55,6 +58,10 @@ export class Store {
     const values = await this.redis.hmgetBuffer(this.key, ...fields);
     if (values.includes(null)) throw new StoreGone();
     return values as Buffer[];
+  }
+
+  async forget(fields: string[]): Promise<void> {
+    await Promise.all(fields.map((field) => this.redis.hdel(this.key, field)));
   }
 
   /** Leaves nothing of the task behind. */

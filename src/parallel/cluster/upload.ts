@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
-import type { CutView } from "../../engine/cuts/cut-log.js";
+import { indicesUpTo } from "../../common/arrays.js";
+import { type CutView, segmentsAfter, wholeRecordsWithin } from "../../engine/cuts/cut-log.js";
 import type { Task } from "../../engine/tasks.js";
 import { encode } from "./codec.js";
-import { FIELDS, hashOf, Store, type Ticket } from "./store.js";
+import { FIELDS, hashOf, LOGS_KEPT, Store, type Ticket } from "./store.js";
 
 const MOST_NUMBERS_IN_CHUNK = 2 ** 18;
 
@@ -32,17 +33,30 @@ export class Upload {
     const { store, programHash } = this;
     return {
       ticket: { store: store.id, programHash, kind, task, view: { id, length, partLimit, chunkCount } },
-      written: Promise.all(fields.map(([field, bytes]) => store.write(field, bytes))),
+      written: Promise.all([...fields.map(([field, bytes]) => store.write(field, bytes)), ...this.forgetOldLogs()]),
     };
   }
 
-  private *newChunks({ id, numbers, length }: CutView): Generator<[string, Buffer]> {
+  private *newChunks(view: CutView): Generator<[string, Buffer]> {
+    const { id } = view;
     const sent = this.logs.get(id) ?? { length: 0, chunkCount: 0 };
+    this.logs.delete(id);
     this.logs.set(id, sent);
-    while (sent.length < length) {
-      const chunk = numbers.subarray(sent.length, Math.min(length, sent.length + MOST_NUMBERS_IN_CHUNK));
-      sent.length += chunk.length;
-      yield [FIELDS.chunk(id, sent.chunkCount++), encode(chunk)];
+    for (let rest of segmentsAfter(view, sent.length)) {
+      while (rest.length > 0) {
+        const chunk = rest.subarray(0, wholeRecordsWithin(rest, MOST_NUMBERS_IN_CHUNK) || rest.length);
+        rest = rest.subarray(chunk.length);
+        sent.length += chunk.length;
+        yield [FIELDS.chunk(id, sent.chunkCount++), encode(chunk)];
+      }
     }
+  }
+
+  /** Training replaces its log as it drops cuts, and no task goes back further than the latest few. */
+  private forgetOldLogs(): Promise<unknown>[] {
+    return [...this.logs].slice(0, -LOGS_KEPT).map(([id, { chunkCount }]) => {
+      this.logs.delete(id);
+      return this.store.forget(indicesUpTo(chunkCount).map((index) => FIELDS.chunk(id, index)));
+    });
   }
 }

@@ -6,10 +6,6 @@ import { BEAT_SECONDS } from "./server.js";
 import { VERSION } from "./version.js";
 
 const REMINDER_SECONDS = 30;
-const PATHS_TO_JUDGE_IDLENESS = 20;
-const FEWEST_IDLE_THREADS = 4;
-/** Iterations merge in order, so a slow one holds up the rest unless there are more of them than threads. */
-const PATHS_PER_THREAD = 2;
 
 /** A command may open hundreds of sessions, and its user need hear the same count only once. */
 const threadsToldTo = new WeakMap<object, number>();
@@ -18,8 +14,6 @@ export class Watch {
   threads = 0;
   private runCount = 0;
   private refusals: string[] = [];
-  private paths = { count: 0, mostInFlight: 0 };
-  private hasToldOfIdleness = false;
   /** Counted in beats: the clock would also count the time that this process spends on a long solve of its own. */
   private waitedSeconds = 0;
   private trouble: string | undefined;
@@ -39,23 +33,9 @@ export class Watch {
     const threads = ours.reduce((sum, member) => sum + member.threads, 0);
     if (threads === this.threads) return;
     this.threads = threads;
-    this.paths = { count: 0, mostInFlight: 0 };
     if (!onNotice || threadsToldTo.get(onNotice) === threads) return;
     threadsToldTo.set(onNotice, threads);
     onNotice(`Worker threads at ${this.label}: ${threads}.`);
-  }
-
-  /** Called as each SDDP iteration is sent. */
-  seePaths(inFlight: number): void {
-    const { paths, threads } = this;
-    paths.mostInFlight = Math.max(paths.mostInFlight, inFlight);
-    if (++paths.count < PATHS_TO_JUDGE_IDLENESS || this.hasToldOfIdleness || this.runCount > 1) return;
-    if (threads - paths.mostInFlight < Math.max(FEWEST_IDLE_THREADS, threads / 2)) return;
-    this.hasToldOfIdleness = true;
-    this.options.onNotice?.(
-      `Training keeps only ${paths.mostInFlight} of ${threads} worker threads busy, one for each path in flight. ` +
-        `To use them all, train with --paths ${PATHS_PER_THREAD * threads}.`,
-    );
   }
 
   /** Called every beat while tasks are out. Throws when it is time to give up. */

@@ -16,8 +16,8 @@ test("crosses settings with seeds, and writes each run's convergence and time sp
   expect(json.runs.map(({ setting, seed }) => [setting, seed])).toEqual(
     [1, 2].flatMap((seed) => labels.map((label) => [label, seed])),
   );
-  // Three groups and the dearest outcome in each stage: 6 solves forwards, 5 × 4 backwards and 1 for the bound.
-  expect(json.runs[0].log.map(({ solves }) => solves)).toEqual([27, 54, 81]);
+  // The first sweep is one path: 6 solves forwards, 5 × 2 groups backwards and 1 for the bound. The second ends both of its own.
+  expect(json.runs[0].log.slice(0, 2).map(({ solves }) => solves)).toEqual([17, 17]);
   expect(json.runs[1].solves).toBeGreaterThan(json.runs[0].solves);
   for (const run of json.runs) {
     expect(run.solvingSeconds + run.cutSeconds + run.messageSeconds + run.waitingSeconds).toBeCloseTo(run.seconds, 6);

@@ -9,16 +9,6 @@ function watching(threads, options) {
   return { watch, notices };
 }
 
-test.each([
-  [64, 8, 1],
-  [64, 80, 0],
-  [4, 2, 0],
-])("with %i threads and %i paths in flight, idle threads are told of %i times", (threads, paths, times) => {
-  const { watch, notices } = watching(threads);
-  for (let iteration = 0; iteration < 100; iteration++) watch.seePaths(paths);
-  expect(notices.filter((notice) => notice.includes(`--paths ${2 * threads}`))).toHaveLength(times);
-});
-
 test("a server that comes back starts the wait afresh", () => {
   const { watch } = watching(1, { clusterWait: 2 });
   for (const isSilent of [true, true, false, true, true]) watch.check(isSilent);

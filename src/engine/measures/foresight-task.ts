@@ -4,11 +4,15 @@ import { LinearProgramBuilder } from "../../lp/linear-program.js";
 import type { Program } from "../../program/program.js";
 import type { CutView } from "../cuts/cut-log.js";
 import { layersOf } from "./layers.js";
-import { PathModel } from "./path-model.js";
+import { INTERIOR_TOLERANCES, PathModel, suitsInteriorPoint } from "./path-model.js";
 import { type ScenarioBatch, scenariosIn } from "./scenarios.js";
+import type { Prepared } from "../prepare/prepare.js";
 import type { WeightedStep } from "../simulation/sampling.js";
 import { placePath } from "../extensive/unroll.js";
 import type { Workspace } from "../stage/workspace.js";
+
+/** Ordering such a model takes as long as a solve, and no solve leaves anything in it for the next. */
+const interiorModels = new WeakMap<Prepared, PathModel>();
 
 /** Losses: costs, or minus profits. An infeasible path has ∞, and an unbounded one −∞. */
 export function runForesightTask(
@@ -23,12 +27,14 @@ export function runForesightTask(
   const layers = layersOf(prepared);
   if (typeof layers === "string")
     return { losses: Float64Array.from(paths, (path) => lossOf(minimizePath(program, path))) };
-  const model = new PathModel(prepared, layers, task.basis);
+  const model = (!task.basis && interiorModels.get(prepared)) || new PathModel(prepared, layers, task.basis);
+  if (suitsInteriorPoint(prepared, layers) && !task.basis) interiorModels.set(prepared, model);
   try {
     const solve = (path: WeightedStep[]) =>
       model.solve(
         program.initialState,
         path.map((step, depth) => layers[depth].valuesAt(step)),
+        task.source === "listed" ? INTERIOR_TOLERANCES.exact : INTERIOR_TOLERANCES.sampled,
       );
     return { losses: Float64Array.from(paths, solve) };
   } finally {

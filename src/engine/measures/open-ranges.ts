@@ -1,0 +1,27 @@
+/** What a gap between the bound and the policy's value leaves open about the measures. */
+import type { Measures } from "./measures.js";
+
+type Values = Pick<Measures, "rp" | "ws" | "eev" | "replanning" | "intervals">;
+
+/**
+ * The optimum lies between the bound and the policy's value, and the gains are measured against the policy's end of
+ * that. No policy beats perfect foresight, so the wait-and-see value is a bound too, though only a statistical one.
+ */
+export function openRanges(values: Values, bound: number, sign: number): Pick<Measures, "ranges" | "statisticalBound"> {
+  const { rp, ws, eev, replanning, intervals } = values;
+  if (rp === null) return { ranges: {} };
+  const foreseen = intervals.ws && (sign > 0 ? intervals.ws.low : intervals.ws.high);
+  const isBetter = foreseen !== undefined && sign * foreseen > sign * bound;
+  const best = isBetter ? foreseen : bound;
+  const [least, most] = [Math.min(sign * best, sign * rp), sign * rp];
+  const range = (low: number, high: number): [number, number] => [Math.max(0, low), Math.max(0, high)];
+  return {
+    ranges: {
+      ...(ws !== null && { evpi: range(least - sign * ws, most - sign * ws) }),
+      // EEV is itself a policy's value after stage 1, so all of VSS may be that policy's shortfall.
+      ...(eev !== null && { vss: range(0, sign * eev - least) }),
+      ...(replanning !== null && { vsp: range(sign * replanning - most, sign * replanning - least) }),
+    },
+    ...(isBetter && { statisticalBound: foreseen }),
+  };
+}

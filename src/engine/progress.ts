@@ -1,0 +1,51 @@
+/** What is told of a training while it runs. */
+import { MOST_WORK_BY_DEFAULT } from "./default-rule.js";
+import type { IterationRecord, Policy } from "./policy.js";
+import type { Prepared } from "./prepare/prepare.js";
+import { estimatedGap } from "./sddp/settling.js";
+import { workOf } from "./work.js";
+
+export interface Progress extends IterationRecord {
+  /** Since this call began. */
+  seconds: number;
+}
+
+export interface Outlook {
+  /** The latest iteration, if there is one. */
+  last?: IterationRecord;
+  seconds: number;
+  /** Between the bound and the cost of the recent paths; it proves nothing. */
+  estimatedGap?: number;
+  /** Until the nearest limit on time, iterations or work. Another rule may end training sooner. */
+  secondsLeft?: number;
+}
+
+export interface Horizon {
+  timeLimitSeconds?: number;
+  iterations?: number;
+  hasWorkLimit: boolean;
+}
+
+/** Makes the outlook at any moment. The pace is that of this call's sweeps, the latest of which ended at `sweptSeconds`. */
+export function outlooksOf(prepared: Prepared, { history, settings }: Policy, horizon: Horizon) {
+  const workDone = () => (history.length > 0 ? workOf(prepared, history[history.length - 1]) : 0);
+  const start = { iterations: history.length, work: workDone() };
+  return (seconds: number, sweptSeconds: number): Outlook => {
+    const endAt = (done: number, all: number) => (done > 0 ? (sweptSeconds * all) / done : Infinity);
+    const end = Math.min(
+      horizon.timeLimitSeconds ?? Infinity,
+      endAt(history.length - start.iterations, (horizon.iterations ?? Infinity) - start.iterations),
+      // The first sweeps say little of the pace, and most small programs settle long before the budget ends.
+      horizon.hasWorkLimit && workDone() > MOST_WORK_BY_DEFAULT / 20
+        ? endAt(workDone() - start.work, MOST_WORK_BY_DEFAULT - start.work)
+        : Infinity,
+    );
+    const canEstimate = settings.method === "sddp" && !prepared.graph.isRiskAverse;
+    return {
+      last: history.at(-1),
+      seconds,
+      estimatedGap: canEstimate ? estimatedGap(history, Math.sign(prepared.costUnit)) : undefined,
+      secondsLeft: end > seconds && end < Infinity ? end - seconds : undefined,
+    };
+  };
+}

@@ -1,0 +1,53 @@
+/**
+ * A sweep raises the bound only when it reaches stage 1, so one that a limit interrupts is wasted. The last sweep is
+ * therefore given as many paths as the time or the work that is left will pay for.
+ */
+import { MOST_WORK_BY_DEFAULT, outOfWork } from "../default-rule.js";
+import type { Policy } from "../policy.js";
+import type { Prepared } from "../prepare/prepare.js";
+import type { Verdict } from "../verdict.js";
+import { workOf } from "../work.js";
+import { planFit } from "../correction/fit.js";
+import { fullIterationsOf, pathCountAfter, solvesPerPath } from "./schedule.js";
+
+/** Smaller sweeps lose little, and their times say little: the first ones include starting the threads. */
+const FEWEST_PATHS_TO_FIT = 16;
+/** Each sweep searches more cuts than the last, and machines drift. */
+const TIME_MARGIN = 1.25;
+
+export interface Limits {
+  /** Left now; ∞ if there is no limit. */
+  secondsLeft: number;
+  /** The time of the latest sweep, if this call ran it. */
+  lastSweepSeconds?: number;
+  hasWorkLimit: boolean;
+  fitsCorrection: boolean;
+}
+
+export interface Allowance {
+  lastIteration: number;
+  /** Why training ends once that iteration is done. */
+  verdict: () => Verdict;
+}
+
+/** Undefined if the next sweep can be run in full. */
+export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits): Allowance | undefined {
+  const { history, settings } = policy;
+  const done = fullIterationsOf(policy);
+  const count = pathCountAfter(prepared, settings, done);
+  if (count < FEWEST_PATHS_TO_FIT) return undefined;
+  const last = history[done - 1];
+  const start = history.findIndex(({ sweep }) => sweep === last.sweep);
+  const sweepWork = workOf(prepared, last) - (start > 0 ? workOf(prepared, history[start - 1]) : 0);
+  const growth = solvesPerPath(prepared, settings, done) / solvesPerPath(prepared, settings, start);
+  const pathWork = (growth * sweepWork) / (done - start);
+
+  const byWork = limits.hasWorkLimit ? (MOST_WORK_BY_DEFAULT - workOf(prepared, last)) / pathWork : Infinity;
+  const secondsPerWork = (TIME_MARGIN * (limits.lastSweepSeconds ?? 0)) / sweepWork;
+  const reserved = limits.fitsCorrection ? planFit(prepared, policy).work : 0;
+  const byTime = secondsPerWork > 0 ? (limits.secondsLeft / secondsPerWork - reserved) / pathWork : Infinity;
+  const paths = Math.max(0, Math.floor(Math.min(byWork, byTime)));
+  if (paths >= count) return undefined;
+  const outOfTime: Verdict = { status: "time-limit", reason: "The time limit leaves no room for another sweep." };
+  return { lastIteration: done + paths, verdict: () => (byWork <= byTime ? outOfWork(history) : outOfTime) };
+}
