@@ -1,11 +1,14 @@
 /** What each accelerator is worth: the time and the pivots of training without it, over those with it. */
 import { forebay, rounded, settings, sharedPath, table } from "./support.js";
 
-const CAP_SECONDS = 45;
+const CAP_SECONDS = 60;
 const plants = (production) => [sharedPath("data/brazil-plants"), ...settings({ hours: 730, production })];
 const without = (name) => ["--without", name];
 
-const ANY_STAGES = [["--no-groups"], ...["shared-duals", "outcome-order", "stored-bases"].map(without)];
+const ANY_STAGES = [
+  ["--no-groups"],
+  ...["shared-duals", "stabilization", "outcome-order", "stored-bases"].map(without),
+];
 const STUDIES = [
   {
     title: "brazil-regions, to a bound of 1.377e11",
@@ -20,8 +23,8 @@ const STUDIES = [
     switches: [["--no-cut-selection"]],
   },
   {
-    title: "brazil-plants with constant productivity, to a bound of 1.22e10",
-    words: [...plants("constant"), "--until-bound", 1.22e10],
+    title: "brazil-plants with constant productivity, to a bound of 1.77e10",
+    words: [...plants("constant"), "--until-bound", 1.77e10],
     seeds: 2,
     switches: [...ANY_STAGES, without("sticky-ties")],
   },

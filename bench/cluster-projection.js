@@ -1,29 +1,32 @@
-/** A projection of SDDP training to more cores than were measured. It counts iterations, not progress of the bound. */
-import { mean } from "simple-statistics";
-import { iterationsSeenBy } from "../dist/src/engine/sddp/schedule.js";
+/** A projection of SDDP training to more cores than were measured. It replays the default sweeps, stage by stage. */
+import { dealOut } from "../dist/src/common/arrays.js";
+import { pathCountAfter, planSweep } from "../dist/src/engine/sddp/schedule.js";
 
-export const ASSUMED = { iterations: 2000, coresPerMachine: 16, linkBytesPerSecond: 1e10 / 8 };
+export const ASSUMED = { coresPerMachine: 16, linkBytesPerSecond: 1e10 / 8 };
 
-/** The server's link carries a task and its reply twice each, and the new cuts once up and once to each machine. */
-export function linkSeconds({ taskBytes, replyBytes, cutBytes }, machines) {
-  return (2 * (taskBytes + replyBytes) + (1 + machines) * cutBytes) / ASSUMED.linkBytesPerSecond;
-}
-
-/** Replays the engine's window of paths over the measured task times; `paths` 0 is the default window. */
-export function projectedSpeedUp(measured, cores, paths) {
-  const { taskSeconds, startSeconds, mergeSeconds, messageSeconds, cutReadSeconds } = measured;
+export function projectedSpeedUp({ prepared, settings, measured }, cores, iterations) {
+  const { solveSeconds, messageSeconds, mergeSeconds, cutReadSeconds, startSeconds, taskBytes, cutBytes } = measured;
+  const stages = prepared.program.nodes.at(-1).stage;
+  const outcomes = Math.max(...prepared.program.noises.map(({ probabilities }) => probabilities.length));
   const machines = Math.ceil(cores / ASSUMED.coresPerMachine);
-  const link = linkSeconds(measured, machines);
-  const ready = startSeconds + (machines * measured.programBytes) / ASSUMED.linkBytesPerSecond;
-  const threads = Array.from({ length: cores }, () => ({ freeAt: ready, seen: 0 }));
-  const mergedAt = [ready];
-  for (let iteration = 1; iteration <= ASSUMED.iterations; iteration++) {
-    const seen = iterationsSeenBy(iteration, { paths });
-    const thread = threads.reduce((first, other) => (other.freeAt < first.freeAt ? other : first));
-    // Every thread reads and ranks the cuts of every iteration for itself.
-    const work = taskSeconds[iteration % taskSeconds.length] + (seen - thread.seen) * cutReadSeconds + messageSeconds;
-    Object.assign(thread, { freeAt: Math.max(thread.freeAt, mergedAt[seen]) + work, seen });
-    mergedAt.push(Math.max(thread.freeAt + mergeSeconds, mergedAt.at(-1) + Math.max(mergeSeconds, link)));
+  // The run's thread and the server's link take tasks one at a time; the link carries each cut to every machine.
+  const serialSeconds = (tasks, cuts) =>
+    tasks * mergeSeconds + (2 * tasks * taskBytes + (1 + machines) * cuts * cutBytes) / ASSUMED.linkBytesPerSecond;
+  const roundSeconds = (hands, solvesEach, cuts) => {
+    const longest = Math.max(...hands.map(({ length }) => length)) * solvesEach * solveSeconds + messageSeconds;
+    // Every thread reads every new cut for itself.
+    return Math.ceil(hands.length / cores) * longest + serialSeconds(hands.length, cuts) + cuts * cutReadSeconds;
+  };
+  let [alone, together] = [startSeconds, startSeconds];
+  for (let done = 0; done < iterations;) {
+    const count = Math.min(iterations - done, pathCountAfter(prepared, settings, done));
+    const { parties, groupCount, pathsPerTask, statesPerTask } = planSweep(prepared, settings, done, count);
+    const handsOf = (size) => parties.flatMap((party) => dealOut(party.iterations, size));
+    const solves = Math.min(groupCount, outcomes);
+    alone += count * stages * (1 + solves) * solveSeconds;
+    together +=
+      roundSeconds(handsOf(pathsPerTask), stages, 0) + stages * roundSeconds(handsOf(statesPerTask), solves, count);
+    done += count;
   }
-  return (startSeconds + ASSUMED.iterations * mean(taskSeconds)) / mergedAt.at(-1);
+  return alone / together;
 }

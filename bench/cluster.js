@@ -12,14 +12,15 @@ import { train } from "../dist/src/engine/train.js";
 import { loadInput } from "../dist/src/jobs/input/input.js";
 import { encode } from "../dist/src/parallel/cluster/codec.js";
 import { withSession } from "../dist/src/parallel/session.js";
+import { cutNumbers } from "../test/support/programs.js";
 import { launchWorker, startRedis } from "../test/support/cluster.js";
-import { ASSUMED, linkSeconds, projectedSpeedUp } from "./cluster-projection.js";
+import { ASSUMED, projectedSpeedUp } from "./cluster-projection.js";
 
 const MOST_RATIO = 1.25;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    iterations: { type: "string", default: "12" },
+    iterations: { type: "string", default: "69" },
     stages: { type: "string" },
     repeats: { type: "string", default: "1" },
   },
@@ -41,7 +42,7 @@ async function timeTraining(program, options) {
       tasks.push({ task, result: reply.result, seconds: now() - sentAt });
       return reply;
     };
-    const { policy } = await train(session, { method: "sddp", iterations, paths: 2, provesUpperBound: false });
+    const { policy } = await train(session, { method: "sddp", iterations, groupsOutcomes: true });
     const { user, system } = process.cpuUsage(processor);
     return { policy, prepared, openedAt, processorSeconds: (user + system) / 1e6 };
   });
@@ -65,22 +66,21 @@ function timeCutReading({ prepared, policy }) {
   const start = now();
   const pools = new CutPools(prepared);
   pools.show(policy.cuts.view());
-  prepared.graph.futures.forEach((_, future) => pools.of(future).select());
-  return (now() - start) / iterations;
+  prepared.graph.futures.forEach((_, future) => pools.of(future));
+  return (now() - start) / sum(prepared.graph.futures.map((_, future) => pools.of(future).count));
 }
 
 function measure(run, loadSeconds) {
-  const meanBytes = (partOf) => mean(run.tasks.map((sent) => encode(partOf(sent)).length));
+  const backward = run.tasks.filter(({ task }) => task.kind === "backward");
+  const totalOf = (key) => sum(run.tasks.map(({ result }) => result.effort[key]));
   return {
-    taskSeconds: run.tasks.map(({ result }) => result.effort.totalSeconds),
+    solveSeconds: totalOf("totalSeconds") / totalOf("solves"),
     messageSeconds: median(run.tasks.map(({ seconds, result }) => seconds - result.effort.totalSeconds)),
     startSeconds: loadSeconds + run.openSeconds,
-    mergeSeconds: run.processorSeconds / iterations,
+    mergeSeconds: run.processorSeconds / run.tasks.length,
     cutReadSeconds: timeCutReading(run),
-    programBytes: encode(run.prepared).length,
-    taskBytes: meanBytes(({ task }) => ({ ...task.data, view: undefined })),
-    replyBytes: meanBytes(({ result }) => result),
-    cutBytes: meanBytes(({ result }) => result.cuts),
+    taskBytes: mean(backward.map(({ task }) => encode({ ...task.data, view: undefined }).length)),
+    cutBytes: 8 * (5 + 2 * run.prepared.program.initialState.length),
   };
 }
 
@@ -95,14 +95,14 @@ const loadSeconds = now() - loadStart;
 const pairs = [];
 for (let repeat = 0; repeat < Number(values.repeats); repeat++) {
   const pair = { local: await timeTraining(program, { workers: 2 }), cluster: await timeOnCluster(program) };
-  assert.deepEqual(pair.cluster.policy.cuts.contents(), pair.local.policy.cuts.contents());
+  assert.deepEqual(cutNumbers(pair.cluster), cutNumbers(pair.local));
   pairs.push(pair);
 }
 const totalOf = ({ openSeconds, seconds }) => openSeconds + seconds;
 const ratio = median(pairs.map(({ local, cluster }) => totalOf(cluster) / totalOf(local)));
 const measured = measure(pairs.at(-1).cluster, loadSeconds);
-const { taskSeconds, mergeSeconds, cutReadSeconds } = measured;
-const [inMilliseconds, inKilobytes] = [(s) => `${(1000 * s).toFixed(1)} ms`, (b) => `${(b / 1000).toFixed(1)} kB`];
+const { prepared, policy } = pairs.at(-1).cluster;
+const [inMilliseconds, inKilobytes] = [(s) => `${(1000 * s).toPrecision(2)} ms`, (b) => `${(b / 1000).toFixed(1)} kB`];
 
 printTable(
   `Measured: ${basename(path)}, ${program.nodes.at(-1).stage} stages, ${iterations} iterations, the same cuts both ways`,
@@ -111,24 +111,23 @@ printTable(
     ["Local pool of two", `${median(pairs.map(({ local }) => totalOf(local))).toFixed(2)} s`],
     ["Two one-thread workers", `${median(pairs.map(({ cluster }) => totalOf(cluster))).toFixed(2)} s`],
     [`Ratio (at most ${MOST_RATIO})`, ratio.toFixed(3)],
-    ["Task: mean, longest", [mean(taskSeconds), Math.max(...taskSeconds)].map(inMilliseconds).join(", ")],
+    ["A solve", inMilliseconds(measured.solveSeconds)],
     ["Messages of a task, median", inMilliseconds(measured.messageSeconds)],
-    ["Program, once a machine", inKilobytes(measured.programBytes)],
-    ["Task, reply, new cuts", [measured.taskBytes, measured.replyBytes, measured.cutBytes].map(inKilobytes).join(", ")],
+    ["A task, and a cut", [measured.taskBytes, measured.cutBytes].map(inKilobytes).join(", ")],
     ["Serial start: reading, fitting, preparing", `${measured.startSeconds.toFixed(2)} s`],
-    ["Serial share of training, at most", `${((100 * mergeSeconds * iterations) / sum(taskSeconds)).toPrecision(2)}%`],
-    ["A thread's reading of one iteration's cuts", inMilliseconds(cutReadSeconds)],
+    ["The run's own work for a task, at most", inMilliseconds(measured.mergeSeconds)],
+    ["A thread's reading of a cut", inMilliseconds(measured.cutReadSeconds)],
   ],
 );
+const LENGTHS = [1000, 4000, 16000];
 printTable(
-  `PROJECTION, not a measurement: speed-up over one core for ${ASSUMED.iterations} iterations, ` +
-    `on machines of ${ASSUMED.coresPerMachine} cores with a ${(8 * ASSUMED.linkBytesPerSecond) / 1e9} Gb/s link to the server`,
-  ["Cores", "Default paths", "Paths = cores", "Paths = 2 × cores", "Limit: run", "Limit: link", "Limit: cut reading"],
+  `PROJECTION, not a measurement: speed-up over one core with default settings, on machines of ${ASSUMED.coresPerMachine} ` +
+    `cores with a ${(8 * ASSUMED.linkBytesPerSecond) / 1e9} Gb/s link to the server`,
+  ["Cores", ...LENGTHS.map((length) => `${length} iterations`)],
   [16, 64, 256].map((cores) => [
     cores,
-    ...[0, cores, 2 * cores].map((paths) => projectedSpeedUp(measured, cores, paths).toFixed(1)),
-    ...[mergeSeconds, linkSeconds(measured, cores / ASSUMED.coresPerMachine), cutReadSeconds].map((seconds) =>
-      Math.round(mean(taskSeconds) / seconds),
+    ...LENGTHS.map((length) =>
+      projectedSpeedUp({ prepared, settings: policy.settings, measured }, cores, length).toFixed(1),
     ),
   ]),
 );

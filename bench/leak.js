@@ -25,8 +25,11 @@ function minuteTable(title, ...columns) {
 
 async function trainOnce(session) {
   const isOver = minuteTable("One long training", "Iterations", "Cut log, MiB");
-  const stopWhen = ({ iteration, cutLogLength }) => isOver(iteration, mib(8 * cutLogLength));
-  await train(session, { stopWhen, timeLimitSeconds: 120 * MINUTES });
+  const onOutlook = (outlook) => {
+    const { last } = outlook();
+    if (last) isOver(last.iteration, mib(8 * last.cutLogLength));
+  };
+  await train(session, { onOutlook, timeLimitSeconds: 60 * MINUTES });
 }
 
 async function trainRepeatedly(session) {

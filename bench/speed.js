@@ -1,4 +1,5 @@
-/** The goals for speed, on the real cases: `speed [brazil-regions|brazil-plants|piecewise|workers|new-zealand]`. */
+/** The goals for speed, on the real cases: `speed [brazil-regions|brazil-plants|piecewise|workers] [--variants]`. */
+import { parseArgs } from "node:util";
 import { baseline, forebay, rounded, settings, sharedPath, table, verdict } from "./support.js";
 
 const RACES = {
@@ -12,7 +13,8 @@ const RACES = {
   },
 };
 const ROUNDS = 3;
-const VARIANTS = [[], ["--workers", 1], ["--solver", "highs"], ["--no-groups"]];
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { variants: { type: "boolean" } } });
+const VARIANTS = values.variants ? [[], ["--workers", 1], ["--solver", "highs"], ["--no-groups"]] : [[]];
 
 function race(name) {
   const { baselineSeconds, leastRatio, paths, capSeconds, set } = RACES[name];
@@ -96,24 +98,5 @@ function workers() {
   }
 }
 
-function newZealand() {
-  const [run] = forebay(
-    "bench",
-    sharedPath("data/new-zealand"),
-    "--time-limit",
-    30,
-    "--workers",
-    2,
-    "--simulations",
-    1000,
-  ).runs;
-  const row = table("new-zealand", "Seconds", "Iterations", "Bound");
-  for (const seconds of [1, 2, 5, 10, 20, 30]) {
-    const entry = run.log.findLast((one) => one.seconds <= seconds);
-    if (entry) row(seconds, entry.iteration, entry.bound.toPrecision(5));
-  }
-  console.log(`\nThe last policy costs ${run.simulatedMean.toPrecision(4)} ± ${run.simulatedStdError.toPrecision(2)}.`);
-}
-
-const PARTS = { "brazil-regions": race, "brazil-plants": race, piecewise, workers, "new-zealand": newZealand };
-for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) PARTS[part](part);
+const PARTS = { "brazil-regions": race, "brazil-plants": race, piecewise, workers };
+for (const part of positionals.length > 0 ? positionals : Object.keys(PARTS)) PARTS[part](part);

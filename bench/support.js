@@ -21,16 +21,36 @@ let folders = 0;
 
 /** Runs the command as a process of its own, into a new folder, and adds the whole process's time and peak memory. */
 export function forebay(...words) {
+  const run = timed([process.execPath, "--import", REPORT_MEMORY, pathOf("../dist/src/cli/main.js")], words);
+  return { ...run, peakMib: Number(/peak (\d+)/.exec(run.stderr)[1]) / 1024 };
+}
+
+/** The same for the released command. A run that is still going after `capSeconds` is ended, and has only its time. */
+export function release(words, capSeconds) {
+  const command = sharedPath("baseline/release");
+  // The first call builds it.
+  execFileSync(command, ["--version"], { stdio: "ignore" });
+  return timed([command], words, capSeconds);
+}
+
+function timed([program, ...first], words, capSeconds) {
   const out = join(scratch, `${++folders}`);
-  const command = [pathOf("../dist/src/cli/main.js"), ...words.flat().map(String), "--out", out, "--json"];
-  const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, ["--import", REPORT_MEMORY, ...command], {
+  const options = {
     encoding: "utf8",
     maxBuffer: 1 << 28,
-  });
+    timeout: capSeconds && Math.ceil(1000 * capSeconds),
+    killSignal: "SIGKILL",
+  };
+  const start = performance.now();
+  const { status, stdout, stderr, error } = spawnSync(
+    program,
+    [...first, ...words.flat().map(String), "--out", out, "--json"],
+    options,
+  );
   const wholeSeconds = (performance.now() - start) / 1000;
+  if (error?.code === "ETIMEDOUT") return { wholeSeconds, isCapped: true };
   if (status !== 0) throw new Error(`forebay ${words.flat().join(" ")} failed:\n${stderr}`);
-  return { ...JSON.parse(stdout), wholeSeconds, peakMib: Number(/peak (\d+)/.exec(stderr)[1]) / 1024, out };
+  return { ...JSON.parse(stdout), wholeSeconds, stderr, out };
 }
 
 /** Its own clock leaves out compiling and reading the case. */
