@@ -1,6 +1,5 @@
 /** The last steps of `run` and `simulate`: warnings, the summary, the workbook and the report. */
 import { ForebayError } from "../../common/errors.js";
-import type { Policy } from "../../engine/policy.js";
 import { percent } from "../../engine/verdict.js";
 import { summarizeStudy } from "../../formats/results/study-summary.js";
 import { type Result, type Summary, SUMMARY_FORMAT } from "../../formats/results/summary.js";
