@@ -2,6 +2,8 @@
  * The time to a good policy and a small gap, with default settings on two workers, beside the release:
  * `convergence [published|plants|seeds|piecewise|small]`. All of it takes about an hour.
  */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { forebay, release, rounded, settings, sharedPath, table, verdict } from "./support.js";
 
 const TWO = ["--workers", 2];
@@ -85,7 +87,8 @@ function constant() {
 }
 
 /** Weighted by demand. */
-function priceOf({ firstStage: { areas } }) {
+function priceOf({ out }) {
+  const { areas } = JSON.parse(readFileSync(join(out, "summary.json"), "utf8")).firstStage;
   const total = (amountOf) => areas.reduce((sum, area) => sum + amountOf(area), 0);
   return total(({ demandMw, marginalCost }) => demandMw * marginalCost) / total(({ demandMw }) => demandMw);
 }

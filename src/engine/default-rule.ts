@@ -9,7 +9,7 @@ import { confidenceInterval } from "./simulation/estimate.js";
 import { ABSOLUTE_GAP, DEFAULT_GAP, percent, type Verdict } from "./verdict.js";
 import { workOf } from "./work.js";
 
-export const MOST_WORK_BY_DEFAULT = 6.5;
+export const MOST_WORK_BY_DEFAULT = 9;
 /** The change that is worth half as much work again is this share × √(units of work done). */
 const CHANGE_AT_UNIT_WORK = 6e-3;
 /** Near an optimum a slope's error is far larger than a cost's. */

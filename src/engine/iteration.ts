@@ -15,4 +15,4 @@ export interface SweepOutcome {
 }
 
 /** Runs the next iterations, up to `lastIteration` at most. If it is aborted, the policy is unchanged. */
-export type NextSweep = (request: { lastIteration: number; onStep?: (share: number) => void }) => Promise<SweepOutcome>;
+export type NextSweep = (request: { lastIteration: number; onStep?: () => void }) => Promise<SweepOutcome>;

@@ -111,9 +111,7 @@ export function chooseSettings(prepared: Prepared, options: TrainingOptions): Tr
     // A user's rule is asked after each iteration, so each must be a sweep of its own.
     paths: options.paths ?? earlier?.paths ?? Number(isSampled && options.stopWhen !== undefined),
     groupsOutcomes,
-    // Pooled cuts are a poor policy without their correction.
-    poolsStates:
-      earlier?.poolsStates ?? (groupsOutcomes && prepared.pooled.length > 0 && options.fitsCorrection !== false),
+    poolsStates: earlier?.poolsStates ?? (groupsOutcomes && prepared.pooled.length > 0 && !needsPlainCuts(options)),
     selectsCuts: isSampled && (options.selectsCuts ?? earlier?.selectsCuts ?? true),
     mergesRuns: !isSampled && (options.mergesRuns ?? earlier?.mergesRuns ?? true) && findRuns(prepared).length > 0,
     integerCuts: options.integerCuts ?? earlier?.integerCuts ?? "auto",
@@ -140,6 +138,11 @@ const SETTING_NAMES: Record<keyof TrainingSettings, string> = {
   mergesRuns: "choice of merged runs",
   integerCuts: "kind of integer cut",
 };
+
+/** Pooled cuts are a poor policy without their correction, and a gap is shown for the cuts alone. */
+function needsPlainCuts({ fitsCorrection, gap, statisticalGap }: TrainingOptions): boolean {
+  return fitsCorrection === false || gap !== undefined || statisticalGap !== undefined;
+}
 
 /** Merged outcomes make more of each second, and less of each iteration. */
 function groupsByDefault(prepared: Prepared, options: TrainingOptions): boolean {

@@ -26,7 +26,7 @@ const INTEGER_CALL_WORK = 1e6;
 const COLD_CALL_WORK = 2e5;
 const FEWEST_PATHS = 8;
 /** However dear each is, a long training earns enough paths for an EVPI that can be used. */
-const FORESIGHT_PATHS_PER_TRAINING_UNIT = 7.5;
+const EARNED_PATHS = { perTrainingUnit: 5, most: 40 };
 const FEWEST_POLICY_PATHS = 40;
 const BATCH_SIZES = { fewest: 4, most: 2000 };
 /** Re-planning is left out where even the fewest paths would pass its budget this many times. */
@@ -66,7 +66,10 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
     Math.max(SAMPLING_BUDGET, share * TRAINING_UNIT * trainingWorkOf(prepared, trained));
   const countOf = (work: number, fewest: number, share: number) =>
     asked ?? within(budgetOf(share) / work, fewest, DEFAULT_PATH_COUNT);
-  const earned = Math.floor(FORESIGHT_PATHS_PER_TRAINING_UNIT * trainingWorkOf(prepared, trained));
+  const earned = Math.min(
+    EARNED_PATHS.most,
+    Math.floor(EARNED_PATHS.perTrainingUnit * trainingWorkOf(prepared, trained)),
+  );
   const canReplan = asked !== undefined || FEWEST_PATHS * replanning <= MOST_OVERRUN * SAMPLING_BUDGET;
   const paths = {
     policy: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.replanning),

@@ -58,7 +58,7 @@ function pooledShareOf(prepared: Prepared, settings: TrainingSettings, done: num
 /** Fewer solves at a state leave more states to cut at, so the count grows as slowly as the cuts fill the states in. */
 const GROUPS = { first: 2, factor: 0.5, power: 0.45 };
 /** Pooled stages are large, so their states take turns at the outcomes, and each needs far fewer solves. */
-const POOLED_ITERATIONS_PER_GROUP = 150;
+const POOLED_ITERATIONS_PER_GROUP = 1000;
 
 function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number): number {
   const isPooled = settings.poolsStates && !isSmallTree(prepared);

@@ -7,10 +7,16 @@ import { dealOut } from "../../common/arrays.js";
 import { type CutLog, type CutView, firstKey, iterationOfKey, renumber, TASKS_PER_ITERATION } from "../cuts/cut-log.js";
 import type { CutChoice } from "../cuts/integer-cuts.js";
 import type { Session } from "../session.js";
-import type { TaskData } from "../tasks.js";
-import { addEffort, type Effort, NO_EFFORT, type PackedBases, basesOfStages } from "../stage/workspace.js";
+import {
+  addEffort,
+  type Effort,
+  basesOfStages,
+  NO_EFFORT,
+  type PackedBases,
+  type StageKind,
+} from "../stage/workspace.js";
 import { packTrials, type TrialState, unpackTrials } from "./forward-task.js";
-import { type SweepPlan } from "./schedule.js";
+import type { SweepPlan } from "./schedule.js";
 
 export interface Sweep extends SweepPlan {
   cuts: CutChoice;
@@ -24,8 +30,8 @@ export interface Sweep extends SweepPlan {
   /** Other cuts for the paths to follow than those that are being made. */
   guide?: CutView;
   signal?: AbortSignal;
-  /** Told the share of the sweep that is done. */
-  onStep?: (share: number) => void;
+  /** Called before each stage of the backward pass. */
+  onStep?: () => void;
 }
 
 export interface Swept {
@@ -36,80 +42,90 @@ export interface Swept {
   effort: Effort;
 }
 
-const KEY_BEYOND_ALL = 2 ** 52;
+/** What the paths through one kind of stage leave for the backward pass. */
+interface Trail {
+  kind: StageKind;
+  bases: PackedBases;
+  steps: TrialState[][];
+}
+
+/** Takes the tasks' cuts into the log, and gives them their lasting keys. */
+class CutCollector {
+  effort = NO_EFFORT;
+  /** Where a task's own keys start: above those of every cut that it can see. */
+  readonly taskKey: number;
+
+  constructor(
+    readonly log: CutLog,
+    public nextKey: number,
+  ) {
+    this.taskKey = firstKey(iterationOfKey(nextKey), TASKS_PER_ITERATION - 1);
+  }
+
+  take(results: { cuts: Float64Array; effort: Effort }[]): void {
+    for (const { cuts, effort } of results) {
+      this.nextKey = renumber(cuts, this.nextKey);
+      this.log.append(cuts);
+      this.effort = addEffort(this.effort, effort);
+    }
+  }
+}
+
+const KEY_BEYOND_ANY_GUIDE = 2 ** 52;
 
 /** Appends to `log` as it goes. */
 export async function sweepPaths(session: Session, log: CutLog, sweep: Sweep): Promise<Swept> {
-  const { seed, cuts, groupCount, statesPerTask, isStabilized, signal } = sweep;
-  let effort = NO_EFFORT;
-  let nextKey = sweep.firstKey;
-  const ownKeys = firstKey(iterationOfKey(nextKey), TASKS_PER_ITERATION - 1);
-  const merge = (results: { cuts: Float64Array; effort: Effort }[]) => {
-    for (const result of results) {
-      nextKey = renumber(result.cuts, nextKey);
-      log.append(result.cuts);
-      effort = addEffort(effort, result.effort);
-    }
-  };
+  const collector = new CutCollector(log, sweep.firstKey);
+  const { paths, trails } = await goForward(session, collector, sweep);
+  await goBackward(session, collector, sweep, trails);
+  return { paths, bases: trails[0].bases, nextKey: collector.nextKey, effort: collector.effort };
+}
 
-  const { guide, bases, stepLimit } = sweep;
-  const forwards = {
-    view: guide ?? log.view(),
-    seed,
-    stream: sweep.stream ?? "training",
-    bases,
-    stepLimit,
-    firstKey: guide ? KEY_BEYOND_ALL : ownKeys,
-  };
-  const batches = sweep.parties.flatMap(({ kind, iterations }) =>
-    dealOut(iterations, sweep.pathsPerTask).map((some) => ({ kind, iterations: some })),
+async function goForward(session: Session, collector: CutCollector, sweep: Sweep) {
+  const { guide, seed, stream = "training", bases, stepLimit, signal } = sweep;
+  const [view, firstKey] = guide ? [guide, KEY_BEYOND_ANY_GUIDE] : [collector.log.view(), collector.taskKey];
+  const batches = await Promise.all(
+    sweep.parties.flatMap(({ kind, iterations: all }) =>
+      dealOut(all, sweep.pathsPerTask).map(async (iterations) => {
+        const task = { kind, iterations, view, firstKey, seed, stream, bases, stepLimit };
+        return { kind, iterations, ...(await session.run("forward", task, signal)) };
+      }),
+    ),
   );
-  const forward = await Promise.all(batches.map((batch) => session.run("forward", { ...batch, ...forwards }, signal)));
   // Feasibility cuts that rest on a guide's are not this program's own.
-  merge(guide ? forward.map((result) => ({ ...result, cuts: new Float64Array(0) })) : forward);
+  collector.take(guide ? batches.map(({ effort }) => ({ effort, cuts: new Float64Array(0) })) : batches);
   const paths: Swept["paths"] = new Map();
-  batches.forEach(({ kind, iterations }, batch) =>
-    iterations.forEach((iteration, path) => {
-      const { losses, lucks } = forward[batch];
-      paths.set(iteration, { loss: kind === "true" ? losses[path] : NaN, luck: lucks[path] });
-    }),
-  );
-
-  const parties = sweep.parties.map((party) => {
-    const own = forward.filter((_, batch) => batches[batch].kind === party.kind);
-    return {
-      ...party,
-      bases: own[0].bases,
-      steps: trialsByStep(
-        session,
-        own.flatMap(({ trails }) => trails),
-      ),
-    };
-  });
-  const runAll = async (
-    tasks: Omit<TaskData<"backward">, "view" | "cuts" | "firstKey" | "groupCount" | "isStabilized">[],
-  ) => {
-    const shared = { view: log.view(), cuts, firstKey: ownKeys, groupCount, isStabilized };
-    merge(await Promise.all(tasks.map((task) => session.run("backward", { ...task, ...shared }, signal))));
-  };
-  if (!sweep.isShared) {
-    await runAll(parties.map(({ kind, bases, steps }) => ({ kind, bases, steps: steps.map(packTrials).reverse() })));
-    return { paths, bases: parties[0].bases, nextKey, effort };
-  }
-  const stepCount = Math.max(...parties.map(({ steps }) => steps.length));
-  for (let step = stepCount - 1; step >= 0; step--) {
-    sweep.onStep?.(1 - (step + 1) / stepCount);
-    await runAll(
-      parties.flatMap(({ kind, bases, steps }) =>
-        dealOut(steps[step] ?? [], statesPerTask).map((trials) => ({
-          kind,
-          bases: basesOfStages(bases, stagesAfter(session, trials)),
-          steps: [packTrials(trials)],
-        })),
-      ),
+  for (const { kind, iterations, losses, lucks } of batches) {
+    iterations.forEach((one, path) =>
+      paths.set(one, { loss: kind === "true" ? losses[path] : NaN, luck: lucks[path] }),
     );
   }
-  return { paths, bases: parties[0].bases, nextKey, effort };
+  const trails = sweep.parties.map(({ kind }): Trail => {
+    const own = batches.filter((batch) => batch.kind === kind);
+    const packed = own.flatMap((batch) => batch.trails);
+    return { kind, bases: own[0].bases, steps: trialsByStep(session, packed) };
+  });
+  return { paths, trails };
+}
+
+async function goBackward(session: Session, collector: CutCollector, sweep: Sweep, trails: Trail[]): Promise<void> {
+  const { cuts, groupCount, isStabilized, signal } = sweep;
+  const cutAll = async (shares: Trail[]) => {
+    const common = { view: collector.log.view(), firstKey: collector.taskKey, cuts, groupCount, isStabilized };
+    const tasks = shares.map((share) => ({ ...common, ...share, steps: share.steps.map(packTrials).reverse() }));
+    collector.take(await Promise.all(tasks.map((task) => session.run("backward", task, signal))));
+  };
+  if (!sweep.isShared) return cutAll(trails);
+  for (let step = Math.max(...trails.map(({ steps }) => steps.length)) - 1; step >= 0; step--) {
+    sweep.onStep?.();
+    const shareOut = ({ kind, bases, steps }: Trail) =>
+      dealOut(steps[step] ?? [], sweep.statesPerTask).map((trials) => ({
+        kind,
+        bases: basesOfStages(bases, stagesAfter(session, trials)),
+        steps: [trials],
+      }));
+    await cutAll(trails.flatMap(shareOut));
+  }
 }
 
 /** Each step's distinct states that something follows, from the cheapest future to the dearest. */
