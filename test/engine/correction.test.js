@@ -71,7 +71,7 @@ test("means that fall are pooled by their weights", () => {
   expect(risingMeans([1, 4, 2, 5], [1, 1, 2, 1])).toEqual([1, 2, 2, 5]);
 });
 
-test("the factor moves halfway to the cheapest, and is dropped where the plain cuts are clearly best", () => {
+test("the factor moves halfway to the cheapest, and is dropped where the plain cuts are best", () => {
   const trials = (lossAt) => [0, 1, 2].map((power) => [0, 1, 2].map((path) => path + lossAt(power)));
   expect(bestPower(trials((power) => (power - 1.5) ** 2))).toBeCloseTo(1.25, 12);
   expect(bestPower(trials((power) => power))).toBe(0);

@@ -3,7 +3,6 @@ import { mean } from "simple-statistics";
 import { batchesOf } from "../measures/scenarios.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
-import { estimateOf } from "../simulation/estimate.js";
 import { withoutLuck } from "../simulation/luck.js";
 
 /** The factors that are tried are `middle` to these powers. */
@@ -33,11 +32,10 @@ export async function fitFutureCostFactor(
 
 /**
  * Halfway between the middle trial and the lowest point of the parabola through the trials' mean losses. The losses are
- * flat there, so that point is noisy, and every price moves with it. It is 0 if the plain cuts are clearly the best.
+ * flat there, so that point is noisy, and every price moves with it. It is 0 if the middle trial gains nothing.
  */
 export function bestPower([plain, middle, far]: number[][]): number {
-  const gain = estimateOf(middle.map((loss, path) => plain[path] - loss));
-  if (gain.mean <= -2 * gain.stdError!) return 0;
+  if (mean(middle) >= mean(plain)) return 0;
   const curvature = mean(plain) - 2 * mean(middle) + mean(far);
   const fall = mean(plain) - mean(far);
   const offset = curvature > 0 ? fall / (2 * curvature) : Math.sign(fall);

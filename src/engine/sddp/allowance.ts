@@ -8,7 +8,7 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { Verdict } from "../verdict.js";
 import { workOf } from "../work.js";
 import { planFit } from "../correction/fit.js";
-import { fullIterationsOf, pathCountAfter, solvesPerPath } from "./schedule.js";
+import { fullIterationsOf, nextPathCount, solvesPerPath } from "./schedule.js";
 
 /** Smaller sweeps lose little, and their times say little: the first ones include starting the threads. */
 const FEWEST_PATHS_TO_FIT = 16;
@@ -34,7 +34,7 @@ export interface Allowance {
 export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits): Allowance | undefined {
   const { history, settings } = policy;
   const done = fullIterationsOf(policy);
-  const count = pathCountAfter(prepared, settings, done);
+  const count = nextPathCount(prepared, policy);
   if (count < FEWEST_PATHS_TO_FIT) return undefined;
   const last = history[done - 1];
   const start = history.findIndex(({ sweep }) => sweep === last.sweep);

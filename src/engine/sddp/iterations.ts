@@ -9,7 +9,7 @@ import type { NextSweep } from "../iteration.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { addEffort } from "../stage/workspace.js";
-import { fullIterationsOf, pathCountAfter, planHeadSweeps, planSweep } from "./schedule.js";
+import { fullIterationsOf, nextPathCount, planHeadSweeps, planSweep } from "./schedule.js";
 import { sweepPaths } from "./sweep-paths.js";
 
 /**
@@ -26,7 +26,7 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
   return async ({ lastIteration, onStep }) => {
     const done = fullIterationsOf(policy);
     const history = policy.history.slice(0, done);
-    const fullCount = pathCountAfter(prepared, settings, done);
+    const fullCount = nextPathCount(prepared, policy);
     const count = Math.min(fullCount, lastIteration - done);
     const plan = planSweep(prepared, settings, done, count);
     const cuts = prepared.graph.hasIntegers ? cutChoiceAfter(history, settings) : "benders";

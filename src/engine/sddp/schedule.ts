@@ -5,6 +5,7 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { StageKind } from "../stage/workspace.js";
 import { isSmallTree } from "../training-options.js";
 import { stageSizeOf } from "../work.js";
+import { estimatedGap } from "./settling.js";
 
 export interface SweepPlan {
   /** The iterations whose paths run through each kind of stage. */
@@ -24,21 +25,29 @@ export function fullIterationsOf({ lanes }: Policy): number {
 }
 
 /**
- * A sweep's paths, as a share of those done. An old cut soon lies below what later stages have learnt, so the bound rests
- * on the last sweep, and large ones make the most of each second. Small ones make more of each iteration, and suit
- * pooled stages, whose many free states lead the paths somewhere new after every sweep.
+ * A sweep's paths, as a share of those done. While the gap is wide, an old cut soon lies below what later stages have
+ * learnt, so the bound rests on the last sweep, and large ones make the most of each second. Small ones mend the policy
+ * and make more of each iteration. They also suit pooled stages, whose free states go somewhere new after every sweep.
  */
-const GROWTH = { byTime: 0.5, byIteration: 0.1, pooled: 0.1 };
+const GROWTH = { large: 0.5, small: 0.1 };
+const WIDE_GAP = 0.12;
 const POOLED_PATHS = 48;
 const MOST_PATHS = 4096;
 
-export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, done: number): number {
+/** The paths of the next full sweep. */
+export function nextPathCount(prepared: Prepared, policy: Policy): number {
+  const done = fullIterationsOf(policy);
+  const gap = estimatedGap(policy.history.slice(0, done), Math.sign(prepared.costUnit));
+  return pathCountAfter(prepared, policy.settings, done, gap);
+}
+
+export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, done: number, gap = Infinity): number {
   if (settings.paths > 0) return Math.min(settings.paths, 1 + done);
   if (done === 0 || isSmallTree(prepared)) return 1;
   const grown = (growth: number) => 2 + Math.floor(growth * done);
   const wanted = settings.poolsStates
-    ? Math.min(grown(GROWTH.byTime), Math.max(POOLED_PATHS, grown(GROWTH.pooled)))
-    : grown(settings.groupsOutcomes ? GROWTH.byTime : GROWTH.byIteration);
+    ? Math.min(grown(GROWTH.large), Math.max(POOLED_PATHS, grown(GROWTH.small)))
+    : grown(settings.groupsOutcomes && gap > WIDE_GAP ? GROWTH.large : GROWTH.small);
   // With few branches, more paths would only visit the same early states again.
   return Math.min(MOST_PATHS, mostBranches(prepared) ** 2, wanted);
 }
