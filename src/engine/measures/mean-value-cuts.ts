@@ -41,6 +41,7 @@ export async function cutOnMeans({
     const plan = planSweep(prepared, settings, sweep * PATHS_PER_SWEEP, PATHS_PER_SWEEP, 1);
     const swept = await sweepPaths(session, log, {
       ...plan,
+      isStabilized: true,
       firstKey: firstKey(sweep),
       cuts: "benders",
       seed,

@@ -9,7 +9,7 @@ import type { NextSweep } from "../iteration.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { addEffort } from "../stage/workspace.js";
-import { fullIterationsOf, nextPathCount, planHeadSweeps, planSweep } from "./schedule.js";
+import { fullIterationsOf, nextPathCount, planHeadSweeps, planSweep, stabilizesNext } from "./schedule.js";
 import { sweepPaths } from "./sweep-paths.js";
 
 /**
@@ -40,6 +40,7 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
         ...common,
         firstKey: firstKey(done + count),
         bases,
+        isStabilized: stabilizesNext(prepared, policy),
         onStep,
       });
       let { nextKey, effort: spent } = swept;

@@ -12,7 +12,6 @@ export interface SweepPlan {
   parties: { kind: StageKind; iterations: number[] }[];
   /** The outcomes solved at each state; ∞ for all. */
   groupCount: number;
-  isStabilized: boolean;
   pathsPerTask: number;
   statesPerTask: number;
   /** Whether each stage is shared out among tasks. If not, a party's whole backward pass is one task. */
@@ -34,20 +33,29 @@ const WIDE_GAP = 0.12;
 const POOLED_PATHS = 48;
 const MOST_PATHS = 4096;
 
-/** The paths of the next full sweep. */
-export function nextPathCount(prepared: Prepared, policy: Policy): number {
-  const done = fullIterationsOf(policy);
-  const gap = estimatedGap(policy.history.slice(0, done), Math.sign(prepared.costUnit));
-  return pathCountAfter(prepared, policy.settings, done, gap);
+/** As the last full sweeps show it; true until they can. */
+function isGapWide({ costUnit }: Prepared, policy: Policy): boolean {
+  return (estimatedGap(policy.history.slice(0, fullIterationsOf(policy)), Math.sign(costUnit)) ?? Infinity) > WIDE_GAP;
 }
 
-export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, done: number, gap = Infinity): number {
+/** The paths of the next full sweep. */
+export function nextPathCount(prepared: Prepared, policy: Policy): number {
+  return pathCountAfter(prepared, policy.settings, fullIterationsOf(policy), isGapWide(prepared, policy));
+}
+
+/** Stabilised states lift a distant bound, but a good policy needs cuts at the very states that it visits. */
+export function stabilizesNext(prepared: Prepared, policy: Policy): boolean {
+  const { groupsOutcomes, poolsStates } = policy.settings;
+  return groupsOutcomes && prepared.uses.stabilization && (poolsStates || isGapWide(prepared, policy));
+}
+
+export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, done: number, isWide = true): number {
   if (settings.paths > 0) return Math.min(settings.paths, 1 + done);
   if (done === 0 || isSmallTree(prepared)) return 1;
   const grown = (growth: number) => 2 + Math.floor(growth * done);
   const wanted = settings.poolsStates
     ? Math.min(grown(GROWTH.large), Math.max(POOLED_PATHS, grown(GROWTH.small)))
-    : grown(settings.groupsOutcomes && gap > WIDE_GAP ? GROWTH.large : GROWTH.small);
+    : grown(settings.groupsOutcomes && isWide ? GROWTH.large : GROWTH.small);
   // With few branches, more paths would only visit the same early states again.
   return Math.min(MOST_PATHS, mostBranches(prepared) ** 2, wanted);
 }
@@ -103,7 +111,6 @@ export function planSweep(
   return {
     parties: parties.filter((party) => party.iterations.length > 0),
     groupCount,
-    isStabilized: settings.groupsOutcomes && prepared.uses.stabilization,
     statesPerTask,
     pathsPerTask: Math.min(Math.max(TASK.paths, fewestStates), Math.ceil(count / 2)),
     isShared: count > statesPerTask,
@@ -120,7 +127,7 @@ const HEAD_STEPS = [4, 2, 1];
 export function planHeadSweeps(prepared: Prepared, settings: TrainingSettings, done: number, count: number) {
   return HEAD_STEPS.filter((steps) => 8 * steps <= count).map((stepLimit) => {
     const plan = planSweep(prepared, settings, done, 2 * stepLimit);
-    return { ...plan, isStabilized: false, isShared: false, stepLimit };
+    return { ...plan, isShared: false, stepLimit };
   });
 }
 

@@ -20,6 +20,7 @@ import type { SweepPlan } from "./schedule.js";
 
 export interface Sweep extends SweepPlan {
   cuts: CutChoice;
+  isStabilized?: boolean;
   seed: number;
   stream?: string;
   /** Where the paths end, if not at the last stage. */
@@ -109,7 +110,7 @@ async function goForward(session: Session, collector: CutCollector, sweep: Sweep
 }
 
 async function goBackward(session: Session, collector: CutCollector, sweep: Sweep, trails: Trail[]): Promise<void> {
-  const { cuts, groupCount, isStabilized, signal } = sweep;
+  const { cuts, groupCount, isStabilized = false, signal } = sweep;
   const cutAll = async (shares: Trail[]) => {
     const common = { view: collector.log.view(), firstKey: collector.taskKey, cuts, groupCount, isStabilized };
     const tasks = shares.map((share) => ({ ...common, ...share, steps: share.steps.map(packTrials).reverse() }));
