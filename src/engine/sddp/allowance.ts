@@ -8,7 +8,7 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { Verdict } from "../verdict.js";
 import { workOf } from "../work.js";
 import { planFit } from "../correction/fit.js";
-import { fullIterationsOf, nextPathCount, solvesPerPath } from "./schedule.js";
+import { fullIterationsOf, nextGroupCount, nextPathCount, solvesPerPath } from "./schedule.js";
 
 /** Smaller sweeps lose little, and their times say little: the first ones include starting the threads. */
 const FEWEST_PATHS_TO_FIT = 16;
@@ -32,14 +32,14 @@ export interface Allowance {
 
 /** Undefined if the next sweep can be run in full. */
 export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits): Allowance | undefined {
-  const { history, settings } = policy;
+  const { history } = policy;
   const done = fullIterationsOf(policy);
   const count = nextPathCount(prepared, policy);
   if (count < FEWEST_PATHS_TO_FIT) return undefined;
   const last = history[done - 1];
   const start = history.findIndex(({ sweep }) => sweep === last.sweep);
   const sweepWork = workOf(prepared, last) - (start > 0 ? workOf(prepared, history[start - 1]) : 0);
-  const growth = solvesPerPath(prepared, settings, done) / solvesPerPath(prepared, settings, start);
+  const growth = solvesPerPath(prepared, nextGroupCount(prepared, policy)) / solvesPerPath(prepared, last.groupCount);
   const pathWork = (growth * sweepWork) / (done - start);
 
   const byWork = limits.hasWorkLimit ? (MOST_WORK_BY_DEFAULT - workOf(prepared, last)) / pathWork : Infinity;

@@ -9,7 +9,14 @@ import type { NextSweep } from "../iteration.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { addEffort } from "../stage/workspace.js";
-import { fullIterationsOf, nextPathCount, planHeadSweeps, planSweep, stabilizesNext } from "./schedule.js";
+import {
+  fullIterationsOf,
+  nextGroupCount,
+  nextPathCount,
+  planHeadSweeps,
+  planSweep,
+  stabilizesNext,
+} from "./schedule.js";
 import { sweepPaths } from "./sweep-paths.js";
 
 /**
@@ -28,7 +35,8 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
     const history = policy.history.slice(0, done);
     const fullCount = nextPathCount(prepared, policy);
     const count = Math.min(fullCount, lastIteration - done);
-    const plan = planSweep(prepared, settings, done, count);
+    const groupCount = nextGroupCount(prepared, policy);
+    const plan = planSweep(prepared, settings, done, count, groupCount);
     const cuts = prepared.graph.hasIntegers ? cutChoiceAfter(history, settings) : "benders";
     const startLength = history.at(-1)?.cutLogLength ?? policy.cuts.length;
     let log = startLength < policy.cuts.length ? policy.cuts.fork(startLength) : policy.cuts;
@@ -44,7 +52,7 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
         onStep,
       });
       let { nextKey, effort: spent } = swept;
-      for (const [round, head] of planHeadSweeps(prepared, settings, done, count).entries()) {
+      for (const [round, head] of planHeadSweeps(prepared, settings, done, count, groupCount).entries()) {
         const more = await sweepPaths(session, log, {
           ...head,
           ...common,
@@ -67,7 +75,6 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
       policy.history.length = done;
       if (count === fullCount) policy.lanes = new Map([[done + count, swept.bases]]);
       const paths = [...swept.paths].sort(([first], [second]) => first - second).map(([, path]) => path);
-      const { groupCount } = plan;
       return { bound, stateValue, paths, isExact: false, groupCount, effort: addEffort(spent, effort) };
     } catch (error) {
       if (log === policy.cuts) policy.cuts = log.fork(startLength);

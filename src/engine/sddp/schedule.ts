@@ -28,7 +28,7 @@ export function fullIterationsOf({ lanes }: Policy): number {
  * learnt, so the bound rests on the last sweep, and large ones make the most of each second. Small ones mend the policy
  * and make more of each iteration. They also suit pooled stages, whose free states go somewhere new after every sweep.
  */
-const GROWTH = { large: 0.5, small: 0.1 };
+const GROWTH = { large: 0.5, pooled: 0.1, small: 0.02 };
 const WIDE_GAP = 0.12;
 const POOLED_PATHS = 48;
 const MOST_PATHS = 4096;
@@ -54,7 +54,7 @@ export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, d
   if (done === 0 || isSmallTree(prepared)) return 1;
   const grown = (growth: number) => 2 + Math.floor(growth * done);
   const wanted = settings.poolsStates
-    ? Math.min(grown(GROWTH.large), Math.max(POOLED_PATHS, grown(GROWTH.small)))
+    ? Math.min(grown(GROWTH.large), Math.max(POOLED_PATHS, grown(GROWTH.pooled)))
     : grown(settings.groupsOutcomes && isWide ? GROWTH.large : GROWTH.small);
   // With few branches, more paths would only visit the same early states again.
   return Math.min(MOST_PATHS, mostBranches(prepared) ** 2, wanted);
@@ -74,18 +74,25 @@ function pooledShareOf(prepared: Prepared, settings: TrainingSettings, done: num
 
 /** Fewer solves at a state leave more states to cut at, so the count grows as slowly as the cuts fill the states in. */
 const GROUPS = { first: 2, factor: 0.5, power: 0.45 };
+/** Once the gap is narrow, the groups themselves hold the bound down, so they soon give way to the true outcomes. */
+const ITERATIONS_TO_FIRST_DOUBLING = 800;
 /** Pooled stages are large, so their states take turns at the outcomes, and each needs far fewer solves. */
 const POOLED_ITERATIONS_PER_GROUP = 1000;
 
-function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number): number {
+function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number, isWide = true): number {
   const isPooled = settings.poolsStates && !isSmallTree(prepared);
-  const added = GROUPS.factor * done ** GROUPS.power;
+  const haste = isWide || isPooled ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
+  const added = haste * GROUPS.factor * done ** GROUPS.power;
   const count = GROUPS.first + Math.round(isPooled ? Math.min(added, done / POOLED_ITERATIONS_PER_GROUP - 0.5) : added);
   return settings.groupsOutcomes && count * Math.SQRT2 < mostOutcomes(prepared) ? count : Infinity;
 }
 
-export function solvesPerPath(prepared: Prepared, settings: TrainingSettings, done: number): number {
-  return 1 + Math.min(mostOutcomes(prepared), groupCountOf(prepared, settings, done));
+export function nextGroupCount(prepared: Prepared, policy: Policy): number {
+  return groupCountOf(prepared, policy.settings, fullIterationsOf(policy), isGapWide(prepared, policy));
+}
+
+export function solvesPerPath(prepared: Prepared, groupCount: number): number {
+  return 1 + Math.min(mostOutcomes(prepared), groupCount);
 }
 
 /** A task's solves share their duals, and must be worth a message: this is about 3 ms, in (stage size)^1.5 × solves. */
@@ -124,9 +131,15 @@ const HEAD_STEPS = [4, 2, 1];
  * All of a sweep's paths leave stage 1 in one state, so however many they are, it gets one cut. A few short sweeps over
  * the first stages settle the first decision and its water values on what the large sweep has learnt.
  */
-export function planHeadSweeps(prepared: Prepared, settings: TrainingSettings, done: number, count: number) {
+export function planHeadSweeps(
+  prepared: Prepared,
+  settings: TrainingSettings,
+  done: number,
+  count: number,
+  groupCount: number,
+) {
   return HEAD_STEPS.filter((steps) => 8 * steps <= count).map((stepLimit) => {
-    const plan = planSweep(prepared, settings, done, 2 * stepLimit);
+    const plan = planSweep(prepared, settings, done, 2 * stepLimit, groupCount);
     return { ...plan, isShared: false, stepLimit };
   });
 }
