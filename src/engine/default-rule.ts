@@ -4,7 +4,7 @@
  */
 import type { IterationRecord } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
-import { recentCost, type Settling, settlingOf, spansRefinement } from "./sddp/settling.js";
+import { recentCost, type Settling, settlingOf } from "./sddp/settling.js";
 import { confidenceInterval } from "./simulation/estimate.js";
 import { ABSOLUTE_GAP, DEFAULT_GAP, percent, type Verdict } from "./verdict.js";
 import { workOf } from "./work.js";
@@ -23,7 +23,8 @@ export function judgeByDefault(prepared: Prepared, history: readonly IterationRe
   const work = workOf(prepared, last);
   if (work > MOST_WORK_BY_DEFAULT) return outOfWork(history);
   const settling = history.length >= FEWEST_ITERATIONS && Number.isFinite(last.bound) && settlingOf(history);
-  if (!settling || !spansRefinement(history)) return undefined;
+  // Merged outcomes level off below the optimum, which is a reason to refine them and not to stop.
+  if (!settling || history[history.length - settling.iterations].groupCount < Infinity) return undefined;
   const tolerance = DEFAULT_GAP + CHANGE_AT_UNIT_WORK * Math.sqrt(work);
   const { bound, waterValues, cost } = settling;
   // On a kink the slope may jump for ever, though the cuts no longer change.
