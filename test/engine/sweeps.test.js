@@ -78,14 +78,22 @@ test("a policy is the same on any number of workers, and wherever in a sweep it 
 
 test("an interruption within a sweep leaves the policy of the sweep before", async () => {
   const controller = new AbortController();
-  const onOutlook = (outlook) => outlook().last?.iteration >= 29 && ++steps === 3 && controller.abort();
+  const onOutlook = (outlook) => outlook().last?.iteration === 31 && ++steps === 3 && controller.abort();
   let steps = 0;
   const program = rivers({ stages: 9, riverCount: 13 });
-  const stopped = await trainProgram(program, { ...grouped, iterations: 69, onOutlook, signal: controller.signal });
-  expect(stopped).toMatchObject({ status: "interrupted", iterations: 29 });
-  const resumed = await trainProgram(program, { ...grouped, iterations: 50, resume: stopped.policy });
+  const stopped = await trainProgram(program, {
+    ...grouped,
+    paths: 32,
+    iterations: 69,
+    onOutlook,
+    signal: controller.signal,
+  });
+  expect(stopped).toMatchObject({ status: "interrupted", iterations: 31 });
+  const resumed = await trainProgram(program, { ...grouped, paths: 32, iterations: 50, resume: stopped.policy });
   expect(
-    bytesOf(resumed).bytes.equals(bytesOf(await trainProgram(program, { ...grouped, iterations: 50 })).bytes),
+    bytesOf(resumed).bytes.equals(
+      bytesOf(await trainProgram(program, { ...grouped, paths: 32, iterations: 50 })).bytes,
+    ),
   ).toBe(true);
 });
 
