@@ -119,3 +119,7 @@ export interface PathStep {
   node: number;
   values: Float64Array;
 }
+
+export function stageCountOf({ nodes }: Program): number {
+  return nodes.reduce((most, { stage }) => Math.max(most, stage), 1);
+}

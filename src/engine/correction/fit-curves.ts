@@ -5,6 +5,7 @@
 import { sum } from "simple-statistics";
 import { addScaled, dealOut, indicesUpTo } from "../../common/arrays.js";
 import { firstKey } from "../cuts/cut-log.js";
+import { stageCountOf } from "../../program/program.js";
 import type { Policy } from "../policy.js";
 import { packTrials, type TrialState, unpackTrials } from "../sddp/forward-task.js";
 import type { Session } from "../session.js";
@@ -30,7 +31,7 @@ export async function fitCurves(
   const { program, graph } = session.prepared;
   const { seed } = policy.settings;
   const view = policy.cuts.view();
-  const stageCount = program.nodes.reduce((most, { stage }) => Math.max(most, stage), 1);
+  const stageCount = stageCountOf(program);
   const curves = indicesUpTo(stageCount).map((): Float64Array => new Float64Array(0));
   const sums: CurveSums[] = [];
   for (const [round, share] of ROUND_SHARES.entries()) {

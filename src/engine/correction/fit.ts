@@ -1,4 +1,5 @@
 /** Fits a trained policy's correction, on paths of its own that no result reports, and with a share of the work. */
+import { stageCountOf } from "../../program/program.js";
 import type { Policy } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { estimatedGap } from "../sddp/settling.js";
@@ -31,7 +32,7 @@ export function planFit(prepared: Prepared, { history, settings }: Policy) {
   const last = history.at(-1);
   // A small tree is better trained to its optimum.
   if (!last || last.iteration < FEWEST_ITERATIONS || settings.method !== "sddp" || isSmallTree(prepared)) return plan;
-  const solves = program.nodes.reduce((most, { stage }) => Math.max(most, stage), 1);
+  const solves = stageCountOf(program);
   const pathWork = workOf(prepared, {
     solves,
     pivots: (PIVOTS_PER_TRAINING_PIVOT * solves * last.pivots) / last.solves,

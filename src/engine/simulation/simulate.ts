@@ -1,4 +1,4 @@
-import type { PathStep } from "../../program/program.js";
+import { type PathStep, stageCountOf } from "../../program/program.js";
 import { NO_CORRECTION } from "../correction/correction.js";
 import type { CutView } from "../cuts/cut-log.js";
 import { RunningEstimate } from "./estimate.js";
@@ -92,7 +92,7 @@ function batchSizeOf(prepared: Prepared): number {
   const { program, graph } = prepared;
   if (graph.isCyclic) return FEWEST_IN_BATCH;
   if (graph.hasIntegers) return MOST_INTEGER_PATHS_IN_BATCH;
-  const stages = program.nodes.reduce((most, { stage }) => Math.max(most, stage), 1);
+  const stages = stageCountOf(program);
   const pathSize = stages * recordSize(prepared, graph.lastToFirst[0]);
   return Math.max(FEWEST_IN_BATCH, Math.min(MOST_IN_BATCH, Math.floor(NUMBERS_PER_BATCH / pathSize)));
 }

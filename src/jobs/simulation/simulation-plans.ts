@@ -10,7 +10,7 @@ import { SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import { horizonOf } from "../../hydro/horizon.js";
 import { pathOfSeries } from "../../hydro/paths.js";
 import type { StudyModel } from "../../hydro/translate.js";
-import type { PathStep } from "../../program/program.js";
+import { type PathStep, stageCountOf } from "../../program/program.js";
 import { buildProcess } from "../../scenarios/build.js";
 import { recordPaths, type NamedPath, type SeriesPath } from "../../scenarios/record.js";
 import type { InflowSettings } from "../../scenarios/settings.js";
@@ -41,7 +41,7 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-const lastStageOf = ({ program }: Prepared) => program.nodes.reduce((most, { stage }) => Math.max(most, stage), 1);
+const lastStageOf = ({ program }: Prepared) => stageCountOf(program);
 
 /** Enough years of a cyclic study for it to forget its start. */
 export function reportedStages(prepared: Prepared, model: StudyModel | undefined): number {
