@@ -1,6 +1,6 @@
 /** A projection of SDDP training to more cores than were measured. It replays the default sweeps, stage by stage. */
 import { dealOut } from "../dist/src/common/arrays.js";
-import { pathCountAfter, planSweep } from "../dist/src/engine/sddp/schedule.js";
+import { paceAfter, planSweep } from "../dist/src/engine/sddp/schedule.js";
 
 export const ASSUMED = { coresPerMachine: 16, linkBytesPerSecond: 1e10 / 8 };
 
@@ -19,8 +19,12 @@ export function projectedSpeedUp({ prepared, settings, measured }, cores, iterat
   };
   let [alone, together] = [startSeconds, startSeconds];
   for (let done = 0; done < iterations;) {
-    const count = Math.min(iterations - done, pathCountAfter(prepared, settings, done));
-    const { parties, groupCount, pathsPerTask, statesPerTask } = planSweep(prepared, settings, done, count);
+    const pace = paceAfter(prepared, settings, done);
+    const count = Math.min(iterations - done, pace.pathCount);
+    const { parties, groupCount, pathsPerTask, statesPerTask } = planSweep(prepared, settings, {
+      ...pace,
+      pathCount: count,
+    });
     const handsOf = (size) => parties.flatMap((party) => dealOut(party.iterations, size));
     const solves = Math.min(groupCount, outcomes);
     alone += count * stages * (1 + solves) * solveSeconds;

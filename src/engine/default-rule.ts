@@ -4,7 +4,8 @@
  */
 import type { IterationRecord } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
-import { recentCost, type Settling, settlingOf } from "./sddp/settling.js";
+import { NARROW_GAP } from "./sddp/schedule.js";
+import { estimatedGap, recentCost, type Settling, settlingOf, spansRefinement } from "./sddp/settling.js";
 import { confidenceInterval } from "./simulation/estimate.js";
 import { ABSOLUTE_GAP, DEFAULT_GAP, percent, type Verdict } from "./verdict.js";
 import { workOf } from "./work.js";
@@ -23,8 +24,7 @@ export function judgeByDefault(prepared: Prepared, history: readonly IterationRe
   const work = workOf(prepared, last);
   if (work > MOST_WORK_BY_DEFAULT) return outOfWork(history);
   const settling = history.length >= FEWEST_ITERATIONS && Number.isFinite(last.bound) && settlingOf(history);
-  // Merged outcomes level off below the optimum, which is a reason to refine them and not to stop.
-  if (!settling || history[history.length - settling.iterations].groupCount < Infinity) return undefined;
+  if (!settling || !areOutcomesFineEnough(prepared, history, settling)) return undefined;
   const tolerance = DEFAULT_GAP + CHANGE_AT_UNIT_WORK * Math.sqrt(work);
   const { bound, waterValues, cost } = settling;
   // On a kink the slope may jump for ever, though the cuts no longer change.
@@ -34,6 +34,12 @@ export function judgeByDefault(prepared: Prepared, history: readonly IterationRe
   const isNear = prepared.graph.hasIntegers || pathExcess(prepared, history) <= LARGEST_PATH_EXCESS;
   if (bound > tolerance || !haveValuesSettled || !hasCostSettled || !isNear) return undefined;
   return { status: "stalled", reason: describeSettling(settling) };
+}
+
+/** Merged outcomes level off below the optimum. That is a reason to refine them, unless the gap is far wider than their share. */
+function areOutcomesFineEnough(prepared: Prepared, history: readonly IterationRecord[], { iterations }: Settling) {
+  const isWide = (estimatedGap(prepared, history) ?? 0) > NARROW_GAP && pathExcess(prepared, history) > NARROW_GAP / 2;
+  return isWide ? spansRefinement(history) : history[history.length - iterations].groupCount === Infinity;
 }
 
 export function outOfWork(history: readonly IterationRecord[]): Verdict {

@@ -40,11 +40,10 @@ export function outlooksOf(prepared: Prepared, { history, settings }: Policy, ho
         ? endAt(workDone() - start.work, MOST_WORK_BY_DEFAULT - start.work)
         : Infinity,
     );
-    const canEstimate = settings.method === "sddp" && !prepared.graph.isRiskAverse;
     return {
       last: history.at(-1),
       seconds,
-      estimatedGap: canEstimate ? estimatedGap(history, Math.sign(prepared.costUnit)) : undefined,
+      estimatedGap: settings.method === "sddp" ? estimatedGap(prepared, history) : undefined,
       secondsLeft: end > seconds && end < Infinity ? end - seconds : undefined,
     };
   };

@@ -50,7 +50,6 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
   const { bound, upperBound } = bounds;
   await correct(session, policy, verdict.status, options);
   const isSampled = policy.settings.method === "sddp";
-  const canEstimate = isSampled && !prepared.graph.isRiskAverse;
   const last = policy.history.at(-1);
   const hasProof = Number.isFinite(upperBound);
   const unproven = hasProof || verdict.status === "statistical-gap" ? "" : " No gap was proven.";
@@ -60,7 +59,7 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
     bound: Number.isFinite(bound) ? bound : null,
     ...(hasProof && { upperBound }),
     ...(hasProof && Number.isFinite(bound) && { gap: relativeGap(bounds) }),
-    estimatedGap: canEstimate ? estimatedGap(policy.history, Math.sign(prepared.costUnit)) : undefined,
+    estimatedGap: isSampled ? estimatedGap(prepared, policy.history) : undefined,
     settling: isSampled ? settlingOf(policy.history) : undefined,
     status: verdict.status,
     reason: verdict.reason + unproven,

@@ -27,7 +27,7 @@ const PIVOTS_PER_TRAINING_PIVOT = 1.3;
 
 /** The paths that each fit would take after this training, and their work. */
 export function planFit(prepared: Prepared, { history, settings }: Policy) {
-  const { graph, program, costUnit } = prepared;
+  const { graph, program } = prepared;
   const plan = { curvePaths: 0, factorPaths: 0, firstFactor: 1, work: 0 };
   const last = history.at(-1);
   // A small tree is better trained to its optimum.
@@ -42,7 +42,7 @@ export function planFit(prepared: Prepared, { history, settings }: Policy) {
     Math.min(most, fewest * Math.max(1, Math.round((share * affordable) / passes / fewest)));
 
   // Until true stages have been sampled, pooled cuts are known to leave a wide gap.
-  const gap = estimatedGap(history, Math.sign(costUnit)) ?? (settings.poolsStates ? Infinity : 0);
+  const gap = estimatedGap(prepared, history) ?? (settings.poolsStates ? Infinity : 0);
   // A mean cannot judge a risk-averse policy, nor can a gap that integer decisions leave be made up for.
   const canJudge = !graph.isRiskAverse && !graph.hasIntegers && !graph.isCyclic && gap >= SMALLEST_GAP;
   if (canJudge) plan.firstFactor = Math.min(LARGEST_FIRST_FACTOR, Math.exp(gap));

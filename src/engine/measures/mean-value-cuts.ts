@@ -13,6 +13,7 @@ import type { Measuring } from "./measuring.js";
 
 /** With one outcome a stage, a cut is cheap and exact, so many small sweeps serve better than a few large ones. */
 const PATHS_PER_SWEEP = 8;
+const STABILIZED_SHARE = 7 / 8;
 const MOST_SWEEPS = 100;
 
 export function canCutOnMeans({ program, graph }: Prepared, layers: Layer[]): boolean {
@@ -38,10 +39,10 @@ export async function cutOnMeans({
   let bases: Float64Array = new Float64Array(0);
   for (let [sweep, work] = [0, 0]; sweep < MOST_SWEEPS && work < workload.meanValueWork; sweep++) {
     onProgress?.(`Cutting the mean-value problem: sweep ${sweep + 1}`);
-    const plan = planSweep(prepared, settings, sweep * PATHS_PER_SWEEP, PATHS_PER_SWEEP, 1);
+    const done = sweep * PATHS_PER_SWEEP;
+    const pace = { done, pathCount: PATHS_PER_SWEEP, groupCount: 1, stabilizedShare: STABILIZED_SHARE };
     const swept = await sweepPaths(session, log, {
-      ...plan,
-      isStabilized: true,
+      ...planSweep(prepared, settings, pace),
       firstKey: firstKey(sweep),
       cuts: "benders",
       seed,

@@ -8,7 +8,7 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { Verdict } from "../verdict.js";
 import { workOf } from "../work.js";
 import { planFit } from "../correction/fit.js";
-import { fullIterationsOf, nextGroupCount, nextPathCount, solvesPerPath } from "./schedule.js";
+import { nextPace, solvesPerPath } from "./schedule.js";
 
 /** Smaller sweeps lose little, and their times say little: the first ones include starting the threads. */
 const FEWEST_PATHS_TO_FIT = 16;
@@ -33,13 +33,12 @@ export interface Allowance {
 /** Undefined if the next sweep can be run in full. */
 export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits): Allowance | undefined {
   const { history } = policy;
-  const done = fullIterationsOf(policy);
-  const count = nextPathCount(prepared, policy);
+  const { done, pathCount: count, groupCount } = nextPace(prepared, policy);
   if (count < FEWEST_PATHS_TO_FIT) return undefined;
   const last = history[done - 1];
   const start = history.findIndex(({ sweep }) => sweep === last.sweep);
   const sweepWork = workOf(prepared, last) - (start > 0 ? workOf(prepared, history[start - 1]) : 0);
-  const growth = solvesPerPath(prepared, nextGroupCount(prepared, policy)) / solvesPerPath(prepared, last.groupCount);
+  const growth = solvesPerPath(prepared, groupCount) / solvesPerPath(prepared, last.groupCount);
   const pathWork = (growth * sweepWork) / (done - start);
 
   const byWork = limits.hasWorkLimit ? (MOST_WORK_BY_DEFAULT - workOf(prepared, last)) / pathWork : Infinity;

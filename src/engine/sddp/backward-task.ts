@@ -1,4 +1,5 @@
 /** Cuts at some trial states, and the bound that the cuts then give. */
+import { spreadEvenly } from "../../common/arrays.js";
 import { cutFuture, needsOnlyTotals, type StepSettings, totalOf, valueBranches } from "../cuts/backward.js";
 import type { CutView } from "../cuts/cut-log.js";
 import { hasOutcomePlanes } from "../cuts/outcome-planes.js";
@@ -13,14 +14,12 @@ export interface BackwardTask extends StepSettings {
   bases: PackedBases;
   firstKey: number;
   kind: StageKind;
-  /** Whether to move the states towards those of the cuts that led to them. */
-  isStabilized: boolean;
+  /** The share of the states to move towards those of the cuts that led to them. */
+  stabilizedShare: number;
   /** Packed trial states, for one step or for several, last first. Each step sees the cuts of those before it. */
   steps: Float64Array[];
 }
 
-/** Some states stay where they are, so that the cuts still become exact at the optimum. */
-const PLAIN_EVERY = 8;
 const PULL = 0.45;
 
 export function runBackwardTask(workspace: Workspace, task: BackwardTask): { cuts: Float64Array } {
@@ -32,7 +31,7 @@ export function runBackwardTask(workspace: Workspace, task: BackwardTask): { cut
     // In a lattice the nodes of a stage lead to the same successors, so one set of solves gives each of them a cut.
     const families = new Map<number, { futures: number[]; states: Float64Array[] }>();
     for (const [place, { future, state }] of unpackTrials(step).entries()) {
-      if (task.isStabilized && place % PLAIN_EVERY !== 0) pullTowardsOrigin(workspace, future, state);
+      if (place > 0 && spreadEvenly(place) < task.stabilizedShare) pullTowardsOrigin(workspace, future, state);
       const futures = task.view.partLimit === 1 ? relatives[future] : [future];
       if (!families.has(futures[0])) families.set(futures[0], { futures, states: [] });
       families.get(futures[0])!.states.push(state);

@@ -9,14 +9,7 @@ import type { NextSweep } from "../iteration.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { addEffort } from "../stage/workspace.js";
-import {
-  fullIterationsOf,
-  nextGroupCount,
-  nextPathCount,
-  planHeadSweeps,
-  planSweep,
-  stabilizesNext,
-} from "./schedule.js";
+import { nextPace, planHeadSweeps, planSweep } from "./schedule.js";
 import { sweepPaths } from "./sweep-paths.js";
 
 /**
@@ -31,12 +24,11 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
   const stateCount = prepared.stateUnits.reduce((most, { length }) => Math.max(most, length), 0);
   const firstSelection = Math.max(SELECTION.firstIteration, SELECTION.iterationsPerState * stateCount);
   return async ({ lastIteration, onStep }) => {
-    const done = fullIterationsOf(policy);
+    const fullPace = nextPace(prepared, policy);
+    const { done, groupCount } = fullPace;
+    const count = Math.min(fullPace.pathCount, lastIteration - done);
+    const pace = { ...fullPace, pathCount: count };
     const history = policy.history.slice(0, done);
-    const fullCount = nextPathCount(prepared, policy);
-    const count = Math.min(fullCount, lastIteration - done);
-    const groupCount = nextGroupCount(prepared, policy);
-    const plan = planSweep(prepared, settings, done, count, groupCount);
     const cuts = prepared.graph.hasIntegers ? cutChoiceAfter(history, settings) : "benders";
     const startLength = history.at(-1)?.cutLogLength ?? policy.cuts.length;
     let log = startLength < policy.cuts.length ? policy.cuts.fork(startLength) : policy.cuts;
@@ -44,15 +36,14 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
     try {
       const common = { cuts, seed: settings.seed, signal };
       const swept = await sweepPaths(session, log, {
-        ...plan,
+        ...planSweep(prepared, settings, pace),
         ...common,
         firstKey: firstKey(done + count),
         bases,
-        isStabilized: stabilizesNext(prepared, policy),
         onStep,
       });
       let { nextKey, effort: spent } = swept;
-      for (const [round, head] of planHeadSweeps(prepared, settings, done, count, groupCount).entries()) {
+      for (const [round, head] of planHeadSweeps(prepared, settings, pace).entries()) {
         const more = await sweepPaths(session, log, {
           ...head,
           ...common,
@@ -73,7 +64,7 @@ export function sddpSweeps(session: Session, policy: Policy, signal: AbortSignal
       }
       policy.cuts = log;
       policy.history.length = done;
-      if (count === fullCount) policy.lanes = new Map([[done + count, swept.bases]]);
+      if (count === fullPace.pathCount) policy.lanes = new Map([[done + count, swept.bases]]);
       const paths = [...swept.paths].sort(([first], [second]) => first - second).map(([, path]) => path);
       return { bound, stateValue, paths, isExact: false, groupCount, effort: addEffort(spent, effort) };
     } catch (error) {

@@ -5,13 +5,14 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { StageKind } from "../stage/workspace.js";
 import { isSmallTree } from "../training-options.js";
 import { stageSizeOf } from "../work.js";
-import { estimatedGap } from "./settling.js";
+import { estimatedGap, settlingOf } from "./settling.js";
 
 export interface SweepPlan {
   /** The iterations whose paths run through each kind of stage. */
   parties: { kind: StageKind; iterations: number[] }[];
   /** The outcomes solved at each state; ∞ for all. */
   groupCount: number;
+  stabilizedShare: number;
   pathsPerTask: number;
   statesPerTask: number;
   /** Whether each stage is shared out among tasks. If not, a party's whole backward pass is one task. */
@@ -23,39 +24,57 @@ export function fullIterationsOf({ lanes }: Policy): number {
   return Math.max(0, ...lanes.keys());
 }
 
+/** What the iterations done, and the gap that they leave, call for in the next sweep. */
+export interface Pace {
+  done: number;
+  pathCount: number;
+  /** The outcomes solved at each state; ∞ for all. */
+  groupCount: number;
+  /** The share of the states that are moved towards those of earlier cuts. */
+  stabilizedShare: number;
+}
+
+export function nextPace(prepared: Prepared, policy: Policy): Pace {
+  const done = fullIterationsOf(policy);
+  const history = policy.history.slice(0, done);
+  // Under risk no gap can be estimated, but it is at least what the bound still gains.
+  const gap = prepared.graph.isRiskAverse ? settlingOf(history)?.bound : estimatedGap(prepared, history);
+  return paceAfter(prepared, policy.settings, done, gap);
+}
+
+/** Below this gap, merged outcomes may be most of what is left of it. */
+export const NARROW_GAP = 0.03;
+/** Stabilised states lift a distant bound, but a good policy, and an exact bound, need cuts at the very states visited. */
+const STABILIZED = { perGap: 5, most: 7 / 8 };
+
+/** A gap that is not known yet counts as wide. */
+export function paceAfter(prepared: Prepared, settings: TrainingSettings, done: number, gap = Infinity): Pace {
+  const stabilizes = settings.groupsOutcomes && prepared.uses.stabilization;
+  const share = settings.poolsStates ? STABILIZED.most : Math.min(STABILIZED.most, STABILIZED.perGap * gap);
+  return {
+    done,
+    pathCount: pathCountOf(prepared, settings, done, gap),
+    groupCount: groupCountOf(prepared, settings, done, gap > NARROW_GAP),
+    stabilizedShare: stabilizes ? share : 0,
+  };
+}
+
 /**
  * A sweep's paths, as a share of those done. While the gap is wide, an old cut soon lies below what later stages have
  * learnt, so the bound rests on the last sweep, and large ones make the most of each second. Small ones mend the policy
  * and make more of each iteration. They also suit pooled stages, whose free states go somewhere new after every sweep.
  */
-const GROWTH = { large: 0.5, pooled: 0.1, small: 0.02 };
-const WIDE_GAP = 0.12;
+const GROWTH = { perSquaredGap: 10, most: 0.5, pooled: 0.1, least: 0.02 };
 const POOLED_PATHS = 48;
 const MOST_PATHS = 4096;
 
-/** As the last full sweeps show it; true until they can. */
-function isGapWide({ costUnit }: Prepared, policy: Policy): boolean {
-  return (estimatedGap(policy.history.slice(0, fullIterationsOf(policy)), Math.sign(costUnit)) ?? Infinity) > WIDE_GAP;
-}
-
-/** The paths of the next full sweep. */
-export function nextPathCount(prepared: Prepared, policy: Policy): number {
-  return pathCountAfter(prepared, policy.settings, fullIterationsOf(policy), isGapWide(prepared, policy));
-}
-
-/** Stabilised states lift a distant bound, but a good policy needs cuts at the very states that it visits. */
-export function stabilizesNext(prepared: Prepared, policy: Policy): boolean {
-  const { groupsOutcomes, poolsStates } = policy.settings;
-  return groupsOutcomes && prepared.uses.stabilization && (poolsStates || isGapWide(prepared, policy));
-}
-
-export function pathCountAfter(prepared: Prepared, settings: TrainingSettings, done: number, isWide = true): number {
+function pathCountOf(prepared: Prepared, settings: TrainingSettings, done: number, gap: number): number {
   if (settings.paths > 0) return Math.min(settings.paths, 1 + done);
   if (done === 0 || isSmallTree(prepared)) return 1;
-  const grown = (growth: number) => 2 + Math.floor(growth * done);
+  const grown = (growth: number) => 2 + Math.floor(Math.min(GROWTH.most, Math.max(GROWTH.least, growth)) * done);
   const wanted = settings.poolsStates
-    ? Math.min(grown(GROWTH.large), Math.max(POOLED_PATHS, grown(GROWTH.pooled)))
-    : grown(settings.groupsOutcomes && isWide ? GROWTH.large : GROWTH.small);
+    ? Math.min(grown(GROWTH.most), Math.max(POOLED_PATHS, grown(GROWTH.pooled)))
+    : grown(settings.groupsOutcomes ? GROWTH.perSquaredGap * gap ** 2 : GROWTH.least);
   // With few branches, more paths would only visit the same early states again.
   return Math.min(MOST_PATHS, mostBranches(prepared) ** 2, wanted);
 }
@@ -79,16 +98,12 @@ const ITERATIONS_TO_FIRST_DOUBLING = 800;
 /** Pooled stages are large, so their states take turns at the outcomes, and each needs far fewer solves. */
 const POOLED_ITERATIONS_PER_GROUP = 1000;
 
-function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number, isWide = true): number {
+function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number, isWide: boolean): number {
   const isPooled = settings.poolsStates && !isSmallTree(prepared);
   const haste = isWide || isPooled ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
   const added = haste * GROUPS.factor * done ** GROUPS.power;
   const count = GROUPS.first + Math.round(isPooled ? Math.min(added, done / POOLED_ITERATIONS_PER_GROUP - 0.5) : added);
   return settings.groupsOutcomes && count * Math.SQRT2 < mostOutcomes(prepared) ? count : Infinity;
-}
-
-export function nextGroupCount(prepared: Prepared, policy: Policy): number {
-  return groupCountOf(prepared, policy.settings, fullIterationsOf(policy), isGapWide(prepared, policy));
 }
 
 export function solvesPerPath(prepared: Prepared, groupCount: number): number {
@@ -98,13 +113,8 @@ export function solvesPerPath(prepared: Prepared, groupCount: number): number {
 /** A task's solves share their duals, and must be worth a message: this is about 3 ms, in (stage size)^1.5 × solves. */
 const TASK = { solves: 48, leastWork: 2e6, paths: 12 };
 
-export function planSweep(
-  prepared: Prepared,
-  settings: TrainingSettings,
-  done: number,
-  count: number,
-  groupCount = groupCountOf(prepared, settings, done),
-): SweepPlan {
+export function planSweep(prepared: Prepared, settings: TrainingSettings, pace: Pace): SweepPlan {
+  const { done, pathCount: count, groupCount, stabilizedShare } = pace;
   const solves = Math.min(groupCount, mostBranches(prepared));
   const fewestStates = Math.ceil(TASK.leastWork / (stageSizeOf(prepared) ** 1.5 * solves));
   const statesPerTask = Math.max(fewestStates, Math.min(Math.ceil(count / 2), Math.ceil(TASK.solves / solves)));
@@ -118,6 +128,7 @@ export function planSweep(
   return {
     parties: parties.filter((party) => party.iterations.length > 0),
     groupCount,
+    stabilizedShare,
     statesPerTask,
     pathsPerTask: Math.min(Math.max(TASK.paths, fewestStates), Math.ceil(count / 2)),
     isShared: count > statesPerTask,
@@ -131,15 +142,9 @@ const HEAD_STEPS = [4, 2, 1];
  * All of a sweep's paths leave stage 1 in one state, so however many they are, it gets one cut. A few short sweeps over
  * the first stages settle the first decision and its water values on what the large sweep has learnt.
  */
-export function planHeadSweeps(
-  prepared: Prepared,
-  settings: TrainingSettings,
-  done: number,
-  count: number,
-  groupCount: number,
-) {
-  return HEAD_STEPS.filter((steps) => 8 * steps <= count).map((stepLimit) => {
-    const plan = planSweep(prepared, settings, done, 2 * stepLimit, groupCount);
+export function planHeadSweeps(prepared: Prepared, settings: TrainingSettings, pace: Pace) {
+  return HEAD_STEPS.filter((steps) => 8 * steps <= pace.pathCount).map((stepLimit) => {
+    const plan = planSweep(prepared, settings, { ...pace, pathCount: 2 * stepLimit, stabilizedShare: 0 });
     return { ...plan, isShared: false, stepLimit };
   });
 }

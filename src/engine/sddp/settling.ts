@@ -1,5 +1,6 @@
 /** What the history of SDDP shows, without a solve: the policy's likely cost, and how far things still move. */
 import type { IterationRecord } from "../policy.js";
+import type { Prepared } from "../prepare/prepare.js";
 import type { Estimate } from "../results.js";
 import { confidenceInterval, estimateOf } from "../simulation/estimate.js";
 import { withoutLuck } from "../simulation/luck.js";
@@ -42,11 +43,11 @@ export function recentCost(history: readonly IterationRecord[], from = twoThirds
   );
 }
 
-/** Between the bound and the recent paths' cost. It is no proof, and means nothing under risk. */
-export function estimatedGap(history: readonly IterationRecord[], sign: number): number | undefined {
+/** Between the bound and the recent paths' cost. It is no proof, and under risk a mean says nothing of the bound. */
+export function estimatedGap({ costUnit, graph }: Prepared, history: readonly IterationRecord[]): number | undefined {
   const [cost, bound] = [recentCost(history), history.at(-1)?.bound ?? NaN];
-  if (!cost || !Number.isFinite(bound)) return undefined;
-  return sign * cost.mean > sign * bound ? relativeGap({ bound, upperBound: cost.mean }) : 0;
+  if (!cost || !Number.isFinite(bound) || graph.isRiskAverse) return undefined;
+  return (cost.mean - bound) / costUnit > 0 ? relativeGap({ bound, upperBound: cost.mean }) : 0;
 }
 
 export function settlingOf(history: readonly IterationRecord[]): Settling | undefined {

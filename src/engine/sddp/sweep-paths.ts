@@ -20,7 +20,6 @@ import type { SweepPlan } from "./schedule.js";
 
 export interface Sweep extends SweepPlan {
   cuts: CutChoice;
-  isStabilized?: boolean;
   seed: number;
   stream?: string;
   /** Where the paths end, if not at the last stage. */
@@ -110,9 +109,9 @@ async function goForward(session: Session, collector: CutCollector, sweep: Sweep
 }
 
 async function goBackward(session: Session, collector: CutCollector, sweep: Sweep, trails: Trail[]): Promise<void> {
-  const { cuts, groupCount, isStabilized = false, signal } = sweep;
+  const { cuts, groupCount, stabilizedShare, signal } = sweep;
   const cutAll = async (shares: Trail[]) => {
-    const common = { view: collector.log.view(), firstKey: collector.taskKey, cuts, groupCount, isStabilized };
+    const common = { view: collector.log.view(), firstKey: collector.taskKey, cuts, groupCount, stabilizedShare };
     const tasks = shares.map((share) => ({ ...common, ...share, steps: share.steps.map(packTrials).reverse() }));
     collector.take(await Promise.all(tasks.map((task) => session.run("backward", task, signal))));
   };
