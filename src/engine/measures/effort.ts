@@ -27,6 +27,8 @@ const COLD_CALL_WORK = 2e5;
 const FEWEST_PATHS = 8;
 /** However dear each is, a long training earns enough paths for an EVPI that can be used. */
 const EARNED_PATHS = { perTrainingUnit: 5, most: 40 };
+/** Paired and stratified, so many give EVPI to a per cent or two of the cost; more are taken only where they are cheap. */
+const ENOUGH_FORESIGHT_PATHS = 80;
 const FEWEST_POLICY_PATHS = 40;
 const BATCH_SIZES = { fewest: 4, most: 2000 };
 /** Re-planning is left out where even the fewest paths would pass its budget this many times. */
@@ -75,7 +77,10 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
     policy: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.replanning),
     fewestOfPolicy: asked ?? FEWEST_POLICY_PATHS,
     following: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.following),
-    foresight: countOf(foresight, Math.max(FEWEST_PATHS, earned), TRAINING_SHARES.foresight),
+    foresight: Math.min(
+      countOf(foresight, Math.max(FEWEST_PATHS, earned), TRAINING_SHARES.foresight),
+      countOf(foresight, ENOUGH_FORESIGHT_PATHS, 0),
+    ),
     replanning: canReplan ? countOf(replanning, FEWEST_PATHS, TRAINING_SHARES.replanning) : 0,
   };
   const isListed =
