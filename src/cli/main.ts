@@ -1,13 +1,25 @@
 #!/usr/bin/env node
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InfeasibleError, InputError, UnboundedError } from "../common/errors.js";
 import { describeFailure, withoutPasswords } from "./failure.js";
+import { addVariantFlag } from "./options.js";
+import { wrappedForTerminal } from "./print.js";
 
 /** Each file in commands/ is named for its command and adds it to the command line. */
 interface CommandFile {
   register: (forebay: Command) => void;
 }
+
+/** In the order of `--help`. */
+const COMMANDS_BY_TASK = {
+  "Prepare a case:": ["init", "check", "convert", "import"],
+  "Plan, and read the results:": ["run", "train", "simulate", "report"],
+  "Study risk and uncertainty:": ["frontier", "measures", "rolling", "inflows", "tree"],
+  "Study heads and production:": ["production", "compare", "nonlinear", "coordinate"],
+  "Schedule a day:": ["schedule"],
+  "Work with other solvers and machines:": ["export", "bench", "worker"],
+};
 
 async function createCommandLine(requested: string | undefined): Promise<Command> {
   const manifest = readFileSync(new URL("../../../package.json", import.meta.url), "utf8");
@@ -15,12 +27,17 @@ async function createCommandLine(requested: string | undefined): Promise<Command
   const forebay = new Command("forebay").description(description).version(version).exitOverride();
   // Commander repeats a mistyped flag, and a value that went to the wrong one. Commands inherit this.
   forebay.configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) });
-  const folder = new URL("commands/", import.meta.url);
-  const files = readdirSync(folder).filter((file) => file.endsWith(".js"));
-  // Start-up counts in the time to a policy, so a known command is loaded alone.
-  for (const file of files.includes(`${requested}.js`) ? [`${requested}.js`] : files) {
-    ((await import(new URL(file, folder).href)) as CommandFile).register(forebay);
+  const isKnown = Object.values(COMMANDS_BY_TASK)
+    .flat()
+    .includes(requested ?? "");
+  for (const [task, names] of Object.entries(COMMANDS_BY_TASK)) {
+    forebay.commandsGroup(task);
+    // Start-up counts in the time to a policy, so a known command is loaded alone.
+    for (const name of names.filter((one) => !isKnown || one === requested))
+      ((await import(`./commands/${name}.js`)) as CommandFile).register(forebay);
   }
+  forebay.commandsGroup("Help:").helpCommand(true);
+  forebay.commands.forEach(addVariantFlag);
   return forebay;
 }
 
@@ -41,6 +58,6 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 try {
   await (await createCommandLine(process.argv[2])).parseAsync();
 } catch (error) {
-  if (!(error instanceof CommanderError)) console.error(withoutPasswords(describeFailure(error)));
+  if (!(error instanceof CommanderError)) console.error(wrappedForTerminal(withoutPasswords(describeFailure(error))));
   process.exitCode = exitStatusOf(error);
 }

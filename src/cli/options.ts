@@ -1,4 +1,4 @@
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 
 export function finiteNumber(text: string): number {
   const value = Number(text);
@@ -36,12 +36,25 @@ function collectSetting(text: string, earlier: Record<string, string> = {}): Rec
 
 export const setOption = () =>
   new Option("--set <key=value>", "override a study.yaml key, dotted; repeatable").argParser(collectSetting);
+
+/** Wherever settings can be overridden, `--variant NAME` is short for `--set variant=NAME`. */
+export function addVariantFlag(command: Command): void {
+  if (!command.options.some(({ long }) => long === "--set")) return;
+  command.option("--variant <name>", "apply that variant's rows of the changes table").hook("preAction", () => {
+    const { variant, set } = command.opts<{ variant?: string; set?: Record<string, string> }>();
+    if (variant !== undefined) command.setOptionValue("set", { ...set, variant });
+  });
+}
+
 export const seedOption = () => new Option("--seed <n>", "seed of all sampling (default: 1)").argParser(wholeNumber(0));
 export const workersOption = () =>
   new Option("--workers <n>", "threads to use (default: one a core)").argParser(wholeNumber(1, 1024));
 export const jsonOption = () => new Option("--json", "print the result as one JSON object");
 export const outOption = () => new Option("--out <dir>", "folder for the results").makeOptionMandatory();
 export const resumeOption = () => new Option("--resume", "go on from the policy in the output folder");
+
+export const warmStartOption = () =>
+  new Option("--warm-start <dir>", "begin from the policy of an earlier, related study");
 
 export function plainCutsOption(): Option {
   return new Option("--plain-cuts", "decide by the cuts alone, with no fitted correction to the future cost");

@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import type { TrainingSummary } from "../jobs/training/train.js";
 
 /** A spread below this share of the mean is only round-off. */
 const ROUND_OFF = 1e-12;
+const FEWEST_COLUMNS = 30;
 
 export type Line = [label: string, text: string];
 
@@ -36,11 +38,39 @@ export function workLine(work: { method: string; iterations: number; solves: num
   return ["Work", `${work.method}, ${counts}, ${work.seconds.toFixed(1)} s`];
 }
 
+export const savedLine = (folder: string): Line => ["Saved in", `${folder}; open ${join(folder, "report.html")}`];
+
 /** One JSON object, or else labelled lines for a person. */
 export function printResult(result: object, asJson: boolean | undefined, lines: Line[]): void {
   if (asJson) return console.log(JSON.stringify(result));
   const width = Math.max(...lines.map(([label]) => label.length));
-  for (const [label, text] of lines) console.log(`${label.padEnd(width)}  ${text}`);
+  // A pipe or a file gets whole lines, which other programs can search.
+  const room = process.stdout.columns ? Math.max(FEWEST_COLUMNS, process.stdout.columns - width - 3) : Infinity;
+  for (const [label, text] of lines) {
+    wrapped(text, room).forEach((part, row) => console.log(`${(row === 0 ? label : "").padEnd(width)}  ${part}`));
+  }
+}
+
+/** Breaks only between words, so that a number or a path stays whole. */
+export function wrapped(text: string, columns: number): string[] {
+  const rows: string[] = [];
+  for (const word of text.split(" ")) {
+    if (rows.length > 0 && rows[rows.length - 1].length + 1 + word.length <= columns)
+      rows[rows.length - 1] += ` ${word}`;
+    else rows.push(word);
+  }
+  return rows;
+}
+
+/** For standard error. */
+export function wrappedForTerminal(text: string): string {
+  const { columns } = process.stderr;
+  return columns
+    ? text
+        .split("\n")
+        .flatMap((line) => wrapped(line, Math.max(FEWEST_COLUMNS, columns - 1)))
+        .join("\n")
+    : text;
 }
 
 export function trainingLines(summary: TrainingSummary): Line[] {

@@ -2,7 +2,7 @@
 import { ForebayError } from "../common/errors.js";
 import { percent, relativeGap } from "../engine/verdict.js";
 import type { Outlook } from "../engine/progress.js";
-import { formatNumber } from "./print.js";
+import { formatNumber, wrappedForTerminal } from "./print.js";
 
 const TERMINAL_MILLISECONDS = 100;
 const PIPE_MILLISECONDS = 2000;
@@ -24,7 +24,7 @@ export class ProgressLine {
 
   readonly onNotice = (notice: string): void => {
     this.clear();
-    console.error(notice);
+    console.error(wrappedForTerminal(notice));
   };
 
   clear(): void {

@@ -14,7 +14,8 @@ const LISTED = 5;
 export function addResultFlags(command: Command): Command {
   return command
     .option("--detail <n>", "paths to write in full (default: what keeps each table small)", wholeNumber(0))
-    .option("--workbook", "also write the tables as one workbook")
+    .option("--workbook", "also write a workbook: an overview, sheets by stage and year, and the smaller tables")
+    .option("--parquet", "write the tables of single paths as Parquet")
     .addOption(jsonOption());
 }
 
@@ -63,7 +64,7 @@ function adequacyLines({ adequacy }: Summary): Line[] {
 
 function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
   if (!firstStage) return [];
-  const { isRandom, areas, reservoirs = [], variables = [] } = firstStage;
+  const { isRandom, areas, reservoirs = [], units = [], variables = [] } = firstStage;
   const label = isRandom ? "Stage 1 (mean)" : "Stage 1";
   if (!areas || !study) {
     const taken = variables
@@ -81,10 +82,14 @@ function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
   const values = reservoirs.flatMap(({ name, waterValuePerMwh: value }, row) =>
     study.reservoirs[row].stores && value !== null ? `${name} ${rounded(value)}` : [],
   );
+  const offers = units
+    .toSorted((left, right) => right.mw - left.mw)
+    .flatMap(({ name, offerPrice }) => (typeof offerPrice === "number" ? `${name} ${rounded(offerPrice)}` : []));
   const unit = currency ? `${currency}/MWh` : "per MWh";
   const lines: Line[] = [
     [label, listed(supply) || "no generation"],
     ["", prices.length > 0 ? `marginal cost, ${unit}: ${listed(prices)}` : ""],
+    ["", offers.length > 0 ? `run each plant at prices above, ${unit}: ${listed(offers)}` : ""],
     ["", values.length > 0 ? `water value, ${unit}: ${listed(values)}` : ""],
   ];
   return lines.filter(([, text]) => text);

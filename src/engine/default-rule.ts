@@ -6,7 +6,7 @@ import type { IterationRecord } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 import { NARROW_GAP } from "./sddp/schedule.js";
 import { estimatedGap, recentCost, type Settling, settlingOf, spansRefinement } from "./sddp/settling.js";
-import { confidenceInterval } from "./simulation/estimate.js";
+import { confidenceInterval } from "../common/estimate.js";
 import { ABSOLUTE_GAP, DEFAULT_GAP, percent, type Verdict } from "./verdict.js";
 import { workOf } from "./work.js";
 

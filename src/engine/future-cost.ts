@@ -125,5 +125,6 @@ export function policyOfCuts(prepared: Prepared, given: { node: number; cuts: Cu
     policy.cuts.append(packCuts(cuts.map((cut) => ({ ...cut, future, part: 0, key: key++ }))));
   }
   policy.shape.fingerprint = "";
+  policy.shape.futureFingerprints = [];
   return policy;
 }

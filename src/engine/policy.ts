@@ -1,11 +1,11 @@
 /** A policy: its cuts, the shape of the program that they belong to, and what is needed to go on training. */
-import { createHash } from "node:crypto";
 import { InputError } from "../common/errors.js";
 import type { Program } from "../program/program.js";
 import { partSharesOf } from "./prepare/branches.js";
 import { type Correction, NO_CORRECTION } from "./correction/correction.js";
 import { CutLog } from "./cuts/cut-log.js";
 import type { CutFamily } from "./cuts/integer-cuts.js";
+import { fingerprintOf, futureFingerprintsOf } from "./fingerprint.js";
 import type { Prepared } from "./prepare/prepare.js";
 import type { PackedBases } from "./stage/workspace.js";
 
@@ -26,6 +26,8 @@ export interface PolicyShape {
   partShares: number[][];
   /** A hash of every number in the program. */
   fingerprint: string;
+  /** By future: a hash of all that follows it. Absent in the first policies. */
+  futureFingerprints?: string[];
 }
 
 /** Everything besides the program that decides which cuts are made. */
@@ -36,6 +38,8 @@ export interface TrainingSettings {
   /** SDDP paths in a sweep; 0 lets the number grow as training goes on. */
   paths: number;
   groupsOutcomes: boolean;
+  /** After a warm start, groups are never coarser than the earlier policy had come to. */
+  fewestGroups?: number;
   poolsStates: boolean;
   selectsCuts: boolean;
   mergesRuns: boolean;
@@ -102,42 +106,9 @@ function layoutOf({ program, graph }: Prepared) {
 function shapeOf(prepared: Prepared, partLimit: number): PolicyShape {
   const floors = Array.from(prepared.floors, (floor) => (floor > -Infinity ? floor * prepared.costUnit + 0 : null));
   const partShares = prepared.graph.futures.map((_, future) => [...partSharesOf(prepared, future, partLimit)]);
-  return { ...layoutOf(prepared), floors, partShares, fingerprint: fingerprintOf(prepared.program) };
-}
-
-export function fingerprintOf(program: Program): string {
-  const hash = createHash("sha256");
-  const add = (...arrays: (Float64Array | Int32Array | Uint8Array)[]) => {
-    for (const array of arrays) hash.update(`${array.length}:`).update(array);
-  };
-  for (const {
-    cost,
-    lower,
-    upper,
-    integer,
-    rowLower,
-    rowUpper,
-    rows,
-    incoming,
-    outgoing,
-    constant,
-  } of program.templates) {
-    add(cost, lower, upper, integer, rowLower, rowUpper, rows.starts, rows.indices, rows.values, incoming, outgoing);
-    hash.update(`${constant}`);
-  }
-  for (const { targets, values, probabilities } of program.noises) {
-    add(values, probabilities);
-    hash.update(JSON.stringify(targets));
-  }
-  add(program.initialState);
-  const nodes = program.nodes.map(({ template, noise, successors, discount, risk }) => [
-    template,
-    noise,
-    successors,
-    discount,
-    risk,
-  ]);
-  return hash.update(JSON.stringify([program.sense, program.root, program.rootRisk, nodes])).digest("hex");
+  const { program, graph } = prepared;
+  const hashes = { fingerprint: fingerprintOf(program), futureFingerprints: futureFingerprintsOf(program, graph) };
+  return { ...layoutOf(prepared), floors, partShares, ...hashes };
 }
 
 /** Refuses a program whose stages, nodes or states are not those that the policy's cuts are about. */

@@ -1,4 +1,5 @@
 /** What the engine hands to the layers above it. Everything here is in the user's units and sense. */
+import type { Estimate } from "../common/estimate.js";
 
 /** The cost after a node is at least (at most, when maximising) intercept + slopes·state, before that node's discount. */
 export interface Cut {
@@ -34,11 +35,4 @@ export interface SimulatedPath {
   /** The discounted total. */
   cost: number;
   stages: StageResult[];
-}
-
-export interface Estimate {
-  mean: number;
-  /** null for a single sample. */
-  stdError: number | null;
-  count: number;
 }

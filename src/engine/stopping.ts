@@ -2,7 +2,7 @@
 import { InfeasibleError, InputError } from "../common/errors.js";
 import { judgeSweeps } from "./benders/judge-sweeps.js";
 import { forEachBranch } from "./prepare/branches.js";
-import { confidenceInterval } from "./simulation/estimate.js";
+import { confidenceInterval } from "../common/estimate.js";
 import type { IterationRecord, Policy } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 import { judgeByDefault } from "./default-rule.js";

@@ -5,13 +5,13 @@ import { outlooksOf } from "./progress.js";
 import { checkedBound, recordSweep } from "./record-sweep.js";
 import { allowanceOf } from "./sddp/allowance.js";
 import { sddpSweeps } from "./sddp/iterations.js";
-import { warmStart } from "./sddp/warm-start.js";
 import { abortScope, type Session } from "./session.js";
 import { addEffort, type Effort, NO_EFFORT } from "./stage/workspace.js";
 import { Stopping } from "./stopping.js";
 import { isSmallTree, type TrainingOptions } from "./training-options.js";
 import { proveUpperBound } from "./upper-bound/upper-bound.js";
 import { tighterUpperBound, type Verdict } from "./verdict.js";
+import { type WarmStart, warmStart } from "./warm-start/warm-start.js";
 
 /** A tree this small is priced exactly at the end of any SDDP run. */
 const ALWAYS_PRICED_TREE = 20_000;
@@ -23,6 +23,7 @@ export interface Ending {
   bound: number;
   upperBound: number;
   effort: Effort;
+  warmStart?: WarmStart;
 }
 
 export async function trainByCuts(
@@ -33,7 +34,7 @@ export async function trainByCuts(
 ): Promise<Ending> {
   const { prepared } = session;
   const { history, settings } = policy;
-  const { verdict, effort } = await sweepUntilStopped(session, policy, options, seconds);
+  const { verdict, ...course } = await sweepUntilStopped(session, policy, options, seconds);
   const nothing = Infinity * prepared.costUnit;
   const bounds = { bound: history.at(-1)?.bound ?? -nothing, upperBound: history.at(-1)?.upperBound ?? nothing };
   if (history.length === 0) {
@@ -54,7 +55,7 @@ export async function trainByCuts(
       await proveUpperBound(session, policy, pointCount, options.signal),
     );
   }
-  return { verdict, ...bounds, effort };
+  return { verdict, ...bounds, ...course };
 }
 
 async function sweepUntilStopped(session: Session, policy: Policy, options: TrainingOptions, seconds: () => number) {
@@ -76,8 +77,9 @@ async function sweepUntilStopped(session: Session, policy: Policy, options: Trai
   const onStep = () => onOutlook?.(() => outlookAt(seconds(), sweptSeconds));
   let effort = NO_EFFORT;
   let verdict: Verdict | undefined;
+  let start: WarmStart | undefined;
   try {
-    if (guide) await warmStart(session, policy, guide, signal);
+    if (guide) ({ effort, ...start } = await warmStart(session, policy, guide, signal));
     for (verdict = await stopping.check(signal); !verdict; verdict ??= await stopping.check(signal)) {
       if (secondsLeft() <= 0) abort();
       signal.throwIfAborted();
@@ -85,12 +87,14 @@ async function sweepUntilStopped(session: Session, policy: Policy, options: Trai
       const allowance = isSampled ? allowanceOf(prepared, policy, limits) : undefined;
       const lastIteration = Math.min(iterations, allowance?.lastIteration ?? Infinity);
       if (lastIteration > policy.history.length) {
-        const start = seconds();
+        const startSeconds = seconds();
         const outcome = await nextSweep({ lastIteration, onStep });
         sweptSeconds = seconds();
-        lastSweepSeconds = sweptSeconds - start;
+        lastSweepSeconds = sweptSeconds - startSeconds;
         effort = addEffort(effort, outcome.effort);
-        for (const record of await recordSweep(session, policy, outcome)) {
+        // The first sweep answers for the warm start's work too.
+        const swept = policy.history.length === 0 ? { ...outcome, effort } : outcome;
+        for (const record of await recordSweep(session, policy, swept)) {
           const progress = { ...record, seconds: sweptSeconds };
           onIteration?.(progress, policy);
           if (!verdict && stopWhen?.(progress))
@@ -109,5 +113,5 @@ async function sweepUntilStopped(session: Session, policy: Policy, options: Trai
     clearTimeout(timer);
     abort();
   }
-  return { verdict, effort };
+  return { verdict, effort, warmStart: start };
 }

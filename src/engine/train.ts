@@ -1,7 +1,8 @@
 /** Trains a policy by the method that was asked for or that suits the graph, until a stopping rule is met. */
 import { InputError, NumericalError } from "../common/errors.js";
 import { trainByExtensiveForm } from "./extensive/train-extensive.js";
-import { emptyPolicy, fingerprintOf, type Method, type Policy, requireSameShape } from "./policy.js";
+import { fingerprintOf } from "./fingerprint.js";
+import { emptyPolicy, type Method, type Policy, requireSameShape } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 import { NO_CORRECTION } from "./correction/correction.js";
 import { fitCorrection } from "./correction/fit.js";
@@ -12,6 +13,8 @@ import { trainByCuts } from "./train-by-cuts.js";
 import { chooseSettings, type TrainingOptions } from "./training-options.js";
 import { canProveUpperBound } from "./upper-bound/upper-bound.js";
 import { relativeGap, type Status } from "./verdict.js";
+import { requireRelated } from "./warm-start/line-up.js";
+import type { WarmStart } from "./warm-start/warm-start.js";
 
 export interface TrainingResult {
   policy: Policy;
@@ -27,6 +30,7 @@ export interface TrainingResult {
   estimatedGap?: number;
   /** How far the answers moved towards the end of SDDP. */
   settling?: Settling;
+  warmStart?: WarmStart;
   /** Why it stopped, as a sentence. */
   reason: string;
   iterations: number;
@@ -46,7 +50,7 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
   }
   const seconds = () => (performance.now() - start) / 1000;
   const trainer = policy.settings.method === "extensive" ? trainByExtensiveForm : trainByCuts;
-  const { verdict, effort, ...bounds } = await trainer(session, policy, options, seconds);
+  const { verdict, effort, warmStart, ...bounds } = await trainer(session, policy, options, seconds);
   const { bound, upperBound } = bounds;
   await correct(session, policy, verdict.status, options);
   const isSampled = policy.settings.method === "sddp";
@@ -61,6 +65,7 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
     ...(hasProof && Number.isFinite(bound) && { gap: relativeGap(bounds) }),
     estimatedGap: isSampled ? estimatedGap(prepared, policy.history) : undefined,
     settling: isSampled ? settlingOf(policy.history) : undefined,
+    warmStart,
     status: verdict.status,
     reason: verdict.reason + unproven,
     iterations: policy.history.length,
@@ -95,7 +100,8 @@ function openPolicy(prepared: Prepared, options: TrainingOptions): Policy {
       );
     }
   }
-  if (options.guide) requireSameShape(options.guide, prepared);
   const settings = chooseSettings(prepared, options);
-  return resume ?? emptyPolicy(prepared, settings);
+  const policy = resume ?? emptyPolicy(prepared, settings);
+  if (options.guide) requireRelated(policy, options.guide);
+  return policy;
 }

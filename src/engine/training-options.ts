@@ -6,6 +6,7 @@ import { type CutFamily, incomingDomain } from "./cuts/integer-cuts.js";
 import type { Outlook, Progress } from "./progress.js";
 import type { Method, Policy, TrainingSettings } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
+import type { Guide } from "./warm-start/line-up.js";
 import { findRuns } from "./benders/runs.js";
 
 /** Any of these replaces the default rule; with several, the first one met ends training. */
@@ -45,8 +46,8 @@ export interface TrainingOptions extends StoppingOptions {
   provesUpperBound?: boolean;
   /** Whether SDDP ends by fitting a correction for its decisions to use; default true. */
   fitsCorrection?: boolean;
-  /** A policy of the same shape for other numbers. Its cuts lead the first paths, and are no part of the result. */
-  guide?: Policy;
+  /** The policy of a related program, to start from. */
+  guide?: Guide;
   /** Trained further in place. */
   resume?: Policy;
   /** Called after each iteration, when the policy is whole and may be saved. */
@@ -111,6 +112,7 @@ export function chooseSettings(prepared: Prepared, options: TrainingOptions): Tr
     // A user's rule is asked after each iteration, so each must be a sweep of its own.
     paths: options.paths ?? earlier?.paths ?? Number(isSampled && options.stopWhen !== undefined),
     groupsOutcomes,
+    fewestGroups: earlier ? earlier.fewestGroups : groupsOutcomes ? groupsReachedBy(options.guide) : undefined,
     poolsStates: earlier?.poolsStates ?? (groupsOutcomes && prepared.pooled.length > 0 && !needsPlainCuts(options)),
     selectsCuts: isSampled && (options.selectsCuts ?? earlier?.selectsCuts ?? true),
     mergesRuns: !isSampled && (options.mergesRuns ?? earlier?.mergesRuns ?? true) && findRuns(prepared).length > 0,
@@ -133,11 +135,18 @@ const SETTING_NAMES: Record<keyof TrainingSettings, string> = {
   partLimit: "choice of single or multi-cut",
   paths: "number of paths",
   groupsOutcomes: "choice of outcome groups",
+  fewestGroups: "warm start",
   poolsStates: "choice of pooled states",
   selectsCuts: "choice of cut selection",
   mergesRuns: "choice of merged runs",
   integerCuts: "kind of integer cut",
 };
+
+/** Finite, so that it can be stored. A policy that never merged outcomes shows nothing of how many are needed. */
+function groupsReachedBy(guide: Guide | undefined): number | undefined {
+  const last = guide?.policy.settings.groupsOutcomes ? guide.policy.history.at(-1) : undefined;
+  return last && Math.min(last.groupCount, Number.MAX_SAFE_INTEGER);
+}
 
 /** Pooled cuts are a poor policy without their correction, and a gap is shown for the cuts alone. */
 function needsPlainCuts({ fitsCorrection, gap, statisticalGap }: TrainingOptions): boolean {

@@ -5,7 +5,7 @@ import type { Change, PowerSystem, Span } from "./system.js";
 type When = Pick<Period, "stage" | "season">;
 type Row = Record<string, unknown>;
 
-function covers(span: Span | undefined, at: number): boolean {
+export function covers(span: Span | undefined, at: number): boolean {
   if (!span) return true;
   return span.first <= span.last ? span.first <= at && at <= span.last : span.first <= at || at <= span.last;
 }
@@ -36,10 +36,10 @@ export function applyChanges(
   combine: (before: number | undefined, changed: number) => number = (_, changed) => changed,
 ): PowerSystem {
   const tables = new Map<Change["table"], Row[]>();
-  for (const { table, name, field, value } of changes) {
+  for (const { table, name, index, field, value } of changes) {
     const rows = tables.get(table) ?? (system[table] ?? []).map((row): Row => ({ ...row }));
     tables.set(table, rows);
-    for (const row of rows) {
+    for (const row of index === undefined ? rows : [rows[index]]) {
       if (name !== undefined && name !== (row.name ?? row.area)) continue;
       row[field] = combine(row[field] as number | undefined, value);
     }

@@ -2,6 +2,7 @@
 import type { StageResult } from "../engine/results.js";
 import type { StageTemplate } from "../program/program.js";
 import type { Period } from "./calendar.js";
+import { offerReadings } from "./offer-price.js";
 import { BLOCK_QUANTITIES, COST_KINDS, STAGE_QUANTITIES, type Quantity } from "./quantities.js";
 import type { StageLayout } from "./stage/build.js";
 import type { Reading } from "./stage/draft.js";
@@ -109,8 +110,10 @@ function gather({ slots, indices, factors }: Gather, source: Float64Array, into:
 
 type CompiledStage = ReturnType<typeof compileStage>;
 
-function compileStage({ draft, grid }: StageLayout, template: StageTemplate, spans: Spans, size: number) {
-  const entries: (Pick<Reading, "source" | "index" | "factor" | "times"> & { slot: number })[] = draft.readings.map(
+function compileStage(layout: StageLayout, template: StageTemplate, spans: Spans, size: number) {
+  const { draft, grid } = layout;
+  const readings = [...draft.readings, ...offerReadings(layout, template)];
+  const entries: (Pick<Reading, "source" | "index" | "factor" | "times"> & { slot: number })[] = readings.map(
     (reading) => ({ ...reading, slot: (spans.get(reading.quantity)?.start ?? NaN) + reading.entry }),
   );
   const costTargets = new Map(

@@ -45,6 +45,8 @@ export const STAGE_QUANTITIES = {
   waterValue: "reservoirs",
   /** The same, for each MWh that the water yields on its way down; NaN where it yields none. */
   waterValuePerMwh: "reservoirs",
+  /** The price per MWh above which the plant should run; NaN for one that can give no power. */
+  offerPrice: "plants",
   /** What the water above `min` at the end of the stage would yield on its way down. */
   storedGwh: "reservoirs",
   canalFlow: "canals",

@@ -1,7 +1,7 @@
 /** Works out what each node's stage is built from. */
 import { InputError } from "../common/errors.js";
 import type { ScenarioNode, ScenarioProcess } from "../scenarios/process.js";
-import { SEASONS_PER_YEAR, type Period } from "./calendar.js";
+import { dayOf, type Period, SEASONS_PER_YEAR, stageBeginningNear, stepsCovered } from "./calendar.js";
 import { changesIn } from "./changes.js";
 import type { BudgetPosition, StageContext, StudyContext, YearPosition } from "./stage/context.js";
 import { limitsHours, limitsMeanHours } from "./stage/operating-hours.js";
@@ -32,6 +32,7 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
     const isRoot = process.root.some((edge) => edge.node === index);
     return {
       hours: period.hours,
+      share: period.share,
       shares: system.blockShares[system.blockShares.length > 1 ? period.season - 1 : 0],
       demandMw: system.demand.mw[period[system.demand.by] - 1],
       availability: system.renewables.map(
@@ -42,18 +43,32 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
       firstInflows: isRoot && firstInflows.some(Boolean) ? firstInflows : undefined,
       lagWeights: node.lagWeights && [...node.lagWeights],
       wetnessStep: node.wetnessStep,
-      year: countsHours ? yearPosition(study, node.stage) : undefined,
+      year: countsHours ? yearPosition(study, periods, node.stage) : undefined,
       budget: budgets[index],
-      windows: windowPositions(whole, node.stage),
+      windows: windowPositions(whole, periods, node.stage),
     };
   });
 }
 
-function yearPosition({ step, stages, cyclic }: Study, stage: number): YearPosition {
-  const seasons = SEASONS_PER_YEAR[step];
-  const stagesIn = ((stage - 1) % seasons) + 1;
-  const closes = stagesIn === seasons || (stage === stages && !cyclic);
-  return { opens: stagesIn === 1, closingShare: closes ? stagesIn / seasons : undefined };
+/** The stages of the first year that lie before the study. */
+function stagesBeforeStart(study: Study): number {
+  if (study.yearStart === undefined) return 0;
+  const firstDay = dayOf(`${study.start.slice(0, 4)}-${String(study.yearStart).padStart(2, "0")}-01`);
+  const seasons = SEASONS_PER_YEAR[study.step];
+  return (1 - stageBeginningNear(study, firstDay) + seasons) % seasons;
+}
+
+function yearPosition(study: Study, periods: Period[], stage: number): YearPosition {
+  const seasons = SEASONS_PER_YEAR[study.step];
+  const stagesIn = ((stagesBeforeStart(study) + stage - 1) % seasons) + 1;
+  const closes = stagesIn === seasons || (stage === study.stages && !study.cyclic);
+  const share = stepsCovered(periods, stage - stagesIn + 1, stage) / seasons;
+  if (study.cyclic && closes && share < 1 && stage > study.stages - seasons) {
+    throw new InputError(
+      "A year that the study covers only in part cannot repeat for ever under a limit on yearly hours. Add a year of stages.",
+    );
+  }
+  return { opens: stagesIn === 1 || stage === 1, closingShare: closes ? share : undefined };
 }
 
 function refuseMeanHours(reason: string): never {
@@ -87,18 +102,19 @@ function budgetPositions(study: Study, { nodes, root }: ScenarioProcess, periods
     }
   }
   return nodes.map((node, index) => ({
-    years: yearsFrom(node.stage, periods, SEASONS_PER_YEAR[study.step]),
+    years: yearsFrom(node.stage, periods, study),
     arrival: arrivals.get(index),
     departures: departuresOf(node),
   }));
 }
 
-function yearsFrom(stage: number, periods: Period[], seasons: number): BudgetPosition["years"] {
+function yearsFrom(stage: number, periods: Period[], study: Study): BudgetPosition["years"] {
+  const [seasons, before] = [SEASONS_PER_YEAR[study.step], stagesBeforeStart(study)];
   const years: BudgetPosition["years"] = [];
-  for (let year = Math.ceil(stage / seasons); (year - 1) * seasons < periods.length; year++) {
-    const inYear = periods.slice((year - 1) * seasons, year * seasons);
-    const hoursLeft = inYear.reduce((total, period) => total + (period.stage > stage ? period.hours : 0), 0);
-    years.push({ year, share: inYear.length / seasons, hoursLeft });
+  for (let year = Math.ceil((before + stage) / seasons); (year - 1) * seasons - before < periods.length; year++) {
+    const [first, last] = [(year - 1) * seasons - before + 1, year * seasons - before];
+    const hoursLeft = periods.slice(Math.max(stage, first - 1), last).reduce((total, { hours }) => total + hours, 0);
+    years.push({ year, share: stepsCovered(periods, first, last) / seasons, hoursLeft });
   }
   return years;
 }

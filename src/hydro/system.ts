@@ -26,11 +26,15 @@ export interface StudySettings {
   start: string;
   /** `step` */
   step: Step;
-  /** `stages` */
+  /** `stages`, or as many as reach `end`. */
   stages: number;
+  /** `end`? As YYYY-MM-DD. It may cut the last stage short. */
+  lastDay?: string;
+  /** `year_start`? The month, from 1, in which the years of yearly limits begin. Default: they begin with stage 1. */
+  yearStart?: number;
   /** `hours`? Default: the calendar month, or 168. */
   hours?: number;
-  /** `discount`? Default 1. */
+  /** `discount`? For a whole month or week; or from `discount_rate`. Default 1. */
   discount: number;
   /** `production`? Default: piecewise for the plants that have head data. */
   production?: ProductionModel;
@@ -153,7 +157,7 @@ export interface Thermal {
   cost: number;
   /** `outage_rate`? The chance that the unit is unavailable. */
   outageRate?: number;
-  /** `min_hours`? Yearly energy over `max_mw`, in every scenario. Years are counted from stage 1. */
+  /** `min_hours`? Yearly energy over `max_mw`, in every scenario. */
   minHours?: number;
   /** `min_hours_cost`? Per hour short. */
   minHoursCost?: number;
@@ -377,12 +381,14 @@ export const CHANGEABLE = {
 
 type FieldOf<Rows> = Rows extends (infer Row)[] ? keyof Row : never;
 
-/** A row of `changes`: another value for one limit or price, in some seasons or stages. Later rows win. */
+/** Another value for one limit or price, in some seasons or stages. Later ones win. Dates and factors are worked out. */
 export interface Change {
   /** `table` */
   table: keyof typeof CHANGEABLE;
   /** `name`? Default: every row of that table. A deficit tier goes by its `area`. */
   name?: string;
+  /** The one row that it holds for, counted from 0, where several go by that name. */
+  index?: number;
   /** `column`, as the field's name. */
   field: string;
   /** `season`? One, or a range such as `11-2`, which wraps. Default: all. */

@@ -3,7 +3,7 @@ import { numbering } from "../common/numbering.js";
 import type { Program, ProgramNode } from "../program/program.js";
 import { buildProcess } from "../scenarios/build.js";
 import type { ScenarioProcess } from "../scenarios/process.js";
-import { periodsOf, type Period } from "./calendar.js";
+import { discountOver, periodsOf, type Period } from "./calendar.js";
 import { checkTerminalCuts, endNotices, horizonOf } from "./horizon.js";
 import { machineNotices, type MachineOptions } from "./machines.js";
 import { buildNoises } from "./noise.js";
@@ -64,7 +64,7 @@ export function translateProcess(
   const nodes = process.nodes.map(({ name, stage, successors }, index): ProgramNode => {
     const risk = successors.length > 0 ? riskOfStage(study.risk, process.nodes[successors[0].node].stage) : undefined;
     const [template, noise] = [templateOf[index], noiseOfNode[index]];
-    return { name, stage, template, noise, successors, discount: study.discount, risk };
+    return { name, stage, template, noise, successors, discount: discountOver(study, periods[stage - 1]), risk };
   });
   const program: Program = {
     name: study.name,

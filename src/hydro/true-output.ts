@@ -2,9 +2,10 @@
  * Replaces the planned output of plants with head data by the best that they truly give from the planned outflow.
  * Volumes and outflows stay as planned, so water still balances; the difference in power is reported, so energy does too.
  */
+import { offeredProductivity } from "./offer-price.js";
 import type { Quantity } from "./quantities.js";
 import { fittedOutputMw } from "./production/planes.js";
-import { dispatchUpTo, netHead, outputAtHeadMw } from "./production/output.js";
+import { dispatchAtHead, dispatchUpTo, netHead, outputAtHeadMw } from "./production/output.js";
 import { plantPhysics } from "./production/physics.js";
 import type { PlantPhysics, ProductionFit } from "./production/types.js";
 import type { StageLayout } from "./stage/build.js";
@@ -22,6 +23,7 @@ interface HeadPlant {
   physics: PlantPhysics;
   share: number;
   maxMw: number;
+  offeredProductivity: number;
   /** Its model in this stage, where it is all one to the river whether water passes the turbines or is spilled. */
   freeFit?: Pick<ProductionFit, "planes" | "maxMw" | "maxFlow">;
 }
@@ -48,11 +50,14 @@ export function trueOutputCorrector(
     const { shares } = layout.context;
     const wanted = plants.map((plant) => wantedMw(plant, shares, operation));
     plants.forEach((plant, index) => splitOutflow(plant, wanted[index], shares, operation));
-    for (const plant of plants) replaceOutput(plant, shares.length, operation);
+    for (const plant of plants) {
+      replaceOutput(plant, shares.length, operation);
+      repriceOffer(plant, shares, operation);
+    }
   };
 }
 
-function headPlant({ system, river, whole }: StageLayout, physics: PlantPhysics, index: number): HeadPlant {
+function headPlant({ system, river, whole, plants }: StageLayout, physics: PlantPhysics, index: number): HeadPlant {
   const [plant, model] = [system.plants[index], whole.plantModels[index]];
   const { tailwaterFrom } = physics.head;
   const site = river.site(plant.reservoir);
@@ -67,6 +72,7 @@ function headPlant({ system, river, whole }: StageLayout, physics: PlantPhysics,
     physics,
     share,
     maxMw: Math.min(available * plant.maxMw, share * physics.maxMw),
+    offeredProductivity: offeredProductivity(plants[index]),
     freeFit: isFree
       ? {
           planes: model.fit.planes.map((plane) => planeOfShare(plane, share)),
@@ -135,4 +141,15 @@ function replaceOutput(head: HeadPlant, blocks: number, operation: Quantities): 
     fitGapMw[area * blocks + block] += plantFitGapMw[entry];
     plantMw[entry] = mw;
   }
+}
+
+/** A lower head gives fewer MWh for the same water. An idle plant is priced as it would run, at full flow. */
+function repriceOffer(head: HeadPlant, shares: number[], operation: Quantities): void {
+  const first = head.plant * shares.length;
+  const meanOf = (values: Float64Array) =>
+    shares.reduce((total, share, block) => total + share * values[first + block], 0);
+  const running = { mw: meanOf(operation.plantMw), flow: meanOf(operation.plantFlow) };
+  const { mw, flow } =
+    running.mw > 0 ? running : dispatchAtHead(head.physics.head, headIn(head, first, operation), head.physics.maxFlow);
+  operation.offerPrice[head.plant] *= mw > 0 ? (head.offeredProductivity * flow) / mw : NaN;
 }

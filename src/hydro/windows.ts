@@ -1,6 +1,6 @@
 /** Where a stage lies in the windows over which deliveries, emissions and energy are added up. */
 import { InputError } from "../common/errors.js";
-import { SEASONS_PER_YEAR } from "./calendar.js";
+import { type Period, SEASONS_PER_YEAR, stepsCovered } from "./calendar.js";
 import type { Contract, EmissionCap, MarketShare, TakeOrPay, Windowed } from "./fuel-system.js";
 import type { StudyContext, WindowPosition } from "./stage/context.js";
 import type { PowerSystem, Study } from "./system.js";
@@ -35,7 +35,11 @@ export function windowLength(
 }
 
 /** By label, for the windows that hold in the stage. */
-export function windowPositions({ study, terminalCuts }: StudyContext, stage: number): Record<string, WindowPosition> {
+export function windowPositions(
+  { study, terminalCuts }: StudyContext,
+  periods: Period[],
+  stage: number,
+): Record<string, WindowPosition> {
   const positions: Record<string, WindowPosition> = {};
   for (const { label, window } of windowsOf(study.system)) {
     if (study.cyclic) checkCycle(study, label, window);
@@ -45,7 +49,10 @@ export function windowPositions({ study, terminalCuts }: StudyContext, stage: nu
     const stagesIn = ((stage - first) % length) + 1;
     const goesOn = study.cyclic || terminalCuts?.stateNames.includes(totalName(label));
     const closes = stagesIn === length || stage === last || (stage === study.stages && !goesOn);
-    positions[label] = { stagesIn, closingShare: closes ? stagesIn / length : undefined };
+    // A window that is simply the whole study asks for its whole amount, however short the study's ends are.
+    const isWholeStudy = window.stages === undefined && window.every === undefined;
+    const share = (isWholeStudy ? stagesIn : stepsCovered(periods, stage - stagesIn + 1, stage)) / length;
+    positions[label] = { stagesIn: Math.min(stagesIn, stage), closingShare: closes ? share : undefined };
   }
   return positions;
 }
@@ -54,7 +61,12 @@ function checkCycle({ step, stages }: Study, label: string, { stages: span, ever
   const seasons = SEASONS_PER_YEAR[step];
   const { first = 1, last = Infinity } = span ?? {};
   const cycleStart = stages - seasons + 1;
-  const repeats = last === Infinity && first <= cycleStart && every !== undefined && seasons % every === 0;
+  const repeats =
+    last === Infinity &&
+    first <= cycleStart &&
+    (first >= 1 || cycleStart > seasons) &&
+    every !== undefined &&
+    seasons % every === 0;
   if (repeats || last < cycleStart) return;
   throw new InputError(
     `The study repeats from stage ${cycleStart}, so the ${label} must end before then, or go on for ever with an ` +

@@ -52,8 +52,8 @@ export class BoundPolicy implements Policy {
   }
 
   /** Cuts of another model of the same stages can only guide a training. */
-  static startFrom(policy: BoundPolicy): { resume: Cuts } | { guide: Cuts } {
-    return policy.#origin.isOutdated ? { guide: policy.#cuts } : { resume: copyPolicy(policy.#cuts) };
+  static startFrom(policy: BoundPolicy): { resume: Cuts } | { guide: { policy: Cuts } } {
+    return policy.#origin.isOutdated ? { guide: { policy: policy.#cuts } } : { resume: copyPolicy(policy.#cuts) };
   }
 
   async simulate(options: SimulateOptions = {}): Promise<Simulation> {

@@ -1,5 +1,5 @@
 import { InputError } from "../common/errors.js";
-import { confidenceInterval } from "../engine/simulation/estimate.js";
+import { confidenceInterval } from "../common/estimate.js";
 import type { Policy as Cuts } from "../engine/policy.js";
 import type { Prepared } from "../engine/prepare/prepare.js";
 import type { SimulatedPath as SolvedPath } from "../engine/results.js";

@@ -4,6 +4,7 @@ import { METHODS } from "../engine/policy.js";
 import { correctionCaveats } from "../engine/correction/fit.js";
 import { train as trainInSession } from "../engine/train.js";
 import type { TrainingOptions } from "../engine/training-options.js";
+import { describeWarmStart } from "../engine/warm-start/warm-start.js";
 import { withSession } from "../parallel/session.js";
 import type { Model } from "../program/modelling.js";
 import {
@@ -41,9 +42,6 @@ const TRAIN_RULES: Rules<TrainOptions> = {
   onProgress: FUNCTION,
 };
 
-const WARM_START =
-  "This was a warm start: the given policy's stages were modelled differently, so its cuts only guided the first paths.";
-
 /** Computes a policy. An abort ends training with the policy as it stands, and the status "interrupted". */
 export async function train<Data>(problem: Model<Data> | Problem, options: TrainOptions = {}): Promise<Training> {
   const subject = subjectOf("train", problem);
@@ -64,7 +62,7 @@ export async function train<Data>(problem: Model<Data> | Problem, options: Train
     caveats: [
       ...program.caveats,
       ...correctionCaveats(result.policy).map(inOptions),
-      ...(training.guide ? [WARM_START] : []),
+      ...(result.warmStart ? [describeWarmStart(result.warmStart)] : []),
     ],
   };
 }

@@ -1,8 +1,9 @@
 /** The answer in plain words. It claims no more than the run showed: only the status "converged" is a proof. */
 import { cardRow, warningList, type Answer, type Card } from "./blocks.js";
 import { describeFirstStage, firstStageTables } from "./first-stage.js";
+import { answersOfHeads } from "./head-answer.js";
 import { markup, type Markup } from "./markup.js";
-import { boundSideOf, objectiveOf, type Run } from "./page/run.js";
+import { boundSideOf, expectedCostOf, objectiveOf, type Run } from "./page/run.js";
 import { rowsOf } from "./page/tables.js";
 import { amount, boundAmount, counted, energy, figure, percent, periodName, phrase, titleOf } from "./page/words.js";
 import { answerOfSchedule, describeSchedule } from "./schedule-answer.js";
@@ -16,9 +17,12 @@ const INFLOW_MODELS: Record<string, string> = {
   lattice: "an inflow lattice fitted to",
 };
 
-export function describeRun({ summary, schedule }: Run): string {
+export function describeRun({ summary, schedule, heads = {} }: Run): string {
   if (schedule) return describeSchedule(schedule);
-  if (!summary) return "";
+  if (!summary) {
+    const { periods, step } = Object.values(heads).at(0)?.calendar ?? {};
+    return periods && step ? `${counted(periods.length, step)} from ${periods[0].start}` : "";
+  }
   const { study, inflows, overrides } = summary;
   const [first, last] = [study?.periods.at(0), study?.periods.at(-1)];
   const name = (start: string) => periodName(Date.parse(start), study?.step);
@@ -38,13 +42,16 @@ export function describeRun({ summary, schedule }: Run): string {
 }
 
 export function answer(run: Run): Markup {
-  const { sentences, cards, warnings, details } = answerOf(run);
-  return markup`<p class="lead">${sentences.filter(Boolean).join(" ")}</p>${cardRow(cards)}${warningList(warnings)}${details}`;
+  const part = ({ sentences, cards, warnings, details }: Answer) =>
+    markup`<p class="lead">${sentences.filter(Boolean).join(" ")}</p>${cardRow(cards)}${warningList(warnings)}${details}`;
+  return markup`${answersOf(run).map(part)}`;
 }
 
-function answerOf(run: Run): Answer {
-  if (run.schedule) return answerOfSchedule(run.schedule);
-  return run.summary ? answerOfRun(run, run.summary) : answerOfTables(run);
+function answersOf(run: Run): Answer[] {
+  if (run.schedule) return [answerOfSchedule(run.schedule, run)];
+  const heads = answersOfHeads(run.heads);
+  if (run.summary) return [answerOfRun(run, run.summary), ...heads];
+  return heads.length > 0 ? heads : [answerOfTables(run)];
 }
 
 function answerOfRun(run: Run, summary: RunSummary): Answer {
@@ -80,9 +87,11 @@ function answerOfTables(run: Run): Answer {
   };
 }
 
-function describeCost(run: Run, { simulation, currency }: RunSummary): string {
-  if (!simulation) return `The policy was not simulated, so its expected ${objectiveOf(run)} is not known.`;
-  const { mean, interval, description } = simulation;
+function describeCost(run: Run, summary: RunSummary): string {
+  const [expected, { currency }] = [expectedCostOf(summary), summary];
+  if (!expected) return `The policy was not simulated, so its expected ${objectiveOf(run)} is not known.`;
+  const { mean, interval, description, isExact } = expected;
+  if (isExact) return `The expected ${objectiveOf(run)} is ${amount(mean, currency)}, over ${description}.`;
   if (!interval) return `The mean ${objectiveOf(run)} over ${description} is ${amount(mean, currency)}.`;
   const margin = amount((interval[1] - interval[0]) / 2, undefined, 2);
   if (margin === "0") return `The ${objectiveOf(run)} is ${amount(mean, currency)} on each of ${description}.`;
@@ -90,6 +99,7 @@ function describeCost(run: Run, { simulation, currency }: RunSummary): string {
 }
 
 function describeProof(run: Run, { bound, status, gap, currency, isRiskAverse, reason, sense }: RunSummary): string {
+  if (status === "rolling") return reason;
   if (bound === null) return "There is no bound to show how far the policy is from the best one.";
   const [limit, side] = [boundAmount(bound, boundSideOf(run), currency), sense === "minimize" ? "below" : "above"];
   const subject = isRiskAverse ? `a risk-adjusted ${objectiveOf(run)}` : `an expected ${objectiveOf(run)}`;
@@ -126,13 +136,13 @@ function deficitCard({ simulation, record }: RunSummary): Card | undefined {
 
 function cardsOf(run: Run, summary: RunSummary): Card[] {
   const { simulation, record, adequacy, bound, currency, isRiskAverse, reason } = summary;
-  const objective = objectiveOf(run);
+  const [objective, expected] = [objectiveOf(run), expectedCostOf(summary)];
   const cards: (Card | undefined | false)[] = [
-    simulation && {
-      label: `${simulation.interval ? "Expected" : "Mean"} ${objective}`,
-      value: amount(simulation.mean, currency),
+    expected && {
+      label: `${expected.interval || expected.isExact ? "Expected" : "Mean"} ${objective}`,
+      value: amount(expected.mean, currency),
       detail: phrase(
-        `Present value, over ${simulation.description}.`,
+        `Present value, over ${expected.description}.`,
         record && `On the record: ${amount(record.mean)}.`,
       ),
     },

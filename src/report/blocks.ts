@@ -29,9 +29,15 @@ export function warningList(warnings: string[]): Markup {
   return markup`${items.length > 0 && markup`<div class="warnings block"><h3>Before you rely on it</h3><ul>${items}</ul></div>`}`;
 }
 
+/** On a phone, a table with more columns shows each row as a list; one with very many does so at any width. */
+const MOST_COLUMNS = { phone: 3, desktop: 14 };
+
 export function table(titles: string[], rows: string[][]): Markup {
-  const body = rows.map((cells) => markup`<tr>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>`);
-  return markup`<div class="scroll"><table><thead><tr>${titles.map((title) => markup`<th>${title}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`;
+  const body = rows.map(
+    (cells) => markup`<tr>${cells.map((cell, place) => markup`<td data-title="${titles[place]}">${cell}</td>`)}</tr>`,
+  );
+  const layout = titles.length > MOST_COLUMNS.desktop ? "listed" : titles.length > MOST_COLUMNS.phone ? "broad" : "";
+  return markup`<div class="scroll"><table class="${layout}"><thead><tr>${titles.map((title) => markup`<th>${title}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
 export function foldedTable(heading: string, titles: string[], rows: string[][]): Markup {

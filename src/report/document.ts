@@ -1,7 +1,8 @@
 /** The whole page: its words as HTML, which need no script, and its data and code for the charts. */
 import { createHash } from "node:crypto";
 import { answer, describeRun } from "./answer.js";
-import { comparison } from "./comparison.js";
+import { comparisonOpening } from "./comparison/opening.js";
+import type { Comparison } from "./comparison/tables.js";
 import { markup, Markup } from "./markup.js";
 import type { Run } from "./page/run.js";
 import { libraryScripts, pageImportMap, START_SCRIPT } from "./scripts.js";
@@ -13,8 +14,8 @@ function securityPolicy(scripts: string[]): string {
   return `default-src 'none'; script-src data: ${hashes.join(" ")}; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'`;
 }
 
-/** One run, or two side by side. */
-export function reportDocument(runs: [Run] | [Run, Run]): string {
+/** One run, or several with their comparison. */
+export function reportDocument(runs: Run[], comparison?: Comparison): string {
   const libraries = libraryScripts();
   const importMap = pageImportMap();
   // With no "<" in it, no name can end the script element.
@@ -34,11 +35,11 @@ export function reportDocument(runs: [Run] | [Run, Run]): string {
 <header>
 <p class="brand">Forebay report</p>
 <h1>${title}</h1>
-<p>${runs.length === 1 ? describeRun(runs[0]) : `${runs[0].label} beside ${runs[1].label}`}</p>
+<p>${runs.length === 1 ? describeRun(runs[0]) : `${runs[0].label} beside ${new Intl.ListFormat("en").format(runs.slice(1).map(({ label }) => label))}`}</p>
 </header>
 <nav><div><a href="#answer">The answer</a></div></nav>
 <main>
-<section id="answer">${runs.length === 1 ? answer(runs[0]) : comparison(runs)}</section>
+<section id="answer">${comparison ? comparisonOpening(runs, comparison) : answer(runs[0])}</section>
 <noscript><p>The charts need JavaScript. Open this file in a web browser.</p></noscript>
 </main>
 <footer>The figures behind these charts are in the CSV tables of the results folder. Drawn with Observable Plot and D3.</footer>

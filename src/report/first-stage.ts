@@ -2,6 +2,7 @@
 import { sum } from "simple-statistics";
 import { foldedTable } from "./blocks.js";
 import { markup, type Markup } from "./markup.js";
+import { fullnessOf, passesOn } from "./page/run.js";
 import { figure, moneyUnit, periodName, rounded } from "./page/words.js";
 import type { RunSummary } from "./summary.js";
 
@@ -27,55 +28,91 @@ export function firstStageTables(summary: RunSummary): Markup | undefined {
   const values = variables.toSorted((a, b) => Number(a.value === 0) - Number(b.value === 0));
   return markup`<h2 class="later">Decisions for ${stageName(summary)}</h2>
 ${isRandom && markup`<p class="about">Stage 1 has several outcomes, and its decisions depend on which comes. These are their means.</p>`}
-<div class="grid">
 <div class="stack">${areaTable(summary)}${reservoirTable(summary)}${foldedTable(
     "Variables",
     ["Name", "Value"],
     values.map(({ name, value }) => [name, figure(value, 6)]),
   )}</div>
-<div class="stack">${unitTable("Hydro plants, by output", units.filter(isHydro))}${unitTable(
+<div class="grid">${unitTable("Hydro plants, by output", units.filter(isHydro), summary)}${unitTable(
     "Other units, by output",
     units.filter((unit) => !isHydro(unit)),
-  )}</div>
-</div>`;
+    summary,
+  )}</div>`;
 }
 
-function unitTable(heading: string, units: { name: string; kind: string; mw: number }[]): Markup {
+type Unit = NonNullable<NonNullable<RunSummary["firstStage"]>["units"]>[number];
+
+function unitTable(heading: string, units: Unit[], { currency }: RunSummary): Markup {
+  const hasOffers = units.some(({ offerPrice }) => offerPrice !== undefined);
   const rows = units
     .toSorted((a, b) => b.mw - a.mw)
-    .map(({ name, kind, mw }) => [kind === "pump" ? `${name} (pumping)` : name, rounded(mw)]);
-  return foldedTable(heading, ["Name", "Power (MW)"], rows);
+    .map(({ name, kind, mw, offerPrice = null }) => [
+      kind === "pump" ? `${name} (pumping)` : name,
+      rounded(mw),
+      ...(hasOffers ? [optional(offerPrice)] : []),
+    ]);
+  return foldedTable(
+    heading,
+    ["Name", "Power (MW)", ...(hasOffers ? [`Offer price (${moneyUnit(currency)}/MWh)`] : [])],
+    rows,
+  );
 }
 
 function reservoirTable({ firstStage, study, currency }: RunSummary): Markup {
   const decisions = new Map(firstStage?.reservoirs?.map((decision) => [decision.name, decision]));
   const bySize = study?.reservoirs.toSorted((a, b) => b.max[0] - b.min[0] - (a.max[0] - a.min[0])) ?? [];
-  const rows = bySize.flatMap(({ name, volumeUnit, flowUnit }) => {
+  const rows = bySize.flatMap((reservoir) => {
+    const { name, volumeUnit, flowUnit, stores } = reservoir;
     const decision = decisions.get(name);
     if (!decision) return [];
     const { turbined, spill, storage, waterValuePerMwh } = decision;
-    const flows = [turbined, spill].map((flow) => `${rounded(flow)}\u00a0${flowUnit}`);
-    return [[name, ...flows, `${rounded(storage)}\u00a0${volumeUnit}`, optional(waterValuePerMwh)]];
+    const flows = (passesOn(study, name) ? [turbined, spill, 0] : [turbined, 0, spill]).map(
+      (flow) => `${rounded(flow)}\u00a0${flowUnit}`,
+    );
+    const end = stores
+      ? `${rounded(fullnessOf(reservoir).percentOf(storage))}% (${rounded(storage)}\u00a0${volumeUnit})`
+      : "Run of river";
+    return [[name, ...flows, end, optional(waterValuePerMwh)]];
   });
-  return foldedTable(
-    "Reservoirs, by size",
-    ["Name", "Turbine", "Spill", "End at", `Water value (${moneyUnit(currency)}/MWh)`],
-    rows,
-  );
-}
-
-function areaTable({ firstStage, currency }: RunSummary): Markup {
-  const rows = (firstStage?.areas ?? []).map(({ name, demandMw, hydroMw, thermalMw, deficitMw, marginalCost }) => [
-    name,
-    ...[demandMw, hydroMw, thermalMw, deficitMw, marginalCost].map(optional),
-  ]);
   const titles = [
     "Name",
-    "Demand (MW)",
-    "Hydro (MW)",
-    "Thermal (MW)",
-    "Deficit (MW)",
-    `Marginal cost (${moneyUnit(currency)}/MWh)`,
+    "Turbined",
+    "Passed on to plants below",
+    "Spilled",
+    "Full at the end",
+    `Water value (${moneyUnit(currency)}/MWh)`,
   ];
-  return foldedTable("Areas", titles, rows);
+  return foldedTable("Reservoirs, by size", titles, rows);
+}
+
+/** Its columns of supply add up to the demand. What is left over is the planes' excess over the plants' true output. */
+function areaTable({ firstStage, currency }: RunSummary): Markup {
+  const areas = (firstStage?.areas ?? []).map((area) => {
+    const { demandMw, hydroMw, thermalMw, renewableMw = 0, pumpingMw = 0, deficitMw } = area;
+    const rest = demandMw - hydroMw - thermalMw - renewableMw + pumpingMw - deficitMw;
+    const { netImportMw = rest } = area;
+    const supply = {
+      Hydro: hydroMw,
+      Thermal: thermalMw,
+      "Wind and solar": renewableMw,
+      "Net import": netImportMw,
+      Pumping: -pumpingMw,
+    };
+    return {
+      ...area,
+      supply: Object.entries({ ...supply, Deficit: deficitMw, "Hydro planned beyond true output": rest - netImportMw }),
+    };
+  });
+  const isShown = ([source]: [string, number], place: number) =>
+    ["Hydro", "Thermal", "Deficit"].includes(source) || areas.some(({ supply }) => rounded(supply[place][1]) !== "0");
+  const rows = areas.map(({ name, demandMw, supply, marginalCost }) => [
+    name,
+    ...[demandMw, ...supply.filter(isShown).map(([, mw]) => mw), marginalCost].map(optional),
+  ]);
+  const sources =
+    areas
+      .at(0)
+      ?.supply.filter(isShown)
+      .map(([source]) => `${source} (MW)`) ?? [];
+  return foldedTable("Areas", ["Name", "Demand (MW)", ...sources, `Marginal cost (${moneyUnit(currency)}/MWh)`], rows);
 }

@@ -1,3 +1,11 @@
+/** A table's rows as lists, each cell under its column's title. */
+const listed = (table: string) => `
+${table} thead { display: none; }
+${table} tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(92px, 1fr)); gap: 2px 10px; padding: 6px 0; border-bottom: 1px solid var(--line); }
+${table} td { padding: 0; border: 0; text-align: left; }
+${table} td:first-child { grid-column: 1 / -1; font-weight: 600; }
+${table} td + td::before { content: attr(data-title); display: block; color: var(--soft); font-size: 11.5px; }`;
+
 export const STYLE = `
 :root { --ink: #1c2b36; --soft: #5a6b78; --line: #dde4e9; --wash: #f4f7f9; --water: #1f6f9f; --warn: #a8620a; }
 * { box-sizing: border-box; }
@@ -35,6 +43,7 @@ footer { padding-block: 20px 40px; font-size: 13px; }
 .sides .later { font-size: 20px; }
 .wide { grid-column: 1 / -1; }
 .warnings { border-left: 3px solid var(--warn); background: #fdf8f0; padding: 12px 18px; }
+.warnings + .lead, .grid + .lead { margin-top: 30px; }
 .warnings ul { margin: 0; padding-left: 18px; font-size: 14px; }
 .run { color: var(--water); font-size: 13px; font-weight: 600; margin: 0; }
 figure { margin: 0; min-width: 0; }
@@ -67,13 +76,16 @@ summary { color: var(--water); cursor: pointer; font-size: 13.5px; margin: 6px 0
 .search li { padding: 4px 10px; }
 .search [role=option]:hover, .search [aria-selected=true] { background: #e3eef5; }
 @media screen and (max-width: 760px) { .grid { grid-template-columns: minmax(0, 1fr); } h1 { font-size: 28px; } }
+${listed(".listed")}
+@media screen and (max-width: 560px) { ${listed(".broad")} td { overflow-wrap: anywhere; } }
 @page { margin: 14mm; }
 @media print {
   body { zoom: .68; }
   header, main, footer { padding-inline: 0; }
   header { padding-top: 0; }
-  nav, .picker, details:not([open]) { display: none; }
-  section, figure, tr, .cards, .block { break-inside: avoid; }
+  nav, .picker, summary { display: none; }
+  details::details-content { content-visibility: visible; }
+  figure, tr, .cards { break-inside: avoid; }
   h2, h3, .heading, .about { break-after: avoid; }
   .scroll { overflow: visible; }
   .scroll svg { min-width: 0 !important; max-height: 1150px; }

@@ -1,7 +1,7 @@
 /** The part of summary.json that the report shows, checked so that a damaged file is named and not drawn. */
 import { z } from "zod";
 import { InputError } from "../common/errors.js";
-import { SUMMARY_FORMAT, type Summary } from "../formats/results/summary.js";
+import { type HeadStudy, SUMMARY_FORMAT, type Summary } from "../formats/results/summary.js";
 
 const [text, number] = [z.string(), z.number()];
 const texts = z.array(text);
@@ -20,7 +20,7 @@ const simulation = z.object({
 
 const study = z.object({
   step: text,
-  periods: listOf({ start: z.iso.date() }),
+  periods: listOf({ start: z.iso.date(), days: number.optional() }),
   areas: texts,
   reservoirs: listOf({
     name: text,
@@ -36,7 +36,8 @@ const study = z.object({
     ruleMax: z.array(number.nullable()).optional(),
   }),
   plants: listOf({ name: text, reservoir: text, dischargesTo: text.optional(), maxMw: number.nullable() }),
-  thermals: listOf({ name: text }),
+  thermals: listOf({ name: text, maxMw: number.nullable(), cost: number }),
+  links: listOf({ name: text, maxMw: number.nullable() }),
   pumps: listOf({ from: text.optional(), to: text }),
   canals: listOf({ from: text, to: text.optional() }),
 });
@@ -55,11 +56,13 @@ const firstStage = z.object({
     demandMw: number,
     hydroMw: number,
     thermalMw: number,
-
+    renewableMw: number.optional(),
+    netImportMw: number.optional(),
+    pumpingMw: number.optional(),
     deficitMw: number,
     marginalCost: number.nullable(),
   }).optional(),
-  units: listOf({ kind: text, name: text, mw: number }).optional(),
+  units: listOf({ kind: text, name: text, mw: number, offerPrice: number.nullable().optional() }).optional(),
   variables: listOf({ name: text, value: number }).optional(),
 });
 
@@ -83,7 +86,14 @@ const runSummary = z.object({
   files: texts,
   simulation: simulation.optional(),
   record: simulation.optional(),
-  measures: z.object({ notes: texts.optional(), rp: number.nullable() }).optional(),
+  measures: z
+    .object({
+      notes: texts.optional(),
+      rp: number.nullable(),
+      ess: number.nullable().optional(),
+      intervals: z.object({ ess: z.object({ low: number, high: number, count: number }).optional() }).optional(),
+    })
+    .optional(),
   adequacy: z.object({ unservedMwh: number, lossOfLoadHours: number, caveats: texts.optional() }).optional(),
   inflows: z.object({ model: text, years: number }).optional(),
   study: study.optional(),
@@ -114,6 +124,34 @@ const scheduleSummary = z.object({
 });
 
 export type ScheduleSummary = z.infer<typeof scheduleSummary>;
+
+const headStudy = z.object({
+  name: text,
+  currency: text.optional(),
+  calendar: study.pick({ step: true, periods: true }),
+  volumeUnits: z.array(z.tuple([text, text])),
+  caveats: texts,
+});
+const plan = headStudy.extend({ objective: number, status: text, iterations: number });
+const policy = z.object({ simulation: z.object({ mean: number, count: number }) });
+
+const HEAD_SCHEMAS = {
+  compare: headStudy.extend({
+    constant: policy,
+    piecewise: policy,
+    difference: z.object({ mean: number, interval: z.tuple([number, number]).nullable() }),
+  }),
+  nonlinear: plan.extend({ linearObjective: number }),
+  coordinate: plan.extend({
+    curveError: number,
+    comparison: z.object({ description: text, multiblock: number, policy: number.optional() }).optional(),
+  }),
+} satisfies Record<HeadStudy, z.ZodType>;
+
+export type HeadResults = { [Kind in HeadStudy]?: z.infer<(typeof HEAD_SCHEMAS)[Kind]> };
+
+export const checkHeadResult = (kind: HeadStudy, json: unknown, file: string) =>
+  check<unknown>(HEAD_SCHEMAS[kind], json, file);
 
 export const REWRITE = "Restore the file, or run the command that wrote it again.";
 

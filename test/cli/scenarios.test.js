@@ -50,7 +50,7 @@ test("synthetic series depend on the seed alone, and can be read as a file of se
   const at = await smallCase();
   const draw = async (out, seed) => {
     await forebay("inflows", at("case"), "--set", "inflows.model=par", "--series", 3, "--seed", seed, "--out", at(out));
-    return readSeriesFile(at(out, "synthetic.csv"), ["Lake"], 6).paths;
+    return readSeriesFile(at(out, "synthetic.csv"), ["Lake"], { stages: 6 }).paths;
   };
   const [first, again, other] = await Promise.all([draw("first", 1), draw("again", 1), draw("other", 2)]);
   expect(first.map(({ values }) => values[0][0])).toEqual([12, 12, 12]);

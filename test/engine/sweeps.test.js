@@ -101,17 +101,6 @@ test("a user's rule stops at the very iteration that it names", async () => {
   expect((await trainProgram(long, { stopWhen: ({ iteration }) => iteration === 23 })).iterations).toBe(23);
 });
 
-test("a guide's cuts never enter the bound, though they were made for dearer fuel", async () => {
-  const { policy: guide } = await trainProgram(reservoir({ price: (stage) => 5000 * stage }));
-  for (const method of ["sddp", "benders"]) await expectOptimum(reservoir(), 25000 / 3, { method, guide });
-  const [cold, warm] = await Promise.all(
-    [undefined, (await trainProgram(reservoir())).policy].map((one) =>
-      trainProgram(reservoir(), { guide: one, iterations: 0 }),
-    ),
-  );
-  expect(warm.bound).toBeGreaterThan(cold.bound);
-});
-
 test("millions of tiny nodes go to SDDP, whose default rule says how far things have settled", async () => {
   // Every outcome is short of the demand and the price never changes, so each stage costs 50 × (150 − 35).
   const inflows = [0, 10, 20, 30, 40, 50, 60, 70];

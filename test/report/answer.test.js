@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { answer } from "../../dist/src/report/answer.js";
-import { comparison } from "../../dist/src/report/comparison.js";
 
 const simulation = {
   description: "100 sampled paths",
@@ -54,18 +53,4 @@ test("what is missing is said to be missing, and failures and caveats are shown"
   const words = wordsOf({ simulation: undefined, bound: null, failures: ["It broke."], caveats: ["A sample."] });
   for (const part of ["cost is not known", "There is no bound", "It broke.", "A sample."])
     expect(words).toContain(part);
-});
-
-test("a comparison says whether the difference stands out from sampling error", () => {
-  const against = (mean) => {
-    const other = runOf({ simulation: { ...simulation, mean, interval: [mean - 1e5, mean + 1e5] } }, "dry");
-    return comparison([runOf({}), other]).source;
-  };
-  expect(against(2.05e6)).toContain("50,000 EUR higher in dry than in base. Their 95% intervals overlap");
-  expect(against(1.5e6)).toContain("500,000 EUR lower in dry than in base. Their 95% intervals do not overlap");
-});
-
-test("unlike things are not subtracted", () => {
-  expect(comparison([runOf({}), runOf({ currency: "BRL" })]).source).not.toContain("Difference");
-  expect(comparison([runOf({}), runOf({ isRiskAverse: true })]).source).toContain("not comparable");
 });

@@ -42,7 +42,7 @@ describeInChromium("the report page", (open) => {
     ]);
     expect((await tooltipAt(figureOf(page, "Storage in"), 0.68)).slice(0, 2)).toEqual([
       "End of Feb 2030",
-      "Mean: 5 GWh",
+      "Mean: 25% (5 GWh)",
     ]);
     expect(await tooltipAt(figureOf(page, "Marginal cost in"), 0.5)).toContain("Mean: 500 EUR/MWh");
     expect(await figureOf(page, "Storage in").textContent()).toContain("Rule curve");

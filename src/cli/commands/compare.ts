@@ -7,7 +7,7 @@ import {
 } from "../../jobs/production/compare.js";
 import { InputError } from "../../common/errors.js";
 import { jsonOption, outOption, wholeNumber } from "../options.js";
-import { formatMoney, formatNumber, printResult, type Line } from "../print.js";
+import { formatMoney, formatNumber, printResult, savedLine, type Line } from "../print.js";
 import { withProgress } from "../progress.js";
 import { addTrainingFlags, trainingOptionsOf, type TrainingFlags } from "../training-flags.js";
 
@@ -32,7 +32,7 @@ export function register(forebay: Command): void {
           onPath: (done, count) => show(() => `Simulated ${done} of ${count} paths`),
         }),
       );
-      printResult(comparison, flags.json, [...comparisonLines(comparison), ["Saved in", flags.out]]);
+      printResult(comparison, flags.json, [...comparisonLines(comparison), savedLine(flags.out)]);
     });
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { CoordinationOptions, CoordinationSummary } from "../../jobs/solvers/coordinate.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
-import { formatMoney, formatNumber, formatPercent, printResult, type Line } from "../print.js";
+import { formatMoney, formatNumber, formatPercent, printResult, savedLine, type Line } from "../print.js";
 import { ProgressLine } from "../progress.js";
 import { addSessionFlags } from "../training-flags.js";
 
@@ -39,7 +39,7 @@ export function register(forebay: Command): void {
         ["Curve error", `${formatPercent(curveError, 3)} of the demand at most, at this solution`],
         ["Stopped", `${status}, after ${iterations} rounds and ${seconds.toFixed(1)} s`],
         ...comparisonLines(summary),
-        ["Saved in", flags.out],
+        savedLine(flags.out),
       ]);
     });
 }

@@ -10,6 +10,9 @@ function collectState(text: string, earlier: Record<string, number> = {}): Recor
   return { ...earlier, [text.slice(0, split).trim()]: finiteNumber(text.slice(split + 1)) };
 }
 
+const stageOrDate = (text: string) =>
+  /^\d{4}-\d\d-\d\d$/.test(text) && Date.parse(text) ? text : wholeNumber(1)(text);
+
 export function register(forebay: Command): void {
   const command = forebay
     .command("export")
@@ -17,7 +20,7 @@ export function register(forebay: Command): void {
     .argument("<input>", INPUT_HELP)
     .requiredOption("--out <file>", "its ending decides: .sof.json, .sof.json.gz, .lp, .mps, or .json for cuts")
     .option("--policy <dir>", "the policy whose cuts are written, alone or into one stage")
-    .option("--stage <n>", "write this stage, and not the extensive form", wholeNumber(1))
+    .option("--stage <n>", "write this stage, or the one that holds this date, and not the extensive form", stageOrDate)
     .addOption(new Option("--node <name>", "the same, where a stage has several nodes").conflicts("stage"))
     .option("--outcome <n>", "which of that stage's outcomes (default: 1)", wholeNumber(1))
     .option("--state <name=value>", "a state that enters that stage; repeatable", collectState);

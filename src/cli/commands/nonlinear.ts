@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { NONLINEAR_METHODS, solveNonlinear, type NonlinearOptions } from "../../jobs/solvers/nonlinear.js";
 import { fraction, jsonOption, outOption, positiveNumber, seedOption, setOption, wholeNumber } from "../options.js";
-import { formatMoney, formatNumber, printResult, type Line } from "../print.js";
+import { formatMoney, formatNumber, printResult, savedLine, type Line } from "../print.js";
 import { ProgressLine } from "../progress.js";
 import { addSessionFlags } from "../training-flags.js";
 
@@ -45,7 +45,7 @@ export function register(forebay: Command): void {
         ["Largest residual", missed],
         ["Stopped", status],
         ["Work", `${method}, ${iterations} rounds, ${seconds.toFixed(1)} s`],
-        ["Saved in", flags.out],
+        savedLine(flags.out),
       ]);
     });
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { rollHorizon, type RollingOptions } from "../../jobs/rolling/rolling.js";
 import { jsonOption, outOption, wholeNumber } from "../options.js";
-import { formatMoney, type Line, printResult } from "../print.js";
+import { formatMoney, type Line, printResult, savedLine } from "../print.js";
 import { withProgress } from "../progress.js";
 import { addTrainingFlags, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
 
@@ -32,7 +32,7 @@ export function register(forebay: Command): void {
         ...result.paths.map(({ name, cost }): Line => [`Cost of ${name}`, formatMoney(cost, result.currency)]),
         ["Plans", `${result.windows} windows of up to ${result.window} stages, ${result.apply} applied from each`],
         ...result.caveats.map((caveat): Line => ["Note", caveat]),
-        ["Saved in", flags.out],
+        savedLine(flags.out),
       ]);
     });
 }

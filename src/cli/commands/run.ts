@@ -1,12 +1,16 @@
 import type { Command } from "commander";
 import type { MeasureKey } from "../../engine/measures/measures.js";
 import { runInput, type RunSummary } from "../../jobs/simulation/run.js";
-import { outOption, resumeOption, wholeNumber } from "../options.js";
+import { outOption, resumeOption, warmStartOption, wholeNumber } from "../options.js";
 import { type Line, trainingLines } from "../print.js";
+import { withProgress } from "../progress.js";
 import { addResultFlags, outcomeLines, runAndPrint } from "../result-lines.js";
 import { trueProblemLines } from "../sample-lines.js";
 import { addTrainingFlags, INPUT_HELP, type TrainingFlags, trainingOptionsOf } from "../training-flags.js";
+import { printVariants } from "../variant-lines.js";
 import { measureLines } from "./measures.js";
+
+type RunFlags = TrainingFlags & { out: string; variants?: boolean; json?: boolean };
 
 /** The other measures are in measures.csv. */
 const HEADLINES: MeasureKey[] = ["evpi", "vss", "vsp"];
@@ -19,11 +23,16 @@ export function register(forebay: Command): void {
     .addOption(outOption());
   addTrainingFlags(command)
     .addOption(resumeOption())
+    .addOption(warmStartOption())
+    .option("--variants", "run the case and each variant of its changes table, on the same paths")
     .option("--simulations <n>", "paths to sample; 0 skips simulation (default: 100 to 1,000, by size)", wholeNumber(0))
     .option("--no-measures", "skip EVPI, VSS and the values behind them");
-  addResultFlags(command).action((input: string, flags: TrainingFlags & { out: string; json?: boolean }) =>
-    runAndPrint(flags, (hooks) => runInput(input, { ...trainingOptionsOf(flags), ...hooks }), linesOf),
-  );
+  addResultFlags(command).action(async (input: string, flags: RunFlags) => {
+    if (!flags.variants)
+      return runAndPrint(flags, (hooks) => runInput(input, { ...trainingOptionsOf(flags), ...hooks }), linesOf);
+    const { runVariants } = await import("../../jobs/simulation/variants.js");
+    printVariants(await withProgress((hooks) => runVariants(input, { ...trainingOptionsOf(flags), ...hooks })), flags);
+  });
 }
 
 function linesOf(summary: RunSummary): Line[] {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { trainInput } from "../../jobs/training/train.js";
-import { jsonOption, outOption, resumeOption } from "../options.js";
+import { jsonOption, outOption, resumeOption, warmStartOption } from "../options.js";
 import { printResult, trainingLines } from "../print.js";
 import { withProgress } from "../progress.js";
 import { trueProblemLines } from "../sample-lines.js";
@@ -14,6 +14,7 @@ export function register(forebay: Command): void {
     .addOption(outOption());
   addTrainingFlags(command)
     .addOption(resumeOption())
+    .addOption(warmStartOption())
     .addOption(jsonOption())
     .action(async (input: string, flags: TrainingFlags & { out: string; json?: boolean }) => {
       const summary = await withProgress((hooks) => trainInput(input, { ...trainingOptionsOf(flags), ...hooks }));

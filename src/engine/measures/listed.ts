@@ -30,7 +30,7 @@ export async function measureListed(measuring: Measuring, plans: MeanPlans): Pro
   const notes = optimum.isExact
     ? []
     : [
-        `The optimum is only known to lie between ${sign * optimum.bound} and ${sign * optimum.loss}. RP is the value of the best ` +
+        `The optimum is only known to lie between ${sign * optimum.bound} and ${sign * optimum.loss}. What stands for it (RP) is the value of the best ` +
           "policy found, so EVPI may be overstated and VSS understated by that gap.",
       ];
   let eev: Finding = replanning;
@@ -98,7 +98,9 @@ async function solveAfterPlans(measuring: Measuring, first: Planned, notes: stri
     const { loss, isExact } = await measuring.withSession(program, (session) => solveClosely(measuring, session));
     if (!Number.isFinite(loss)) return "No way to go on from the mean-value plan was found within the budget of work.";
     if (!isExact)
-      notes.push("EEV is the value of the best decisions found after the mean-value plan, so VSS may be overstated.");
+      notes.push(
+        "The result of the mean-value plan (EEV) is that of the best decisions found after it, so VSS may be overstated.",
+      );
     return loss;
   } catch (error) {
     if (error instanceof InfeasibleError) return INFEASIBLE_PLAN;

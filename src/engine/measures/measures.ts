@@ -1,7 +1,7 @@
 /** What uncertainty costs, and what planning for it gains. docs/measures.md defines each measure. */
 import { mean } from "simple-statistics";
 import { largestMagnitude } from "../../common/arrays.js";
-import { confidenceInterval, estimateOf } from "../simulation/estimate.js";
+import { confidenceInterval, estimateOf } from "../../common/estimate.js";
 import { START } from "../prepare/graph.js";
 import { measureRisk } from "../cuts/risk.js";
 import type { Session } from "../session.js";
@@ -80,7 +80,7 @@ export async function measure(
   const findings = await (workload.isListed ? measureListed : measureSampled)(measuring, plans);
   if (workload.isListed && prepared.graph.isRiskAverse) {
     findings.notes.push(
-      "Scenarios are weighed by the nested risk measure in every measure but ESS, which is a plain mean.",
+      "Scenarios are weighed by the nested risk measure in every measure but the policy's own value (ESS), which is a plain mean.",
     );
   }
   options.onForeseen?.(foreseenOf(measuring, findings));

@@ -29,12 +29,14 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
       : ((await follow(measuring, stream, paths.policy)) ?? DEAD_END);
   if (prepared.graph.isRiskAverse) {
     const rp = trained.bound === null ? "Training gave no bound." : sign * trained.bound;
-    const notes = ["RP is the proven bound on the risk-adjusted optimum, and ESS is the policy's plain mean."];
+    const notes = [
+      "The risk-adjusted optimum (RP) is given by its proven bound, and the policy's own value (ESS) is a plain mean.",
+    ];
     return { rp, ess, ws: UNDER_RISK, eev: UNDER_RISK, replanning: UNDER_RISK, isOptimal: false, notes };
   }
   const notes = [
-    "These are estimates from sampled paths, with 95% intervals. RP is the policy's simulated value: the optimum lies " +
-      "between that and the bound, and EVPI is overstated by as much as the policy falls short of it.",
+    "These are estimates from sampled paths, with 95% intervals. The policy's simulated value stands in for the optimum " +
+      "(RP), which lies between that and the bound, so EVPI is overstated by as much as the policy falls short of it.",
   ];
   const onSome = async (
     count: number,
@@ -66,7 +68,9 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
       "After the mean-value plan's first stage, the policy finds some sampled path infeasible.",
   );
   if (layers.length > 2 && typeof eev !== "string")
-    notes.push("EEV follows the trained policy after stage 1, so an estimate of VSS can fall below 0.");
+    notes.push(
+      "The plan made on mean inflows (EEV) decides stage 1 only, and the policy the rest, so an estimate of VSS can fall below 0.",
+    );
 
   let replanning: Finding = TOO_DEAR;
   if (paths.replanning > 0) {

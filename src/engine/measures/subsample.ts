@@ -6,7 +6,7 @@
 import { mean, sampleVariance, sum } from "simple-statistics";
 import { indicesUpTo } from "../../common/arrays.js";
 import type { Random } from "../../common/random.js";
-import type { Estimate } from "../results.js";
+import type { Estimate } from "../../common/estimate.js";
 
 const DRAWS_PER_STRATUM = 2;
 /** A path's claim to be drawn is its loss above the least, plus this share of the mean claim. */

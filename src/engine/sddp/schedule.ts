@@ -102,7 +102,8 @@ function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: numb
   const isPooled = settings.poolsStates && !isSmallTree(prepared);
   const haste = isWide || isPooled ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
   const added = haste * GROUPS.factor * done ** GROUPS.power;
-  const count = GROUPS.first + Math.round(isPooled ? Math.min(added, done / POOLED_ITERATIONS_PER_GROUP - 0.5) : added);
+  const due = GROUPS.first + Math.round(isPooled ? Math.min(added, done / POOLED_ITERATIONS_PER_GROUP - 0.5) : added);
+  const count = Math.max(due, settings.fewestGroups ?? 0);
   return settings.groupsOutcomes && count * Math.SQRT2 < mostOutcomes(prepared) ? count : Infinity;
 }
 

@@ -1,8 +1,7 @@
 /** What the history of SDDP shows, without a solve: the policy's likely cost, and how far things still move. */
 import type { IterationRecord } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
-import type { Estimate } from "../results.js";
-import { confidenceInterval, estimateOf } from "../simulation/estimate.js";
+import { type Estimate, confidenceInterval, estimateOf } from "../../common/estimate.js";
 import { withoutLuck } from "../simulation/luck.js";
 import { relativeGap } from "../verdict.js";
 

@@ -1,10 +1,10 @@
 import { type PathStep, stageCountOf } from "../../program/program.js";
 import { NO_CORRECTION } from "../correction/correction.js";
 import type { CutView } from "../cuts/cut-log.js";
-import { RunningEstimate } from "./estimate.js";
+import { type Estimate, RunningEstimate } from "../../common/estimate.js";
 import { type Policy, requireSameShape } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
-import type { Estimate, SimulatedPath } from "../results.js";
+import type { SimulatedPath } from "../results.js";
 import type { Session } from "../session.js";
 import { type PathBatch, pathsOf, readRecord, recordSize } from "./simulation-task.js";
 

@@ -1,13 +1,12 @@
 /** Checks that a row's limits and prices fit together, both as its table gives them and as `changes` leave them. */
-import type { Span } from "../../hydro/system.js";
-import { seasonOfStage } from "../../scenarios/record.js";
+import type { Period } from "../../hydro/calendar.js";
+import { covers } from "../../hydro/changes.js";
 import { quoted } from "../tables/grid.js";
-import type { LocatedChange } from "./changes.js";
-import type { StudyCalendar } from "./demand.js";
-import { groupBy } from "./names.js";
+import type { LocatedChange } from "./dated-changes.js";
 import type { CaseReader } from "./reader.js";
 import type { CaseTableSpec, TableName } from "./table-specs.js";
 
+type When = Pick<Period, "stage" | "season">;
 type Values = Readonly<Record<string, unknown>> & { row: number };
 
 /** One row of a table, with the changes that name it or all rows, in their order. */
@@ -17,16 +16,8 @@ interface Subject {
   changes: LocatedChange[];
 }
 
-function covers(span: Span | undefined, value: number): boolean {
-  if (!span) return true;
-  return span.first <= span.last
-    ? value >= span.first && value <= span.last
-    : value >= span.first || value <= span.last;
-}
-
 /** The change that holds in a stage, by column. */
-function changesAt(changes: LocatedChange[], stage: number, calendar: StudyCalendar): Map<string, LocatedChange> {
-  const season = seasonOfStage(stage, calendar.firstSeason, calendar.seasonsPerYear);
+function changesAt(changes: LocatedChange[], { stage, season }: When): Map<string, LocatedChange> {
   const holding = changes.filter(({ change }) => covers(change.stages, stage) && covers(change.seasons, season));
   return new Map(holding.map((located) => [located.column, located]));
 }
@@ -47,13 +38,13 @@ function checkOrder(
   reader: CaseReader,
   subject: Subject,
   order: NonNullable<CaseTableSpec["ordered"]>[number],
-  calendar: StudyCalendar | undefined,
+  periods: When[] | undefined,
 ): void {
   const { table, values } = subject;
   const [low, high, price] = order;
   const changes = subject.changes.filter(({ column }) => order.includes(column));
-  for (let stage = 1; stage <= (calendar && changes.length > 0 ? calendar.stages : 1); stage++) {
-    const holding = calendar && changes.length > 0 ? changesAt(changes, stage, calendar) : undefined;
+  for (const period of periods && changes.length > 0 ? periods : [undefined]) {
+    const holding = period && changesAt(changes, period);
     const valueOf = (column: string) => (holding?.get(column)?.change.value ?? values[column]) as number;
     if (!(valueOf(low) > valueOf(high)) || (price && valueOf(price) !== undefined)) continue;
     const fact = `${low} (${valueOf(low)}) is above ${high} (${valueOf(high)})`;
@@ -62,15 +53,15 @@ function checkOrder(
     if (!cause) return reader.table(table).complain(values.row, low, `${fact}. ${mend}`);
     return reader
       .table("changes")
-      .complain(cause.row, "value", `In stage ${stage}, for ${quoted(String(values.name))}, ${fact}. ${mend}`);
+      .complain(cause.row, "value", `In stage ${period?.stage}, for ${quoted(String(values.name))}, ${fact}. ${mend}`);
   }
 }
 
 /** A reservoir's first and last volumes, against the limits that it has then. */
-function checkEnds(reader: CaseReader, { values, changes }: Subject, calendar: StudyCalendar | undefined): void {
+function checkEnds(reader: CaseReader, { values, changes }: Subject, periods: When[] | undefined): void {
   const { complain, file } = reader.table("reservoirs");
   const { row, initial, final, final_max: finalMax } = values as Record<string, number>;
-  const last = calendar && changesAt(changes, calendar.stages, calendar);
+  const last = periods?.length ? changesAt(changes, periods[periods.length - 1]) : undefined;
   const [lastMin, lastMax] = ["min", "max"].map(
     (column) => last?.get(column)?.change.value ?? (values[column] as number),
   );
@@ -96,28 +87,19 @@ function checkEnds(reader: CaseReader, { values, changes }: Subject, calendar: S
 }
 
 /** Applies the `needs` and `ordered` rules of every table that was read. */
-export function checkConsistency(
-  reader: CaseReader,
-  allChanges: LocatedChange[],
-  calendar: StudyCalendar | undefined,
-): void {
+export function checkConsistency(reader: CaseReader, allChanges: LocatedChange[], periods: When[] | undefined): void {
   for (const [table, { rows }] of reader.tables) {
     const { columns, ordered = [], needs = {} } = reader.specs[table];
     const prices = Object.keys(columns).filter((column) => column.endsWith("_cost") && column.slice(0, -5) in columns);
     const pairs = [...Object.entries(needs), ...prices.map((price): [string, string] => [price, price.slice(0, -5)])];
     if (pairs.length + ordered.length === 0) continue;
-    const byName = groupBy(
-      allChanges.filter((located) => located.table === table),
-      ({ change }) => change.name as unknown,
-    );
+    const ofTable = allChanges.filter((located) => located.table === table);
     for (const values of rows) {
-      const changes = [...(byName.get(undefined) ?? []), ...(byName.get(values.name ?? "") ?? [])].sort(
-        (a, b) => a.row - b.row,
-      );
+      const changes = ofTable.filter(({ change }) => (change.name ?? values.name) === values.name);
       const subject = { table, values, changes };
       checkNeeds(reader, subject, pairs);
-      for (const order of ordered) checkOrder(reader, subject, order, calendar);
-      if (table === "reservoirs") checkEnds(reader, subject, calendar);
+      for (const order of ordered) checkOrder(reader, subject, order, periods);
+      if (table === "reservoirs") checkEnds(reader, subject, periods);
     }
   }
 }

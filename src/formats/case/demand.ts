@@ -1,16 +1,10 @@
 /** The tables that go by season or stage and by block: `blocks`, `demand` and `profiles`. */
 import type { Demand, PowerSystem, Renewable } from "../../hydro/system.js";
-import { seasonOfStage } from "../../scenarios/record.js";
 import { keyOf, quoted } from "../tables/grid.js";
+import { meansByStage } from "./dated-rows.js";
 import { groupBy, Names, repeats } from "./names.js";
 import type { CaseReader, CaseTable } from "./reader.js";
-
-export interface StudyCalendar {
-  firstYear: number;
-  firstSeason: number;
-  seasonsPerYear: number;
-  stages: number;
-}
+import type { StudyCalendar } from "./timing.js";
 
 const ONLY_BLOCK = "all";
 /** Shares this near to 1 are taken as they are, and those within the wider margin are rounded ones, which are scaled. */
@@ -18,10 +12,8 @@ const [EXACT_SUM, ROUNDED_SUM] = [1e-5, 1.5e-3];
 
 const firstCounts = (length: number) => Array.from({ length }, (_, index) => index + 1);
 
-export function visitedSeasons({ firstSeason, seasonsPerYear, stages }: StudyCalendar): number[] {
-  return firstCounts(Math.min(stages, seasonsPerYear)).map((stage) =>
-    seasonOfStage(stage, firstSeason, seasonsPerYear),
-  );
+export function visitedSeasons({ periods, seasonsPerYear }: StudyCalendar): number[] {
+  return periods.slice(0, seasonsPerYear).map(({ season }) => season);
 }
 
 export function listed(items: readonly (string | number)[]): string {
@@ -99,10 +91,25 @@ function readPeriods(
 ) {
   const by: Demand["by"] = table.present.includes("stage") ? "stage" : "season";
   const values: number[][][] = [];
-  if (table.isSound && table.present.includes("stage") === table.present.includes("season")) {
-    table.complain(table.headerRow, undefined, "It needs a season column or a stage column, and not both.");
+  const has = (column: (typeof table.present)[number]) => table.present.includes(column);
+  const years = new Set(table.rows.map(({ year }) => year));
+  if (has("date") || (has("season") && years.size > 1)) {
+    if (has("stage")) table.complain(table.headerRow, "stage", "The dates take its place. Remove one or the other.");
+    return {
+      by: "stage" as const,
+      values: calendar && table.isSound ? meansByStage(reader, table, blocks, calendar) : [],
+    };
+  }
+  if (table.isSound && has("stage") === has("season")) {
+    table.complain(table.headerRow, undefined, "It needs one column of time: season, stage or date.");
     return { by, values };
   }
+  const [onlyYear] = years;
+  if (onlyYear && by === "season" && calendar?.periods.some(({ year }) => year !== onlyYear))
+    reader.findings.notice({
+      file: table.file,
+      message: `It has only ${onlyYear}, which serves the study's other years too.`,
+    });
   const rowAt = new Map<string, number>();
   for (const { row, block, others, [by]: period } of table.present.includes(by) ? table.rows : []) {
     if (period === undefined) table.complain(row, by, "The cell is empty. Fill it in.");

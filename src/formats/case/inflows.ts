@@ -3,12 +3,13 @@ import type { Driver } from "../../hydro/system.js";
 import type { SeasonalRecord, SeriesPath } from "../../scenarios/record.js";
 import type { InflowSettings } from "../../scenarios/settings.js";
 import { quoted } from "../tables/grid.js";
-import { listed, type StudyCalendar } from "./demand.js";
+import { listed } from "./demand.js";
 import { groupBy, Names, repeats } from "./names.js";
 import type { CaseReader } from "./reader.js";
 import { datedRows, recordOf } from "./record.js";
 import { extremesOf, readTreeFile, seriesOrder } from "./series-files.js";
 import { LONGEST_MEMORY, type SettingKey } from "./setting-specs.js";
+import type { StudyCalendar } from "./timing.js";
 
 const DRIVEN_KIND = { demand: "area", renewables: "renewable", thermals: "thermal" } as const;
 const DECIDERS: SettingKey[] = ["inflows.model", "inflows.source", "inflows.file"];
@@ -117,13 +118,15 @@ function inOrderOf(order: string[], record: SeasonalRecord): SeasonalRecord {
 function readRecent(
   reader: CaseReader,
   series: string[],
-  { firstYear, firstSeason, seasonsPerYear }: StudyCalendar,
+  { periods: [first], seasonsPerYear }: StudyCalendar,
 ): SeriesPath {
   const table = reader.table("recent_inflows");
   const inOrder = seriesOrder(table, series, "any");
   const byLag: (Float64Array | undefined)[] = [];
   for (const { row, year, season, values } of datedRows(table, seasonsPerYear, reader.findings)) {
-    const lag = (firstYear - year) * seasonsPerYear + firstSeason - season;
+    const lag = (first.year - year) * seasonsPerYear + first.season - season;
+    // The days of the month that have passed say nothing that first_inflow does not.
+    if (lag === 0 && first.share < 1) continue;
     if (lag < 1) table.complain(row, table.present[0], "It is not before the study's start. Remove the row.");
     else if (lag <= MOST_LAGS) byLag[lag - 1] = inOrder(values);
   }
@@ -148,12 +151,6 @@ export function readInflowSettings(
   const model = settings.values["inflows.model"] ?? "historical";
   const valueIf = <Key extends SettingKey>(key: Key, hasUse: boolean, owner: string, ...rivals: SettingKey[]) =>
     settings.valueIf(key, hasUse, `it belongs to ${owner}`, [...DECIDERS, ...rivals]);
-  const hasTable = (name: "recent_inflows" | "extremes", hasUse: boolean, owner: string) => {
-    if (reader.table(name).rows.length === 0) return false;
-    if (!hasUse)
-      settings.refuseUnused({ file: reader.table(name).file }, "This table", `it belongs to ${owner}`, DECIDERS);
-    return hasUse;
-  };
   const [anyTree, builtTree] = ["inflows.model tree", "inflows.model tree, without inflows.file"];
   const isReshaped = settings.isOverridden("inflows.scenarios") || settings.isOverridden("inflows.branching");
   const file = valueIf(
@@ -178,14 +175,14 @@ export function readInflowSettings(
   const outcomes = valueIf("inflows.outcomes", model === "par" || model === "lattice", "inflows.model par or lattice");
   if (model === "par" && outcomes === 1)
     settings.complain("inflows.outcomes", "It must be at least 2 with inflows.model par.");
-  const [hasRecent, hasExtremes] = [
-    hasTable(
-      "recent_inflows",
-      isPar || isRegional,
-      "the models regional and par, and a tree or lattice with such a source",
-    ),
-    hasTable("extremes", model === "tree", anyTree),
-  ];
+  const hasExtremes = reader.table("extremes").rows.length > 0;
+  if (hasExtremes && model !== "tree")
+    settings.refuseUnused({ file: reader.table("extremes").file }, "This table", `it belongs to ${anyTree}`, DECIDERS);
+  const hasRecent = reader.table("recent_inflows").rows.length > 0;
+  if (hasRecent && !isPar && !isRegional) {
+    const message = `This table is set aside: inflows.model ${model} has no memory of the past. regional and par use it.`;
+    findings.notice({ file: reader.table("recent_inflows").file, message });
+  }
   const chosen = {
     model,
     source,
@@ -215,9 +212,11 @@ export function readInflowSettings(
         : valueIf("inflows.keep_extremes", isBuilt, builtTree),
     reduceTo: valueIf("inflows.reduce_to", model === "tree", anyTree),
     nodes: valueIf("inflows.nodes", model === "lattice", "inflows.model lattice"),
-    recent: hasRecent && series && calendar ? readRecent(reader, series, calendar) : undefined,
+    recent: hasRecent && (isPar || isRegional) && series && calendar ? readRecent(reader, series, calendar) : undefined,
     extremes:
-      hasExtremes && series && calendar ? extremesOf(reader.table("extremes"), series, calendar.stages) : undefined,
+      hasExtremes && model === "tree" && series && calendar
+        ? extremesOf(reader.table("extremes"), series, calendar)
+        : undefined,
     given: file && series ? findings.attempt(() => readTreeFile(file, series, settings.dialect, findings)) : undefined,
   };
   return Object.fromEntries(

@@ -3,9 +3,10 @@ import { durationCurve, fitBlocks, meanSlice } from "../../hydro/adequacy/durati
 import { firstSeason } from "../../hydro/calendar.js";
 import type { LoadSlice, PowerSystem } from "../../hydro/system.js";
 import { formatDate } from "../tables/dates.js";
-import { listed, visitedSeasons, type StudyCalendar } from "./demand.js";
+import { listed, visitedSeasons } from "./demand.js";
 import { groupBy, Names } from "./names.js";
 import type { CaseReader } from "./reader.js";
+import type { StudyCalendar } from "./timing.js";
 
 const DEFAULT_BLOCKS = 3;
 
@@ -35,11 +36,17 @@ export function readLoad(
 
 function curvesOf(reader: CaseReader, calendar: StudyCalendar, blocks: number): LoadSlice[][] {
   const { rows, complain } = reader.table("load");
-  const step = calendar.seasonsPerYear === 12 ? "month" : "week";
+  const { step } = calendar;
   const bySeason = groupBy(rows, ({ row, season, date }) => {
-    if ((season === undefined) === (date === undefined))
-      complain(row, undefined, "Give a season or a date, and not both.");
-    return date ? firstSeason({ start: formatDate(date), step }) : season;
+    const seasonOfDate = date && firstSeason({ start: formatDate(date), step });
+    if ((season ?? seasonOfDate) === undefined) complain(row, undefined, "Give a season or a date.");
+    else if ((season ?? seasonOfDate) !== (seasonOfDate ?? season))
+      complain(
+        row,
+        "date",
+        `It lies in season ${seasonOfDate}, but the row says ${season}. Mend one, or drop a column.`,
+      );
+    return seasonOfDate ?? season;
   });
   const hoursOf = (season: number) => bySeason.get(season)?.map(({ others }) => Array.from(others)) ?? [];
   const missing = visitedSeasons(calendar).filter((season) => hoursOf(season).length < blocks);

@@ -1,6 +1,7 @@
 import { suggestion } from "../tables/columns.js";
 import { Fault } from "../tables/findings.js";
 import { keyOf, quoted } from "../tables/grid.js";
+import { withoutUnit } from "../tables/unit-names.js";
 
 /** Suggestions compare with every name, which a table that is wrong throughout would make slow. */
 const MOST_SUGGESTIONS = 50;
@@ -19,8 +20,13 @@ export class Names {
     for (const name of this.exact) this.byKey.set(keyOf(name), this.byKey.has(keyOf(name)) ? undefined : name);
   }
 
+  has(name: string): boolean {
+    return this.byKey.has(keyOf(name));
+  }
+
+  /** An area is a column's heading, which a reference may repeat with its unit. */
   find(name: string): string | undefined {
-    return this.exact.has(name) ? name : this.byKey.get(keyOf(name));
+    return this.exact.has(name) ? name : (this.byKey.get(keyOf(name)) ?? this.byKey.get(keyOf(withoutUnit(name))));
   }
 
   resolve(name: string): string | Fault {

@@ -1,9 +1,10 @@
 /** The electrical side of a case. Read `demand` first, which defines the areas. */
 import type { Link, LinkLimit, PowerSystem, Renewable } from "../../hydro/system.js";
 import { quoted } from "../tables/grid.js";
-import { readProfiles, type StudyCalendar } from "./demand.js";
+import { readProfiles } from "./demand.js";
 import { groupBy, Names, repeats } from "./names.js";
 import { fieldsOf, type CaseReader } from "./reader.js";
+import type { StudyCalendar } from "./timing.js";
 
 function readLinks(reader: CaseReader): Link[] {
   const table = reader.table("links");

@@ -5,15 +5,16 @@
  */
 import { InputError } from "../../common/errors.js";
 import { hasOutages } from "../../hydro/adequacy/fleet.js";
-import { firstSeason } from "../../hydro/calendar.js";
+import { limitsHours, limitsMeanHours } from "../../hydro/stage/operating-hours.js";
 import { headWarnings } from "../../hydro/production/warnings.js";
+import { likelySlips } from "../../hydro/slips.js";
 import type { PowerSystem, Study, StudySettings } from "../../hydro/system.js";
 import { DAY_AHEAD_SETTINGS } from "../day-ahead/setting-specs.js";
-import { formatDate } from "../tables/dates.js";
 import type { Dialect } from "../tables/grid.js";
-import { readChanges } from "./changes.js";
+import { applyStartingChanges, readChanges, variantsOf } from "./changes.js";
+import { changedDemand, resolveChanges } from "./dated-changes.js";
 import { checkConsistency } from "./consistency.js";
-import { readBlocks, readDemand, type StudyCalendar } from "./demand.js";
+import { readBlocks, readDemand } from "./demand.js";
 import { contractClosures, readFuelSystem } from "./fuels.js";
 import { chosenYears, readDrivers, readInflowSettings, readRecord } from "./inflows.js";
 import { readLoad } from "./load.js";
@@ -22,6 +23,7 @@ import { CaseReader } from "./reader.js";
 import { seriesRoles } from "./series-roles.js";
 import type { SettingKey } from "./setting-specs.js";
 import { riskOf } from "./settings.js";
+import { readCalendar, readDiscount, type StudyCalendar } from "./timing.js";
 import { readWater } from "./water.js";
 
 export { isCase } from "./source.js";
@@ -34,17 +36,8 @@ export interface LoadedCase {
   files: string[];
   /** The case's `files.*` settings, for reading further files in the same way. */
   dialect: Dialect;
-}
-
-function calendarOf({ settings, seasonsPerYear }: CaseReader): StudyCalendar | undefined {
-  const { start, step, stages } = settings.values;
-  if (!start || !step || step === "hour" || !stages || !seasonsPerYear) return undefined;
-  return {
-    firstYear: start.year,
-    firstSeason: firstSeason({ start: formatDate(start), step }),
-    seasonsPerYear,
-    stages,
-  };
+  /** Those that its `changes` name. */
+  variants: string[];
 }
 
 function readBlockDemand(reader: CaseReader, calendar: StudyCalendar | undefined) {
@@ -55,14 +48,17 @@ function readBlockDemand(reader: CaseReader, calendar: StudyCalendar | undefined
 
 function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): PowerSystem {
   const demand = reader.has("load") ? readLoad(reader, calendar) : readBlockDemand(reader, calendar);
+  applyStartingChanges(reader);
   const parts = {
     ...demand,
     ...readPower(reader, demand.blocks, calendar),
     ...readWater(reader),
-    ...readFuelSystem(reader),
+    ...readFuelSystem(reader, calendar),
   };
-  const changes = readChanges(reader);
-  checkConsistency(reader, changes, calendar);
+  const rows = readChanges(reader);
+  const changes = calendar ? resolveChanges(reader, rows, parts, calendar.periods) : [];
+  if (calendar) parts.demand = changedDemand(rows, parts, calendar.periods);
+  checkConsistency(reader, changes, calendar?.periods);
   const { settings } = reader;
   const hasHeads =
     parts.plants.some(({ head }) => head) || parts.pumps.some(({ head }) => head) || !reader.table("plants").isSound;
@@ -75,18 +71,10 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
   return { ...system, emergencyCost: settings.valueIf("emergency_cost", hasUse, "no thermal has an outage_rate", []) };
 }
 
-function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<StudySettings, "inflows"> {
-  const {
-    name = "",
-    currency,
-    start,
-    step = "month",
-    stages = NaN,
-    hours,
-    discount = 1,
-    production,
-    cyclic,
-  } = settings.values;
+function studySettings(reader: CaseReader, calendar: StudyCalendar | undefined): Omit<StudySettings, "inflows"> {
+  const { settings } = reader;
+  const { name = "", currency, step = "month", hours, production, cyclic } = settings.values;
+  const { start = "", stages = NaN, lastDay } = calendar ?? {};
   if (step === "hour") {
     throw new InputError({
       file: settings.file,
@@ -95,11 +83,7 @@ function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<Study
   }
   for (const key of Object.keys(DAY_AHEAD_SETTINGS) as SettingKey[])
     settings.valueIf(key, false, "it belongs to a day-ahead case, with step: hour", ["step"]);
-  if (cyclic && discount === 1 && !settings.isFaulty("discount")) {
-    settings.complain("cyclic", "An endless study has a finite cost only with a discount below 1. Set discount.");
-  }
-  if (cyclic && stages < seasonsPerYear)
-    settings.complain("cyclic", `It needs a whole year. Set stages to ${seasonsPerYear} or more.`);
+  const discount = readDiscount(reader);
   const terminalPolicy = settings.values["terminal.policy"];
   const terminalStage = settings.valueIf(
     "terminal.stage",
@@ -111,7 +95,8 @@ function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<Study
   return {
     name,
     currency,
-    start: start ? formatDate(start) : "",
+    start,
+    lastDay,
     step,
     stages,
     hours,
@@ -126,9 +111,11 @@ function studySettings({ settings, seasonsPerYear = 0 }: CaseReader): Omit<Study
 
 /** The study in an open case; throws an InputError with every fault. */
 export function readStudy(reader: CaseReader): Study {
-  const calendar = calendarOf(reader);
-  const settings = studySettings(reader);
+  const calendar = readCalendar(reader);
+  const settings = studySettings(reader, calendar);
   const system = readSystem(reader, calendar);
+  const countsYears = system.thermals.some((unit) => limitsHours(unit) || limitsMeanHours(unit));
+  const yearStart = reader.settings.valueIf("year_start", countsYears, "no thermal has a limit on yearly hours", []);
   const record = readRecord(reader, system.drivers);
   const isRecordSound = !reader.findings.hasProblemsIn(reader.table("inflows").file);
   const inflows = readInflowSettings(reader, isRecordSound ? record?.names : undefined, calendar);
@@ -136,7 +123,7 @@ export function readStudy(reader: CaseReader): Study {
   if (!record) throw new Error("A case without faults has a record.");
   const chosen = chosenYears(reader, { ...record, roles: seriesRoles(system, record.names) });
   reader.findings.throwProblems();
-  return { ...settings, inflows, system, record: chosen };
+  return { ...settings, yearStart, inflows, system, record: chosen };
 }
 
 /** `overrides` are dotted keys of study.yaml, as after --set; an empty value removes the key. */
@@ -145,5 +132,6 @@ export async function readCase(path: string, overrides: Readonly<Record<string, 
   const study = readStudy(reader);
   const { values, dialect } = reader.settings;
   const files = [...reader.source.files, ...[values["inflows.file"] ?? [], values["terminal.policy"] ?? []].flat()];
-  return { study, notices: [...reader.findings.notices, ...headWarnings(study)], files, dialect };
+  const notices = [...reader.findings.notices, ...headWarnings(study), ...likelySlips(study)];
+  return { study, notices, files, dialect, variants: variantsOf(reader) };
 }

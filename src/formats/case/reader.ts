@@ -1,16 +1,19 @@
 import { resolve } from "node:path";
 import { dayAheadTables } from "../day-ahead/table-specs.js";
-import { suggestion, type Columns } from "../tables/columns.js";
+import { SPARE_WEEK, suggestion, type Columns } from "../tables/columns.js";
 import { Fault, Findings } from "../tables/findings.js";
-import { quoted } from "../tables/grid.js";
+import { type Grid, quoted } from "../tables/grid.js";
 import { isGap } from "../tables/numbers.js";
 import { headingsOf, readTable, type Row, type Table } from "../tables/read-table.js";
 import { SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import { Names, repeats } from "./names.js";
+import { hoursOfRows } from "./record-rows.js";
 import { overrideEntries } from "./setting-entries.js";
 import { Settings } from "./settings.js";
 import { openSource, type CaseSource } from "./source.js";
+import { convertUnits } from "./stated-units.js";
 import { caseTables, type CaseTableSpec, type ColumnsOf, type TableName } from "./table-specs.js";
+import { isYearBySeason, readYearBySeason } from "./year-by-season.js";
 
 export type CaseTable<Name extends TableName> = Table<ColumnsOf<Name>>;
 export type CaseRow<Name extends TableName> = Row<ColumnsOf<Name>>;
@@ -104,15 +107,36 @@ export class CaseReader {
     const stored = source.tables.find((table) => table.name === name);
     const file = stored?.file ?? source.placeOf(name);
     if (!stored && spec.isRequired) findings.problem({ file, message: "This table is missing. Add it." });
-    const { dialect } = settings;
-    const table =
-      (stored &&
-        findings.attempt(() => readTable(stored.read(headingsOf(spec.columns), dialect), spec, dialect, findings))) ??
-      emptyTable(file, findings);
+    const grid = () => stored!.read(headingsOf(spec.columns), settings.dialect);
+    const table = (stored && findings.attempt(() => this.readGrid(name, grid()))) ?? emptyTable(file, findings);
     if (stored && table.isSound && table.rows.length === 0)
       findings.notice({ file, message: "It has a header but no rows." });
     if (spec.defines && (table.isSound || table.present.includes("name"))) this.define(spec.defines, table);
     this.resolveReferences(table, spec.columns);
+    return table;
+  }
+
+  private readGrid(name: TableName, grid: Grid): Table<Columns> {
+    const { findings, settings, seasonsPerYear } = this;
+    const spec = this.specs[name];
+    const isRecord = seasonsPerYear !== undefined && (name === "inflows" || name === "recent_inflows");
+    const isName = (heading: string) =>
+      spec.others !== undefined && ["reservoir", "renewable"].some((kind) => this.names.get(kind)?.has(heading));
+    const table =
+      isRecord && isYearBySeason(grid, headingsOf(spec.columns), seasonsPerYear)
+        ? readYearBySeason(this, grid, seasonsPerYear)
+        : readTable(grid, { ...spec, isName }, settings.dialect, findings);
+    const spare = table.rows.filter(({ season }) => season === SPARE_WEEK && seasonsPerYear !== undefined);
+    if (spare.length > 0) {
+      table.rows = table.rows.filter(({ season }) => season !== SPARE_WEEK);
+      findings.notice({
+        file: table.file,
+        row: spare[0].row,
+        message: "Week 53 is left out, as a year has 52 seasons.",
+      });
+    }
+    convertUnits(this, name, table, isRecord && table.units.size > 0 ? hoursOfRows(table, seasonsPerYear) : undefined);
+    table.isSound = !findings.hasProblemsIn(table.file);
     return table;
   }
 
@@ -179,6 +203,7 @@ function emptyTable(file: string, findings: Findings): Table<Columns> {
     rows: [],
     present: [],
     others: [],
+    units: new Map(),
     headerRow: 1,
     isSound: !findings.hasProblemsIn(file),
     plain: () => ({ columns: [], rows: [] }),

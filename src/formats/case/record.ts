@@ -1,29 +1,34 @@
 /** Tables of series by year and season: `inflows`, `recent_inflows`, and files like them. */
-import { firstSeason, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import { recordFromRows, type SeasonalRecord } from "../../scenarios/record.js";
 import type { Columns } from "../tables/columns.js";
-import { dayOfYear, formatDate, type CalendarDate } from "../tables/dates.js";
+import { dayOfYear, formatDate } from "../tables/dates.js";
 import type { Findings } from "../tables/findings.js";
 import type { Dialect } from "../tables/grid.js";
 import { readCsv } from "../tables/read-csv.js";
 import { headingsOf, readTable, type Table, type TableSpec } from "../tables/read-table.js";
 import { checkLimit } from "../limits.js";
 import { repeats } from "./names.js";
+import { type DatedRow, daysOfShortRows, LEAST_COVERED_SHARE, meansBySeason, seasonOfDate } from "./record-rows.js";
 import type { recordSpec } from "./table-specs.js";
 
 type RecordTable = Table<ReturnType<typeof recordSpec>["columns"]>;
 
-export interface DatedRow {
-  row: number;
-  year: number;
-  season: number;
-  values: Float64Array;
-}
-
 const DAYS_IN_52_WEEKS = 364;
 
-function seasonOfDate(date: CalendarDate, seasonsPerYear: number): number {
-  return firstSeason({ start: formatDate(date), step: seasonsPerYear === SEASONS_PER_YEAR.month ? "month" : "week" });
+function averagedRows(
+  { rows, file, complain }: RecordTable,
+  days: number,
+  seasonsPerYear: number,
+  findings: Findings,
+): DatedRow[] {
+  for (const [repeat, first] of repeats(rows, ({ date }) => formatDate(date!)))
+    complain(repeat.row, "date", `Row ${first.row} already gives this day. Keep one row a day at most.`);
+  const means = meansBySeason(rows, days, seasonsPerYear).filter(({ values }) => !values.every(Number.isNaN));
+  const message =
+    `Its ${days === 1 ? "daily rows" : `rows of ${days} days`} were averaged to ${seasonsPerYear === 12 ? "months" : "weeks"}. ` +
+    `One with values for under ${100 * LEAST_COVERED_SHARE}% of its days is a gap.`;
+  findings.notice({ file, message });
+  return means;
 }
 
 /** The rows with their year and season, from those two columns or from a date. */
@@ -38,8 +43,10 @@ export function datedRows(table: RecordTable, seasonsPerYear: number, findings: 
       );
     return [];
   }
+  const days = daysOfShortRows(table.rows, seasonsPerYear);
+  if (days) return averagedRows(table, days, seasonsPerYear, findings);
   const rows = table.rows.flatMap(({ row, date, others: values, ...given }) => {
-    const { year, season } = date ? { year: date.year, season: seasonOfDate(date, seasonsPerYear) } : given;
+    const { year, season } = date ? { year: date.year, season: seasonOfDate(formatDate(date), seasonsPerYear) } : given;
     if (year === undefined || season === undefined) {
       if (isSound)
         complain(

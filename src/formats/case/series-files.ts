@@ -1,8 +1,10 @@
 /** Tables with one column for each series of the record: scenarios by stage, extreme scenarios, and trees. */
+import { dayOf, stageOfDay, type Timing } from "../../hydro/calendar.js";
 import type { NamedPath } from "../../scenarios/record.js";
 import type { ExtremeScenario, GivenTreeNode } from "../../scenarios/settings.js";
 import { checkLimit } from "../limits.js";
 import { fraction, number, optional, text, type Columns } from "../tables/columns.js";
+import { formatDate } from "../tables/dates.js";
 import { Fault, Findings } from "../tables/findings.js";
 import { quoted, type Dialect } from "../tables/grid.js";
 import type { Table } from "../tables/read-table.js";
@@ -36,15 +38,23 @@ export function seriesOrder(
   return (values) => Float64Array.from(columns, (column) => (column < 0 ? NaN : values[column]));
 }
 
-/** Each scenario's first `stages` stages. */
-function pathsOf(
-  table: Omit<Table<typeof SERIES_SPEC.columns>, "present">,
-  series: readonly string[],
-  stages: number,
-): NamedPath[] {
+type Stages = Timing & { stages: number };
+
+/** Each scenario's values in the study's stages. A date stands for the stage that holds it. */
+function pathsOf(table: Table<typeof SERIES_SPEC.columns>, series: readonly string[], study: Stages): NamedPath[] {
+  const { stages } = study;
   const inOrder = seriesOrder(table, series, "all");
   if (!table.isSound) return [];
-  return [...groupBy(table.rows, ({ scenario }) => scenario)].map(([name, rows]) => {
+  if (!table.present.includes("stage") && !table.present.includes("date")) {
+    table.complain(table.headerRow, "stage", "This column is missing. Add it, or a date column.");
+    return [];
+  }
+  const staged = table.rows.flatMap((row) => {
+    const stage = row.stage ?? (row.date && stageOfDay(study, dayOf(formatDate(row.date))));
+    if (stage === undefined) table.complain(row.row, "stage", "The cell is empty. Fill it in.");
+    return stage === undefined ? [] : { ...row, stage };
+  });
+  return [...groupBy(staged, ({ scenario }) => scenario)].map(([name, rows]) => {
     for (const [repeat, first] of repeats(rows, ({ stage }) => stage)) {
       table.complain(repeat.row, "stage", `Row ${first.row} already gives this stage of ${quoted(name)}. Remove one.`);
     }
@@ -66,23 +76,23 @@ function pathsOf(
 export function readSeriesFile(
   path: string,
   series: readonly string[],
-  stages: number,
+  study: Stages,
   dialect: Dialect = {},
 ): { paths: NamedPath[]; notices: string[] } {
   const findings = new Findings();
   const table = readTableFile(path, SERIES_SPEC, dialect, findings);
   if (table.isSound && table.rows.length === 0) table.complain(undefined, undefined, "It has no rows. Add a scenario.");
-  const paths = pathsOf(table, series, stages);
+  const paths = pathsOf(table, series, study);
   findings.throwProblems();
   return { paths, notices: findings.notices };
 }
 
-export function extremesOf(table: CaseTable<"extremes">, series: readonly string[], stages: number): ExtremeScenario[] {
+export function extremesOf(table: CaseTable<"extremes">, series: readonly string[], study: Stages): ExtremeScenario[] {
   const stated = groupBy(
     table.rows.filter(({ probability }) => probability !== undefined),
     ({ scenario }) => scenario,
   );
-  const extremes = pathsOf(table, series, stages).map((path) => {
+  const extremes = pathsOf(table as Table<typeof SERIES_SPEC.columns>, series, study).map((path) => {
     const [first, ...rest] = stated.get(path.name) ?? [];
     if (!first)
       table.complain(undefined, "probability", `Give ${quoted(path.name)} a probability, in any of its rows.`);

@@ -1,19 +1,15 @@
 /** What each series of the record means to the system, so that inflow models can weigh them by energy. */
 import { mean } from "simple-statistics";
-import { levelAt } from "../../hydro/production/level.js";
-import type { Driver, Plant, PowerSystem } from "../../hydro/system.js";
+import { roughYields } from "../../hydro/overview.js";
+import type { Driver, PowerSystem } from "../../hydro/system.js";
 import { UNITS } from "../../hydro/units.js";
-import { energyYields } from "../../hydro/yields.js";
 import type { SeriesRole } from "../../scenarios/record.js";
 
 const KIND_OF_DRIVER = { demand: "demand", renewables: "renewable", thermals: "price" } as const;
-/** MW for each m³/s and metre of head, at an efficiency of 90%. */
-const USUAL_MW_PER_FLOW_METRE = 0.00883;
 
 /** It reads the tables' own rows and no fitted production, so `changes` and `production` leave the inflow model alone. */
 export function seriesRoles(system: PowerSystem, names: string[]): SeriesRole[] {
-  const productivities = system.plants.map((plant) => plant.productivity ?? roughProductivity(system, plant));
-  const yields = energyYields(system, productivities);
+  const yields = roughYields(system);
   return names.map((name) => {
     const index = system.reservoirs.findIndex((reservoir) => reservoir.name === name);
     if (index >= 0) {
@@ -26,13 +22,6 @@ export function seriesRoles(system: PowerSystem, names: string[]): SeriesRole[] 
     const mw = drivers.reduce((total, driver) => total + (driver.table === table ? drivenMw(system, driver) : 0), 0);
     return { kind: KIND_OF_DRIVER[table], mw };
   });
-}
-
-function roughProductivity({ reservoirs }: PowerSystem, { reservoir, head }: Plant): number {
-  const lake = reservoirs.find(({ name }) => name === reservoir);
-  if (!head || !lake?.level) return 1;
-  const metres = levelAt(lake.level, (lake.min + lake.max) / 2) - (head.tailrace[0] ?? 0);
-  return USUAL_MW_PER_FLOW_METRE * Math.max(0, metres);
 }
 
 /** The area of the first plant that a reservoir's water meets. */

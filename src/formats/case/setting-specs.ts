@@ -3,7 +3,7 @@ import type { InputProblem } from "../../common/errors.js";
 import { INFLOW_MODELS } from "../../scenarios/settings.js";
 import { DAY_AHEAD_SETTINGS } from "../day-ahead/setting-specs.js";
 import { LIMITS } from "../limits.js";
-import { choice, date, flag, fraction, number, positive, text, whole, type Column } from "../tables/columns.js";
+import { choice, date, flag, fraction, number, positive, season, text, whole, type Column } from "../tables/columns.js";
 import { Fault } from "../tables/findings.js";
 import { keyOf, quoted, type Cell } from "../tables/grid.js";
 import { span } from "./spans.js";
@@ -81,9 +81,19 @@ export const SETTINGS = {
     isRequired: true,
     about: "The length of a stage: month, week, or hour for a day-ahead case.",
   },
-  stages: { kind: whole(1, LIMITS.stages), isRequired: true, about: "How many stages the study has." },
+  stages: { kind: whole(1, LIMITS.stages), about: "How many stages the study has." },
+  end: { kind: date(), about: "The study's last day, in place of stages." },
   hours: { kind: positive(), about: "Hours in every stage. Default: the calendar month, or 168." },
   discount: { kind: share(), about: "Stage t's cost is multiplied by discount^(t-1). Default 1." },
+  discount_rate: {
+    kind: { ...fraction(), schema: { anyOf: [fraction().schema, { type: "string", pattern: "%$" }] } },
+    about: "A yearly rate, such as 0.08 or 8%, in place of discount.",
+  },
+  year_start: {
+    kind: { ...season(12), schema: { anyOf: [season(12).schema, { type: "string" }] } },
+    about: "The month in which the years of yearly limits begin, such as January. Default: with stage 1.",
+  },
+  variant: { kind: text(), about: "The variant of the changes table that holds. Default: none." },
   cyclic: { kind: flag(), about: "Whether the last year of stages repeats for ever. Default false." },
   production: { kind: choice("constant", "piecewise"), about: "Default: piecewise for plants that have head data." },
   production_tolerance: { kind: share(), about: "The RMSE that piecewise fits aim for, as a share of capacity." },
@@ -187,5 +197,6 @@ export function studySchema(): object {
     parent.properties[second ?? first] = { description: about, ...shape };
     if (isRequired) parent.required.push(second ?? first);
   }
-  return { $schema: "http://json-schema.org/draft-07/schema#", title: "Forebay study.yaml", ...root };
+  const anyOf = [{ required: ["stages"] }, { required: ["end"] }];
+  return { $schema: "http://json-schema.org/draft-07/schema#", title: "Forebay study.yaml", ...root, anyOf };
 }

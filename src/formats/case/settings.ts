@@ -112,6 +112,17 @@ export class Settings {
       if (isRequired && !this.isGiven(key as SettingKey))
         this.complain(key as SettingKey, `It is missing. Add it. ${about}`);
     }
+    if (!this.isGiven("stages") && !this.isGiven("end"))
+      this.complain("stages", `It is missing. Add it, or end. ${SETTINGS.stages.about}`);
+  }
+
+  /** Of two keys that say the same thing, the one that holds. One after --set takes the place of the case's own. */
+  eitherOf<Key extends SettingKey>(usual: Key, other: Key): Key {
+    if (!this.isGiven(other)) return usual;
+    if (!this.isGiven(usual)) return other;
+    if (this.isOverridden(usual) === this.isOverridden(other))
+      this.complain(other, `It takes the place of ${usual}. Keep one.`);
+    return this.isOverridden(usual) ? usual : other;
   }
 
   /** Input that would have no effect is an error; but where --set changed a deciding key, it is only set aside. */

@@ -4,6 +4,7 @@ import {
   choice,
   coefficients,
   date,
+  factor,
   flag,
   fraction,
   measurement,
@@ -188,7 +189,8 @@ const WATER_TABLES = {
 } satisfies Record<string, CaseTableSpec>;
 
 const [thermal, fuel] = [nameOf("thermal"), nameOf("fuel")];
-const windowed = { stage: stages, every: optional(whole(1)) };
+const days = { from: optional(date()), to: optional(date()) };
+const windowed = { stage: stages, ...days, every: optional(whole(1)) };
 
 const FUEL_TABLES = {
   fuels: {
@@ -238,28 +240,39 @@ export function recordSpec(seasonsPerYear: number | undefined) {
   return { columns, others: measurement() };
 }
 
-export const SERIES_SPEC = { columns: { scenario: text(), stage: whole(1) }, others: number() };
+export const SERIES_SPEC = {
+  columns: { scenario: text(), stage: optional(whole(1)), date: optional(date()) },
+  others: number(),
+};
+
+/** The tables that `changes` reaches besides those of `CHANGEABLE`. */
+const SERIES_TABLES = ["demand", "inflows"];
 
 /** `seasonsPerYear` is undefined while the study's step is faulty. */
 export function caseTables(seasonsPerYear: number | undefined) {
   const anySeason = optional(season(seasonsPerYear));
-  const period = { season: anySeason, stage: optional(whole(1)), block: optional(text()) };
+  const dated = { season: anySeason, date: optional(date()), year: optional(whole(1000, 9999)) };
+  const period = { ...dated, stage: optional(whole(1)), block: optional(text()) };
+  const withinSeason = { day: optional(text()), hour: { ...optional(text()), aliases: ["time", "hour_ending"] } };
   return {
     demand: { isRequired: true, columns: period, others: nonNegative() },
     blocks: { columns: { block: text(), share: number({ exclusiveMinimum: 0, maximum: 1 }), season: anySeason } },
-    load: { columns: { season: anySeason, date: optional(date()) }, others: nonNegative() },
+    load: { columns: { ...dated, ...withinSeason }, others: nonNegative() },
     ...POWER_TABLES,
     ...FUEL_TABLES,
     profiles: { columns: period, others: fraction() },
     ...WATER_TABLES,
     changes: {
       columns: {
-        table: choice(...Object.keys(CHANGEABLE).map(snakeCase)),
+        table: choice(...Object.keys(CHANGEABLE).map(snakeCase), ...SERIES_TABLES),
         name: optional(text()),
-        column: text(),
+        column: optional(text()),
         season: optional(span(season(seasonsPerYear), "wraps")),
         stage: stages,
-        value: numberOrPercent(),
+        ...days,
+        value: optional(numberOrPercent()),
+        factor: optional(factor()),
+        variant: optional(text()),
       },
     },
     inflows: { isRequired: true, ...recordSpec(seasonsPerYear) },

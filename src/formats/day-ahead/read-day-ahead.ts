@@ -1,7 +1,8 @@
 /** A case with `step: hour` to a validated DayAheadCase. The river is read by the code that reads any case's. */
 import { InputError } from "../../common/errors.js";
 import type { Chain, DayAheadCase, FrontierSettings, Goal, HeadSettings } from "../../solvers/dayahead/case.js";
-import { readChanges } from "../case/changes.js";
+import { applyStartingChanges, readChanges } from "../case/changes.js";
+import { resolveChanges } from "../case/dated-changes.js";
 import { checkConsistency } from "../case/consistency.js";
 import { CaseReader } from "../case/reader.js";
 import { riskOf, type Settings } from "../case/settings.js";
@@ -13,7 +14,7 @@ import { DAY_AHEAD_SETTINGS } from "./setting-specs.js";
 import type { COMMITMENT_COLUMNS } from "./table-specs.js";
 
 const SHARED_SETTINGS =
-  /^(format|name|currency|start|step|stages|hours|production|risk\.(measure|lambda|alpha)|terminal\.(policy|stage)|files\..*)$/;
+  /^(format|name|currency|start|step|stages|hours|variant|production|risk\.(measure|lambda|alpha)|terminal\.(policy|stage)|files\..*)$/;
 
 function refuseLongTermSettings(settings: Settings): void {
   for (const key of settings.entries.keys()) {
@@ -80,9 +81,11 @@ function checkCurves(reader: CaseReader, { plants }: Chain): void {
 }
 
 function readChain(reader: CaseReader, stages: number): Chain {
+  applyStartingChanges(reader);
   const water = readWater(reader);
-  const changes = readChanges(reader);
-  checkConsistency(reader, changes, { firstYear: 0, firstSeason: 1, seasonsPerYear: 1, stages });
+  const periods = Array.from({ length: stages }, (_, index) => ({ stage: index + 1, season: 1 }));
+  const changes = resolveChanges(reader, readChanges(reader), water, periods);
+  checkConsistency(reader, changes, periods);
   const chain: Chain = {
     ...water,
     changes: changes.map(({ change }) => change),

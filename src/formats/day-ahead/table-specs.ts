@@ -69,7 +69,7 @@ export function dayAheadTables(): Record<string, CaseTableSpec> {
     terminal_values: { columns: { ...terminal_values.columns, reservoir: nameOf("reservoir") } },
     changes: {
       columns: {
-        ...matching(changes.columns, /^(name|column|stage|value)$/),
+        ...matching(changes.columns, /^(name|column|stage|value|factor|variant)$/),
         table: choice("reservoirs", "plants", "pumps", "canals"),
       },
     },

@@ -106,6 +106,7 @@ export class CaseRecorder {
       statistics.cells.forEach(({ keys }, cell) => means.set(JSON.stringify([name, keys]), statistics.mean(0, cell)));
     }
     const mean = (table: StageTableName, ...keys: string[]) => means.get(JSON.stringify([table, keys])) ?? 0;
+    const priceOrNull = (price: number) => (Number.isNaN(price) ? null : price);
     return {
       reservoirs: system.reservoirs.map(({ name, initial }, row) => ({
         name,
@@ -114,7 +115,7 @@ export class CaseRecorder {
         turbined: mean("turbined", name),
         spill: mean("spill", name),
         waterValue: mean("water_value", name),
-        waterValuePerMwh: Number.isNaN(mean("water_value_mwh", name)) ? null : mean("water_value_mwh", name),
+        waterValuePerMwh: priceOrNull(mean("water_value_mwh", name)),
       })),
       areas: system.areas.map((name) => ({
         name,
@@ -122,11 +123,18 @@ export class CaseRecorder {
         hydroMw: mean("generation", name, "hydro"),
         thermalMw: mean("generation", name, "thermal"),
         renewableMw: mean("generation", name, "renewable"),
+        netImportMw: mean("generation", name, "net_import"),
+        pumpingMw: mean("generation", name, "pumping"),
         deficitMw: mean("deficit", name),
         marginalCost: mean("marginal_cost", name, ALL_BLOCKS),
       })),
       units: UNIT_KINDS.flatMap(({ kind, table }) =>
-        system[table].map(({ name }) => ({ kind, name, mw: mean("unit_output", kind, name) })),
+        system[table].map(({ name }) => ({
+          kind,
+          name,
+          mw: mean("unit_output", kind, name),
+          ...(kind === "hydro" && { offerPrice: priceOrNull(mean("offer_price", name)) }),
+        })),
       ),
     };
   }

@@ -1,25 +1,38 @@
 import { join } from "node:path";
 import { writeFileAtomic } from "../files.js";
-import type { PlainTable, Value } from "../tables/table.js";
+import type { PlainTable, RowWriter, Value } from "../tables/table.js";
 import { CsvWriter, writeCsv } from "../tables/write-csv.js";
 import { type Summary, SUMMARY_FILE } from "./summary.js";
+import { isWorthKeeping, type KeptTable, workbookSheets } from "./workbook.js";
 
 const WORKBOOK_FILE = "results.xlsx";
 
 export type RowSink = (row: readonly Value[]) => void;
 
+/** What is written besides CSV. */
+export interface ResultFormats {
+  workbook?: boolean;
+  parquet?: boolean;
+}
+
+type WriterClass = new (path: string, columns: readonly string[]) => RowWriter;
+
 /** The files of one result. The caller has claimed the folder. */
 export class ResultFolder {
   private readonly written = new Set<string>();
-  private readonly streams = new Map<string, CsvWriter>();
-  private readonly sheets?: Map<string, { columns: readonly string[]; rows: (readonly Value[])[] }>;
+  /** By file. */
+  private readonly streams = new Map<string, RowWriter>();
+  /** Only for a workbook. */
+  private kept?: Map<string, KeptTable>;
+  private parquet?: WriterClass;
 
-  /** For a workbook, every row is also kept in memory. */
-  constructor(
-    readonly path: string,
-    hasWorkbook = false,
-  ) {
-    if (hasWorkbook) this.sheets = new Map();
+  constructor(readonly path: string) {}
+
+  static async withFormats(path: string, { workbook, parquet }: ResultFormats): Promise<ResultFolder> {
+    const folder = new ResultFolder(path);
+    if (workbook) folder.kept = new Map();
+    if (parquet) folder.parquet = (await import("../tables/write-parquet.js")).ParquetRows;
+    return folder;
   }
 
   get files(): string[] {
@@ -33,31 +46,40 @@ export class ResultFolder {
 
   writeTables(tables: Record<string, PlainTable>): void {
     for (const [name, { columns, rows }] of Object.entries(tables)) {
-      const kept = this.sheets && { columns, rows: [...rows] };
-      writeCsv(join(this.path, `${name}.csv`), kept ?? { columns, rows });
-      if (kept) this.sheets.set(name, kept);
+      const keep = this.keeper(name, columns);
+      const keeping = function* () {
+        for (const row of rows) {
+          keep(row);
+          yield row;
+        }
+      };
+      this.kept?.delete(name);
+      writeCsv(join(this.path, `${name}.csv`), { columns, rows: keeping() });
       this.include(`${name}.csv`);
     }
   }
 
   /** Adds rows to a table that several simulations may share. It appears on `closeStreams`, if it has any. */
   stream(name: string, columns: readonly string[]): RowSink {
+    const files: [string, WriterClass][] = [];
+    // The report reads paths.csv, so that one stays.
+    if (!this.parquet || !name.startsWith("path_")) files.push([`${name}.csv`, CsvWriter]);
+    if (this.parquet && name.startsWith("path")) files.push([`${name}.parquet`, this.parquet]);
+    const keep = this.keeper(name, columns);
     return (row) => {
-      let writer = this.streams.get(name);
-      if (!writer) {
-        this.streams.set(name, (writer = new CsvWriter(join(this.path, `${name}.csv`), columns)));
-        this.sheets?.set(name, { columns, rows: [] });
+      for (const [file, Writer] of files) {
+        if (!this.streams.has(file)) this.streams.set(file, new Writer(join(this.path, file), columns));
+        this.streams.get(file)!.row(row);
       }
-      writer.row(row);
-      this.sheets?.get(name)?.rows.push(row);
+      keep(row);
     };
   }
 
   closeStreams(): void {
     try {
-      for (const [name, writer] of this.streams) {
+      for (const [file, writer] of this.streams) {
         writer.close();
-        this.include(`${name}.csv`);
+        this.include(file);
       }
     } finally {
       this.discardStreams();
@@ -69,27 +91,28 @@ export class ResultFolder {
     this.streams.clear();
   }
 
-  /** The tables of single paths come last, as the least read. */
-  async writeWorkbook(result: object): Promise<void> {
-    if (!this.sheets) return;
+  async writeWorkbook(summary: Omit<Summary, "files">, result: object): Promise<void> {
+    if (!this.kept) return;
     const { writeWorkbook } = await import("../tables/write-workbook.js");
-    const rank = (name: string) => Number(name.startsWith("path"));
-    const tables = [...this.sheets]
-      .filter(([name]) => this.written.has(`${name}.csv`))
-      .sort(([left], [right]) => rank(left) - rank(right));
-    const summary = { columns: ["key", "value"], rows: dottedEntries(result) };
-    writeWorkbook(join(this.path, WORKBOOK_FILE), { summary, ...Object.fromEntries(tables) });
+    const tables = [...this.kept].filter(
+      ([name]) => this.written.has(`${name}.csv`) || this.written.has(`${name}.parquet`),
+    );
+    writeWorkbook(join(this.path, WORKBOOK_FILE), workbookSheets(summary, result, new Map(tables)));
     this.include(WORKBOOK_FILE);
   }
 
   writeSummary(summary: Omit<Summary, "files">): void {
     writeFileAtomic(join(this.path, SUMMARY_FILE), `${JSON.stringify({ ...summary, files: this.files })}\n`);
   }
-}
 
-function dottedEntries(object: object, prefix = ""): Value[][] {
-  return Object.entries(object).flatMap(([key, value]: [string, Value | object]) => {
-    if (typeof value === "object" && value !== null) return dottedEntries(value, `${prefix}${key}.`);
-    return value === undefined ? [] : [[prefix + key, value]];
-  });
+  private keeper(name: string, columns: readonly string[]): RowSink {
+    const { kept } = this;
+    if (!kept) return () => {};
+    return (row) => {
+      if (!kept.has(name)) kept.set(name, { columns, rows: [], rowCount: 0 });
+      const table = kept.get(name)!;
+      table.rowCount++;
+      if (isWorthKeeping(name, table)) table.rows.push(row);
+    };
+  }
 }

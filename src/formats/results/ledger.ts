@@ -14,6 +14,7 @@ export const LEDGER_FILE = ".forebay-results";
 export type ResultKind =
   | "training"
   | "operation"
+  | "variants"
   | "frontier"
   | "bench"
   | "inflows"
@@ -25,14 +26,14 @@ export type ResultKind =
 
 /** What a report would draw, or a reader take for part of a result, though no summary or ledger lists it. */
 const UNLISTED =
-  /^((report|comparison)\.html|(convergence|future_cost|frontier|measures|record_series|tree_(scenarios|moments|curve)|production_(planes|errors|surface))\.csv)$/;
+  /^((report|comparison)\.html|(comparison_(costs|inputs|by_date)|convergence|future_cost|frontier|measures|record_series|tree_(scenarios|moments|curve)|production_(planes|errors|surface))\.csv)$/;
 
 /** A schedule's summary lists none. */
 const SCHEDULE_FILES = "schedule storage pumping price_scenarios price_regimes profits head_iterations"
   .split(" ")
   .map((table) => `${table}.csv`);
 
-const isResultName = (file: string) => basename(file) === file && /\.(csv|json|html|xlsx)$/.test(file);
+const isResultName = (file: string) => basename(file) === file && /\.(csv|json|html|xlsx|parquet)$/.test(file);
 
 /** What an earlier result says of itself; nothing if it is absent or cannot be read. */
 export function earlierSummary(folder: string): Partial<Pick<Summary, "command" | "files">> {

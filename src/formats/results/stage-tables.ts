@@ -39,6 +39,7 @@ export function stageTablesOf(model: StudyModel) {
     const { name, from } = system.canals[row];
     return { keys: [name], unit: flowUnit(model.layouts[0].river.site(from).reservoir) };
   };
+  const offerCell = (row: number) => ({ keys: [system.plants[row].name], unit: per("MWh") });
   return {
     storage: byReservoir("storage", volumeUnit, stores),
     stored_energy: { keys: ["area"], runs: [storedEnergyRun(model)] },
@@ -48,6 +49,7 @@ export function stageTablesOf(model: StudyModel) {
     water_use: { keys: ["reservoir", "use"], runs: waterUseRuns(model) },
     water_value: byReservoir("waterValue", (reservoir) => per(volumeUnit(reservoir))),
     water_value_mwh: byReservoir("waterValuePerMwh", () => per("MWh")),
+    offer_price: { keys: ["plant"], runs: [picked("offerPrice", indicesUpTo(system.plants.length), offerCell)] },
     generation: { keys: ["area", "source"], runs: sourcesOf(model).map((source) => areaRun(model, source, [source])) },
     unit_output: { keys: ["kind", "name"], runs: unitRuns(model) },
     deficit: { keys: ["area"], runs: [areaRun(model, "deficit", [])] },

@@ -1,12 +1,19 @@
 /** summary.json, which docs/results.md describes. Keys may be added; none is ever renamed or given another meaning. */
 import type { Measures } from "../../engine/measures/measures.js";
-import type { Estimate } from "../../engine/results.js";
+import type { Estimate } from "../../common/estimate.js";
 import type { FitError } from "../../hydro/production/types.js";
 import type { Step, StudyRisk, VolumeUnit } from "../../hydro/system.js";
 import type { FitBias } from "../../hydro/fit-bias.js";
 
 export const SUMMARY_FILE = "summary.json";
 export const SUMMARY_FORMAT = 1;
+
+/** Where `rolling` keeps what summary.json holds for a run. */
+export const ROLLING_FILE = "rolling.json";
+
+/** Studies of the true head. Each keeps its result in KIND.json, so that it can share a folder with a run. */
+export const HEAD_STUDIES = ["compare", "nonlinear", "coordinate"] as const;
+export type HeadStudy = (typeof HEAD_STUDIES)[number];
 
 /** Stands for a sum over all areas, years or kinds of cost. */
 export const TOTAL = "(total)";
@@ -125,7 +132,7 @@ export interface StudySummary {
   isCyclic: boolean;
   risk?: StudyRisk;
   /** One for each stage of the tables; `start` is YYYY-MM-DD. */
-  periods: { stage: number; season: number; year: number; hours: number; start: string }[];
+  periods: { stage: number; season: number; year: number; hours: number; start: string; days: number; share: number }[];
   areas: string[];
   blocks: string[];
   reservoirs: ReservoirSummary[];
@@ -176,9 +183,12 @@ export interface FirstStage {
     hydroMw: number;
     thermalMw: number;
     renewableMw: number;
+    netImportMw: number;
+    pumpingMw: number;
     deficitMw: number;
     marginalCost: number;
   }[];
-  units?: { kind: "hydro" | "thermal" | "renewable" | "pump"; name: string; mw: number }[];
+  /** Only hydro plants have an offer price. */
+  units?: { kind: "hydro" | "thermal" | "renewable" | "pump"; name: string; mw: number; offerPrice?: number | null }[];
   variables?: { name: string; value: number }[];
 }

@@ -97,6 +97,19 @@ export function numberOrPercent(): Column<number | string> {
   return { ...column, parse };
 }
 
+/** What multiplies something: 1.05, or 105%. */
+export function factor(): Column<number> {
+  const column = number({ minimum: 0 });
+  const parse = (cell: Cell, context: CellContext) => {
+    if (typeof cell === "number" || !cell.endsWith("%")) return column.parse(cell, context);
+    if (/^[+-]/.test(cell))
+      return new Fault(`${quoted(cell)} is a change, not a factor. For 5% more, write 1.05 or 105%.`);
+    const percent = column.parse(cell.slice(0, -1).trim(), context);
+    return percent instanceof Fault ? percent : percent / 100;
+  };
+  return { ...column, parse };
+}
+
 export const nonNegative = () => number({ minimum: 0 });
 export const positive = () => number({ exclusiveMinimum: 0 });
 export const fraction = () => number({ minimum: 0, maximum: 1 });
@@ -127,9 +140,12 @@ export const date = (): Column<CalendarDate | undefined> =>
     parseDate(cell, context.chooseDateOrder()),
   );
 
+/** Some years have one, in ISO's count, but it is no season. */
+export const SPARE_WEEK = 53;
+
 /** A season from 1, or a month's name where a year has twelve. Lenient while the length of a year is unknown. */
 export function season(seasonsPerYear: number | undefined): Column<number> {
-  const column = whole(1, seasonsPerYear);
+  const column = whole(1, seasonsPerYear === SPARE_WEEK - 1 ? SPARE_WEEK : seasonsPerYear);
   const aliases = seasonsPerYear === undefined ? ["month", "week"] : [seasonsPerYear === 12 ? "month" : "week"];
   const parse = (cell: Cell, context: CellContext) => {
     const month = typeof cell === "string" && !/^\d/.test(cell) ? monthOfName(cell) : undefined;

@@ -1,3 +1,5 @@
+import { splitHeading } from "./unit-names.js";
+
 /** A number comes from a sheet's numeric cell; anything else is cleaned text, and "" is an empty cell. */
 export type Cell = string | number;
 
@@ -58,7 +60,8 @@ export function findHeader(rows: readonly GridRow[], known: ReadonlySet<string>)
   let best = { index: 0, matches: 0 };
   rows.slice(0, HEADER_SEARCH_ROWS).forEach(({ cells }, index) => {
     const words = cells.filter((cell) => typeof cell === "string" && !/^[\d.]*$/.test(cell));
-    const matches = new Set(words.map(keyOf).filter((key) => known.has(key))).size;
+    const matches = new Set(words.map((word) => keyOf(splitHeading(String(word)).name)).filter((key) => known.has(key)))
+      .size;
     // A title can hold a word that is also a column's name; the header is then the wider row.
     const isWider = matches === best.matches && matches > 0 && filledCount(cells) > filledCount(rows[best.index].cells);
     if (matches > best.matches || isWider) best = { index, matches };

@@ -6,13 +6,16 @@ import { dateOrderOf, formatDate, type CalendarDate } from "./dates.js";
 import { Fault, type Findings } from "./findings.js";
 import { columnLetters, filledCount, findHeader, keyOf, quoted } from "./grid.js";
 import type { Cell, Dialect, Grid, GridRow } from "./grid.js";
-import { decimalMarkOf, looksNumeric } from "./numbers.js";
+import { decimalMarkOf, looksNumeric, percentText } from "./numbers.js";
 import type { PlainTable } from "./table.js";
+import { parseUnit, splitHeading } from "./unit-names.js";
 
 export interface TableSpec<Declared extends Columns> {
   columns: Declared;
   /** What every further column holds, in a table with one column per area or series. Without it they are errors. */
   others?: Column<number>;
+  /** Where given, headings may state units, and the caller sees to them. It tells the names that only look so. */
+  isName?: (heading: string) => boolean;
 }
 
 export type Row<Declared extends Columns> = ValuesOf<Declared> & {
@@ -29,6 +32,8 @@ export interface Table<Declared extends Columns> {
   present: (keyof Declared & string)[];
   /** The names of the further columns. */
   others: string[];
+  /** By column: the unit that its heading states, which is not yet applied. */
+  units: Map<string, string>;
   headerRow: number;
   /** Whether every row was read without fault; if not, checks across rows would only add noise. */
   isSound: boolean;
@@ -65,19 +70,40 @@ export const isRemarkName = (name: Cell) => /^(#|(notes?|comments?|remarks?|read
 const startsWithHash = ([first]: Cell[]) => typeof first === "string" && first[0] === "#" && !isErrorCell(first);
 const isComment = ({ cells }: GridRow) => startsWithHash(cells) && filledCount(cells) === 1;
 
+/** A heading's name and unit. Among further columns, brackets that hold no known unit are a part of the name. */
+function readHeading(
+  cell: Cell,
+  spec: TableSpec<Columns>,
+  names: Map<string, string>,
+): { name: string; unit?: string } {
+  const { name, unit } = splitHeading(String(cell));
+  const isUnit = unit !== undefined && (names.has(keyOf(name)) || (spec.others && (unit === "%" || parseUnit(unit))));
+  return isUnit && spec.isName && !spec.isName(String(cell)) ? { name, unit } : { name: String(cell) };
+}
+
+/** Its plain numbers are percentages. */
+function inPercent(column: Column<unknown>): Column<unknown> {
+  const marked = (cell: Cell) =>
+    looksNumeric(cell) ? (typeof cell === "number" ? percentText(cell) : `${cell}%`) : cell;
+  return { ...column, parse: (cell, context) => column.parse(marked(cell), context) };
+}
+
 function placeColumns(header: GridRow, spec: TableSpec<Columns>, table: Table<Columns>): Layout {
   const names = namesByKey(spec.columns);
   const layout: Layout = { header, declared: [], others: [] };
   const seen = new Set<string>();
   header.cells.forEach((cell, index) => {
-    const declaredName = names.get(keyOf(cell));
-    const name = declaredName ?? String(cell);
+    const heading = readHeading(cell, spec, names);
+    const declaredName = names.get(keyOf(heading.name));
+    const name = declaredName ?? heading.name;
+    const kindOf = (column: Column<unknown>) => (heading.unit === "%" ? inPercent(column) : column);
+    if (heading.unit !== undefined && heading.unit !== "%") table.units.set(name, heading.unit);
     const fault = errorFault(cell);
     if (fault) return table.complain(header.number, columnLetters(index), fault.message);
     if (cell === "" || (isRemarkName(cell) && !(spec.others && /^#\S/.test(name)))) return;
     if (seen.has(name)) table.complain(header.number, name, "This column appears twice. Remove or rename one.");
-    else if (declaredName) layout.declared.push({ name, index, column: spec.columns[name] });
-    else if (spec.others) layout.others.push({ name, index, column: spec.others });
+    else if (declaredName) layout.declared.push({ name, index, column: kindOf(spec.columns[name]) });
+    else if (spec.others) layout.others.push({ name, index, column: kindOf(spec.others) });
     else {
       const known = Object.keys(spec.columns);
       const mend = suggestion(keyOf(name).replace(/_?[([].*/, ""), known) || ` The columns are ${known.join(", ")}.`;
@@ -163,7 +189,7 @@ function strayRowFault({ cells }: GridRow, { declared }: Layout, isFirst: boolea
   if (isNamed || cells.some((cell) => looksNumeric(cell) || isErrorCell(cell) || /\d%$/.test(String(cell))))
     return undefined;
   return isFirst
-    ? "This looks like a row of units or a second header. Delete it; each column's unit is fixed."
+    ? "This looks like a row of units or a second header. Delete it, or put each unit in brackets after its column's name."
     : "This row has no numbers. If it is a remark, put it in one cell that starts with #.";
 }
 
@@ -198,7 +224,12 @@ function noteDoubtfulRows(grid: Grid, body: GridRow[], { declared }: Layout, fin
   if (hashed) note(hashed, "It starts with # but fills several cells, so it was read as data and not as a comment.");
 }
 
-function plainTable(body: GridRow[], { header, declared, others }: Layout, context: CellContext): PlainTable {
+function plainTable(
+  body: GridRow[],
+  { header, declared, others }: Layout,
+  context: CellContext,
+  units: Table<Columns>["units"],
+): PlainTable {
   const placed = new Map([...declared, ...others].map((each) => [each.index, each]));
   const indices = [...header.cells.keys()].filter((index) => header.cells[index] !== "");
   const plainCell = (cell: Cell, column: Column<unknown> | undefined) => {
@@ -206,8 +237,9 @@ function plainTable(body: GridRow[], { header, declared, others }: Layout, conte
     const value = column.parse(cell, context) as number | CalendarDate | undefined;
     return typeof value === "object" ? formatDate(value) : value;
   };
+  const withUnit = (name: string) => (units.has(name) ? `${name} [${units.get(name)}]` : name);
   return {
-    columns: indices.map((index) => placed.get(index)?.name ?? String(header.cells[index])),
+    columns: indices.map((index) => withUnit(placed.get(index)?.name ?? String(header.cells[index]))),
     rows: body.map(({ cells }) => indices.map((index) => plainCell(cells[index] ?? "", placed.get(index)?.column))),
   };
 }
@@ -243,9 +275,10 @@ export function readTable<Declared extends Columns>(
     rows: [],
     present: [],
     others: [],
+    units: new Map(),
     headerRow: header.number,
     isSound: true,
-    plain: () => plainTable(body, layout, context),
+    plain: () => plainTable(body, layout, context, table.units),
     complain,
   };
   const layout = placeColumns(header, spec, table);

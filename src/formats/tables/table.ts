@@ -7,6 +7,14 @@ export interface PlainTable {
   rows: Iterable<readonly Value[]>;
 }
 
+/** A table that is written as its rows come. */
+export interface RowWriter {
+  row(values: readonly Value[]): void;
+  close(): void;
+  /** Drops the rows and leaves any older file alone. It does nothing after `close`. */
+  discard(): void;
+}
+
 /** A table from one object a row; its columns are the keys that have a value in some row. */
 export function tableOfRecords(records: readonly Readonly<Record<string, Value>>[]): PlainTable {
   const keys = new Set(records.flatMap((record) => Object.keys(record)));

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { AtomicFile } from "../files.js";
-import type { PlainTable, Value } from "./table.js";
+import type { PlainTable, RowWriter, Value } from "./table.js";
 
 /** Text that a spreadsheet would run as a formula, or that reads as the escape of such text. */
 const FORMULA = /^'*[=+\-@\t\r]/;
@@ -24,7 +24,7 @@ function formatRow(values: readonly Value[]): string {
 }
 
 /** Streams rows to a CSV file, which appears whole on `close` or not at all. Numbers keep every digit. */
-export class CsvWriter {
+export class CsvWriter implements RowWriter {
   private readonly file: AtomicFile;
   private pending: string;
 
@@ -45,7 +45,6 @@ export class CsvWriter {
     this.file.commit();
   }
 
-  /** Drops the rows and leaves any older file alone. It does nothing after `close`. */
   discard(): void {
     this.file.discard();
   }

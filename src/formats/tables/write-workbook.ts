@@ -13,13 +13,28 @@ const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
 const RELATIONSHIPS = `${SCHEMAS}/officeDocument/2006/relationships`;
 const SHEET_NAME_LENGTH = 31;
 
-/** Style 1 is the bold header, and style 2 keeps a cell text even after it is edited. */
+export interface Sheet extends PlainTable {
+  /** Shows numbers rounded and wraps long texts, for people. The cells keep every digit. */
+  isForReading?: boolean;
+  /** The rows, counted from 0 below the header, that are set in bold. */
+  headings?: number[];
+  /** In characters. */
+  widths?: number[];
+}
+
+/** Places in `STYLES`. A `text` cell stays text even after it is edited. */
+const STYLE = { header: 1, text: 2, whole: 3, decimals: 4, wrapped: 5, wrappedHeader: 6 };
+const WHOLE_FROM = 1000;
+
 const STYLES =
   `<styleSheet ${MAIN}><fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>` +
   '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts><fills count="2"><fill><patternFill patternType="none"/>' +
   '</fill><fill><patternFill patternType="gray125"/></fill></fills><borders count="1"><border/></borders>' +
-  '<cellStyleXfs count="1"><xf/></cellStyleXfs><cellXfs count="3"><xf xfId="0"/>' +
-  '<xf numFmtId="49" fontId="1" xfId="0" applyFont="1"/><xf xfId="0" quotePrefix="1"/></cellXfs>' +
+  '<cellStyleXfs count="1"><xf/></cellStyleXfs><cellXfs count="7"><xf xfId="0"/>' +
+  '<xf numFmtId="49" fontId="1" xfId="0" applyFont="1"/><xf xfId="0" quotePrefix="1"/>' +
+  '<xf numFmtId="3" xfId="0" applyNumberFormat="1"/><xf numFmtId="4" xfId="0" applyNumberFormat="1"/>' +
+  '<xf xfId="0" applyAlignment="1"><alignment wrapText="1"/></xf>' +
+  '<xf fontId="1" xfId="0" applyFont="1" applyAlignment="1"><alignment wrapText="1" vertical="top"/></xf></cellXfs>' +
   '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>';
 
 function escapeXml(text: string): string {
@@ -28,30 +43,39 @@ function escapeXml(text: string): string {
     .replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
-function rowXml(values: readonly Value[], row: number): string {
+function rowXml(values: readonly Value[], row: number, { isForReading, headings }: Sheet): string {
+  const isBold = row === 1 || headings?.includes(row - 2);
+  const textStyle = isForReading ? (isBold ? STYLE.wrappedHeader : STYLE.wrapped) : isBold ? STYLE.header : STYLE.text;
+  const numberStyle = (value: number) =>
+    isForReading
+      ? ` s="${Math.abs(value) >= WHOLE_FROM || Number.isInteger(value) ? STYLE.whole : STYLE.decimals}"`
+      : "";
   let xml = `<row r="${row}">`;
   values.forEach((value, index) => {
     if (value === undefined || value === null || value === "" || Number.isNaN(value)) return;
     const cell = `<c r="${columnLetters(index)}${row}"`;
-    if (Number.isFinite(value)) xml += `${cell}><v>${value}</v></c>`;
+    if (Number.isFinite(value)) xml += `${cell}${numberStyle(value as number)}><v>${value}</v></c>`;
     else if (typeof value === "boolean") xml += `${cell} t="b"><v>${Number(value)}</v></c>`;
     else {
       const text = `<is><t xml:space="preserve">${escapeXml(String(value))}</t></is>`;
-      xml += `${cell} s="${row === 1 ? 1 : 2}" t="inlineStr">${text}</c>`;
+      xml += `${cell} s="${textStyle}" t="inlineStr">${text}</c>`;
     }
   });
   return xml + "</row>";
 }
 
-function sheetOpening(columns: readonly string[]): string {
-  const widths = columns.map((name, index) => {
-    const width = Math.min(50, Math.max(index === 0 ? 22 : 14, name.length + 3));
+function sheetOpening(sheet: Sheet): string {
+  const { columns, isForReading } = sheet;
+  const fitted = columns.map((name, index) =>
+    Math.min(isForReading ? 18 : 50, Math.max(index === 0 ? 22 : 14, name.length + 3)),
+  );
+  const widths = (sheet.widths ?? fitted).map((width, index) => {
     return `<col min="${index + 1}" max="${index + 1}" width="${width}" customWidth="1"/>`;
   });
   return (
     `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">` +
     '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>' +
-    `${widths.length > 0 ? `<cols>${widths.join("")}</cols>` : ""}<sheetData>${rowXml(columns, 1)}`
+    `${widths.length > 0 ? `<cols>${widths.join("")}</cols>` : ""}<sheetData>${rowXml(columns, 1, sheet)}`
   );
 }
 
@@ -72,16 +96,17 @@ function openPart(zip: Zip, name: string): (text: string, isLast: boolean) => vo
 }
 
 /** Adds the table's sheets to the archive, and their names to `sheets`. */
-function addTable(zip: Zip, sheets: string[], name: string, { columns, rows }: PlainTable): void {
+function addTable(zip: Zip, sheets: string[], name: string, sheet: Sheet): void {
+  const { columns, rows } = sheet;
   if (columns.length > LIMITS.columns) throw new InputError(`The table "${name}" has too many columns for a sheet.`);
   const remaining = rows[Symbol.iterator]();
   let next = remaining.next();
   do {
     sheets.push(freeSheetName(name, sheets));
     const write = openPart(zip, `xl/worksheets/sheet${sheets.length}.xml`);
-    let pending = sheetOpening(columns);
+    let pending = sheetOpening(sheet);
     for (let row = 2; row <= LIMITS.rows && !next.done; row++, next = remaining.next()) {
-      pending += rowXml(next.value, row);
+      pending += rowXml(next.value, row, sheet);
       if (pending.length < 1 << 18) continue;
       write(pending, false);
       pending = "";
@@ -120,7 +145,7 @@ function indexParts(sheets: readonly string[]): Record<string, string> {
  * Writes an .xlsx workbook atomically, a sheet a table. Text is never a formula. A table with more rows than a sheet
  * holds goes on in "name (2)".
  */
-export function writeWorkbook(path: string, tables: Readonly<Record<string, PlainTable>>): void {
+export function writeWorkbook(path: string, tables: Readonly<Record<string, Sheet>>): void {
   const file = new AtomicFile(path);
   try {
     const pieces: Uint8Array[] = [];

@@ -3,6 +3,7 @@ import { thermalPrice } from "../thermal-prices.js";
 import { turbineShare } from "../stage/piecewise.js";
 import type { Stage } from "../stage/stage.js";
 import type { LoadSlice, PowerSystem } from "../system.js";
+import { meanSlice } from "./duration.js";
 
 export const hasOutages = ({ thermals, changes }: PowerSystem) =>
   thermals.some(({ outageRate }) => outageRate !== undefined) ||
@@ -41,8 +42,16 @@ export function hydroCapacities({ system, whole }: Stage): number[] {
 
 /** The stage's load from the hourly table, or else one slice a block. */
 export function loadSlices({ system, context }: Stage, season: number): LoadSlice[] {
-  return (
-    system.loadCurves?.[season - 1] ??
-    context.shares.map((share, block) => ({ share, block, mw: context.demandMw[block] }))
-  );
+  const curve = system.loadCurves?.[season - 1];
+  if (!curve) return context.shares.map((share, block) => ({ share, block, mw: context.demandMw[block] }));
+  if (system.demand.by === "season") return curve;
+  // `changes` have moved the demand, and each block's hours move with it.
+  const fitted = context.shares.map((_, block) => meanSlice(curve.filter((slice) => slice.block === block)).mw);
+  return curve.map((slice) => {
+    const [before, now] = [fitted[slice.block], context.demandMw[slice.block]];
+    return {
+      ...slice,
+      mw: slice.mw.map((mw, area) => (before[area] > 0 ? (mw * now[area]) / before[area] : now[area])),
+    };
+  });
 }

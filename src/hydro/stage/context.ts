@@ -49,7 +49,7 @@ export interface YearPosition {
 
 /** Where a stage lies in a window over which something is added up. */
 export interface WindowPosition {
-  /** Counted from 1. */
+  /** Counted from 1, and from stage 1 in a window that began before the study. */
   stagesIn: number;
   /** In a window's last stage: the share of its stages that the study covers. */
   closingShare?: number;
@@ -68,6 +68,8 @@ export interface BudgetPosition {
 /** What differs between stages, as plain data. */
 export interface StageContext {
   hours: number;
+  /** Of a whole month or week. */
+  share: number;
   /** By block. */
   shares: number[];
   /** As [block][area]. */

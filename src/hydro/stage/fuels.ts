@@ -45,7 +45,8 @@ function addBurns({ draft: { lp }, system }: Stage, thermal: string, mwh: Term[]
 function addBalance({ draft, context, whole }: Stage, fuel: Fuel, index: number, burnt: Term[]): number {
   const unit = fuelUnit(fuel);
   const label = `"${fuel.name}" (${unit})`;
-  const limits = { lower: fuel.minDelivery, upper: fuel.maxDelivery, cost: fuel.price };
+  const inStage = (perStep: number | undefined) => perStep && context.share * perStep;
+  const limits = { lower: inStage(fuel.minDelivery), upper: inStage(fuel.maxDelivery), cost: fuel.price };
   const delivery = draft.addPriced(`delivery of ${label}`, "fuel", limits);
   const balance = draft.lp.addRow(`fuel balance of ${label}`, [...burnt, [delivery, -1]], { equals: 0 });
   draft.report("fuelDelivered", index, [[delivery, 1]]);
@@ -53,7 +54,7 @@ function addBalance({ draft, context, whole }: Stage, fuel: Fuel, index: number,
   draft.reportDual("fuelValue", index, balance, -1);
   if (!isStocked(whole.largest.fuels![index])) return delivery;
 
-  const room = { lower: fuel.minStock, upper: fuel.maxStock ?? 0, cost: fuel.holdingCost };
+  const room = { lower: fuel.minStock, upper: fuel.maxStock ?? 0, cost: inStage(fuel.holdingCost) };
   const { incoming, outgoing } = draft.addState(`stock of ${label}`, fuel.initialStock ?? 0, room);
   const terms: Term[] = [[outgoing, 1]];
   draft.costKinds.set(outgoing, "fuel");

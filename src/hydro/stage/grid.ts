@@ -41,15 +41,20 @@ export class Grid {
     return this.series.indexOf(driver?.series);
   }
 
+  balanceOf(area: string, block: Block): number {
+    const rows = this.balances.get(area);
+    if (!rows) throw new Error(`There is no area "${area}".`);
+    return rows[block.index];
+  }
+
   entry(row: number, block: Block): number {
     return row * this.blocks.length + block.index;
   }
 
   /** Adds power to an area, or with a sign of −1 takes it. */
   feed(area: string, block: Block, mw: readonly Term[], sign = 1): void {
-    const rows = this.balances.get(area);
-    if (!rows) throw new Error(`There is no area "${area}".`);
-    for (const [column, coefficient] of mw) this.draft.lp.addTerm(rows[block.index], column, sign * coefficient);
+    const row = this.balanceOf(area, block);
+    for (const [column, coefficient] of mw) this.draft.lp.addTerm(row, column, sign * coefficient);
   }
 
   report(quantity: Quantity, row: number, block: Block, terms: readonly Term[]): void {

@@ -3,15 +3,17 @@ import { mean } from "simple-statistics";
 import type { Cut } from "../../engine/results.js";
 import type { Term } from "../../lp/linear-program.js";
 import { MWH_PER_GWH, UNITS } from "../units.js";
-import type { StudyContext, TerminalCuts } from "./context.js";
+import type { StageContext, StudyContext, TerminalCuts } from "./context.js";
 import { scaled } from "./draft.js";
 import { volumeAbove, type Affine } from "./river.js";
+import { discountOver } from "../calendar.js";
 import type { Stage } from "./stage.js";
 
 /** What is read of a stage here, so that a day's schedule can be valued too. Only a curve of stored energy needs `yields`. */
 interface EndStage extends Pick<Stage, "draft" | "river" | "yields"> {
   system: Pick<Stage["system"], "terminalValues">;
   whole: Pick<StudyContext, "study">;
+  context: Pick<StageContext, "share">;
 }
 
 export function addTerminalCurves(stage: EndStage): void {
@@ -63,7 +65,10 @@ export function addTerminalCuts(stage: EndStage, { stateNames, cuts, feasibility
   });
   const rows = cuts.map((cut) => rowOfCut(cut, states));
   const lower = rows.reduce((most, row) => Math.max(most, row.lower + row.least), -Infinity);
-  const future = draft.addPriced("cost after the study", "terminal", { lower, cost: whole.study.discount });
+  const future = draft.addPriced("cost after the study", "terminal", {
+    lower,
+    cost: discountOver(whole.study, stage.context),
+  });
   rows.forEach((row, index) => {
     // Without a finite bound, one cut must always be present to keep the stage bounded.
     const lazy = Number.isFinite(lower) || index < rows.length - 1;

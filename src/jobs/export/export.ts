@@ -11,11 +11,14 @@ import { writeSddpCuts } from "../../formats/sddp-cuts.js";
 import { writeSof } from "../../formats/sof/write-sof.js";
 import type { NamedProgram } from "../../lp/linear-program.js";
 import type { Program } from "../../program/program.js";
+import { dayAfter, dayOf } from "../../hydro/calendar.js";
 import { buildStage, type StageChoice } from "./export-stage.js";
 import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
 import { openPolicy } from "../input/saved-policy.js";
 
-export interface ExportOptions extends InputOptions, StageChoice {
+export interface ExportOptions extends InputOptions, Omit<StageChoice, "stage"> {
+  /** Its number, or a day in it as YYYY-MM-DD. */
+  stage?: number | string;
   /** Its ending decides the format. */
   out: string;
   policy?: string;
@@ -55,7 +58,7 @@ export async function exportInput(path: string, options: ExportOptions): Promise
   return { file: out, format, content, caveats: [...inherited, ...caveats] };
 }
 
-const isOneStage = ({ stage, node }: StageChoice) => stage !== undefined || node !== undefined;
+const isOneStage = ({ stage, node }: ExportOptions) => stage !== undefined || node !== undefined;
 
 function formatOf(options: ExportOptions): Format {
   const { out, policy, outcome, state } = options;
@@ -73,6 +76,14 @@ function formatOf(options: ExportOptions): Format {
   return format;
 }
 
+function stageNumber({ model }: LoadedInput, stage: ExportOptions["stage"]): number | undefined {
+  if (typeof stage !== "string") return stage;
+  const found = model?.periods.find((period) => period.start <= stage && dayOf(stage) < dayAfter(period));
+  if (!found)
+    throw new InputError(`No stage of this input holds ${stage}. Give a day of the study, or a stage's number.`);
+  return found.stage;
+}
+
 function write(format: Format, input: LoadedInput, policy: Policy | undefined, options: ExportOptions): Written {
   const { program } = input;
   if (format === "cuts") return writeCuts(options.out, program, policy!);
@@ -80,7 +91,9 @@ function write(format: Format, input: LoadedInput, policy: Policy | undefined, o
     writeSof(options.out, program, input.standard?.validation?.paths);
     return { content: "the whole problem, in StochOptFormat 1", caveats: [] };
   }
-  const { linearProgram, ...written } = isOneStage(options) ? buildStage(program, options, policy) : unroll(program);
+  const { linearProgram, ...written } = isOneStage(options)
+    ? buildStage(program, { ...options, stage: stageNumber(input, options.stage) }, policy)
+    : unroll(program);
   (format === "lp" ? writeLpFile : writeMpsFile)(options.out, inOwnSense(linearProgram, program), program.sense);
   return written;
 }

@@ -33,6 +33,8 @@ export interface LoadedInput {
   files: string[];
   /** For the user to read once. */
   notices: string[];
+  /** Those that a case's `changes` name. */
+  variants?: string[];
   source: DatedSource;
 }
 
@@ -82,10 +84,10 @@ function withRisk(program: Program, risk: StudyRisk | undefined): Program {
 
 async function loadCase(path: string, { set, seed, workers }: Omit<InputOptions, "sampleSize">) {
   const { readCase } = await import("../../formats/case/read-case.js");
-  const { study, notices, files } = await readCase(path, set);
+  const { study, notices, files, variants } = await readCase(path, set);
   const source = sourceOf(files, { set, seed }, { start: study.start, step: study.step });
   const model = await modelStudy(study, { seed, workers }, source);
-  return { program: model.program, model, files, notices: [...notices, ...model.notices], source };
+  return { program: model.program, model, files, notices: [...notices, ...model.notices], variants, source };
 }
 
 /** Fits the production functions, reads any terminal policy, and translates the study. */

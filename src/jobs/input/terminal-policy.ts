@@ -3,7 +3,7 @@ import { InputError } from "../../common/errors.js";
 import { indexOfLargest } from "../../common/arrays.js";
 import { cutsOf, feasibilityCutsOf, stateNamesOf } from "../../engine/future-cost.js";
 import { readPolicy } from "../../formats/policy-file.js";
-import { periodOf, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
+import { dateOf, dayAfter, periodOf, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import type { TerminalCuts } from "../../hydro/stage/context.js";
 import type { Study } from "../../hydro/system.js";
 import { type DatedSource, type Dates, datesOfPolicy, UNDATED_MEND } from "./policy-dates.js";
@@ -14,7 +14,7 @@ const YEAR_MS = 365.25 * DAY_MS;
 
 /** `given` is the study's own source, which may vouch for the dates of a policy that stores none. */
 export function terminalCutsOf(study: Study, given?: DatedSource): TerminalCuts | undefined {
-  const { terminalPolicy, terminalStage, end = periodOf(study, study.stages + 1).start } = study;
+  const { terminalPolicy, terminalStage, end = dateOf(dayAfter(periodOf(study, study.stages))) } = study;
   return terminalPolicy === undefined ? undefined : openTerminalPolicy(terminalPolicy, given)(end, terminalStage);
 }
 

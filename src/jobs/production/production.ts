@@ -16,6 +16,7 @@ import { sampleSurface, type GridSize } from "../../hydro/production/surface.js"
 import type { FitError, ProductionFit } from "../../hydro/production/types.js";
 import type { Plant, Study } from "../../hydro/system.js";
 import { runOnThreads } from "../../parallel/production-pool.js";
+import { reportHeadStudy } from "../simulation/report.js";
 
 /** Only a plant whose units must be dispatched takes long enough to repay starting a thread. */
 const DISPATCHED_PLANTS_A_THREAD = 3;
@@ -143,7 +144,7 @@ export interface HeadJobOptions {
 }
 
 /** Reads a case that must have head data, and holds the output folder while `work` runs. */
-export async function withHeadCase<Result>(
+export async function withHeadCase<Result extends object>(
   kind: "production" | "compare" | "nonlinear",
   path: string,
   { out, set, tell }: Omit<HeadJobOptions, "workers">,
@@ -155,9 +156,10 @@ export async function withHeadCase<Result>(
   }
   notices.forEach((notice) => tell(notice));
   const digest = inputDigest(fileDigests(files), set);
-  return withResultFolder({ folder: out, kind, digest, inputs: files }, () =>
-    work(study, (tables) => writeCsvTables(out, tables)),
-  );
+  return withResultFolder({ folder: out, kind, digest, inputs: files }, async () => {
+    const result = await work(study, (tables) => writeCsvTables(out, tables));
+    return kind === "production" ? result : reportHeadStudy(kind, out, study, result);
+  });
 }
 
 const NO_HEAD_DATA = "No plant has head data. Give a plant an efficiency, and its reservoir a level curve (level_0…).";

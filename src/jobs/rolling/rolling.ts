@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { sum } from "simple-statistics";
 import { InputError } from "../../common/errors.js";
-import { estimateOf } from "../../engine/simulation/estimate.js";
+import { estimateOf } from "../../common/estimate.js";
 import { StageSolver } from "../../engine/stage-solver.js";
 import { train, type TrainingResult } from "../../engine/train.js";
 import type { TrainingOptions } from "../../engine/training-options.js";
@@ -15,6 +15,7 @@ import { withResultFolder } from "../../formats/results/claim.js";
 import { ResultFolder } from "../../formats/results/folder.js";
 import { SUMMARY_FILE } from "../../formats/results/summary.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
+import { stepsCovered } from "../../hydro/calendar.js";
 import { horizonOf } from "../../hydro/horizon.js";
 import { type Operation, operationReader } from "../../hydro/operation.js";
 import { pathOfSeries } from "../../hydro/paths.js";
@@ -25,6 +26,8 @@ import { type SessionOptions, withSession } from "../../parallel/session.js";
 import { type NamedPath, recordPaths } from "../../scenarios/record.js";
 import { loadInput } from "../input/input.js";
 import { openTerminalPolicy } from "../input/terminal-policy.js";
+import { REPORT_FILE } from "../simulation/report.js";
+import { reportRolling } from "./rolling-report.js";
 import { modelWindow, requireRollable, type Window } from "./rolling-window.js";
 import type { TrainingJobOptions } from "../training/train.js";
 
@@ -103,7 +106,7 @@ export async function rollHorizon(path: string, options: RollingOptions) {
   }
   return withResultFolder({ folder: out, kind: "operation", digest: source.digest, inputs }, async () => {
     for (const notice of notices) onNotice?.(notice);
-    const found = await operateAll(
+    const { recording, ...found } = await operateAll(
       model,
       paths,
       planning,
@@ -112,7 +115,17 @@ export async function rollHorizon(path: string, options: RollingOptions) {
     );
     const { name, currency } = model.study;
     const caveats = [...model.program.caveats, ...endCaveats(model, planning), ...found.caveats];
-    return { name, currency, ...schedule, ...found, seconds: (performance.now() - start) / 1000, caveats };
+    await reportRolling(out, { model, source, notices }, { ...schedule, ...found, recording, caveats });
+    const written = [...found.files, REPORT_FILE].sort();
+    return {
+      name,
+      currency,
+      ...schedule,
+      ...found,
+      files: written,
+      seconds: (performance.now() - start) / 1000,
+      caveats,
+    };
   });
 }
 
@@ -138,13 +151,15 @@ async function operateAll(
       windows.push(...done.windows);
       if (done.misalignment) caveats.add(done.misalignment);
     }
-    const { artificialInflow } = recorder.finish();
+    const recording = recorder.finish();
+    const { artificialInflow } = recording;
     if (artificialInflow?.probability)
       caveats.add(`There is ${describeArtificialInflow(artificialInflow, model.study.currency)}.`);
     folder.closeStreams();
     folder.writeTables({ windows: tableOfRecords(windows) });
     const { mean, count } = estimateOf(costs.map(({ cost }) => cost));
     return {
+      recording: { ...recording, source },
       paths: costs,
       simulation: { mean, stdError: null, count, artificialInflow },
       windows: windows.length,
@@ -187,7 +202,7 @@ function seriesOf(
     throw new InputError("Give the inflows to operate on: either --year or --series.");
   const met = ({ name, values }: NamedPath) => ({ name, values: process.follow(values).map((step) => step.values) });
   if (series !== undefined) {
-    const { paths, notices } = readSeriesFile(series, study.record.names, stages);
+    const { paths, notices } = readSeriesFile(series, study.record.names, { ...study, stages });
     for (const notice of notices) onNotice?.(notice);
     return paths.map(met);
   }
@@ -253,7 +268,7 @@ function planAndApply(model: StudyModel, values: NamedPath["values"], planning: 
         const solved = solver.solve(step.node, step.values, incoming);
         incoming = Float64Array.from(program.templates[template].outgoing, (column) => solved.values[column]);
         names = program.templates[template].stateNames;
-        return read({ ...solved, weight: study.discount ** (stage - 1) });
+        return read({ ...solved, weight: study.discount ** stepsCovered(model.periods, 1, stage - 1) });
       });
       return { result, operations, state: new Map(names.map((name, index) => [name, incoming[index]])) };
     } finally {

@@ -1,6 +1,7 @@
 /** The last steps of `run` and `simulate`: warnings, the summary, the workbook and the report. */
 import { ForebayError } from "../../common/errors.js";
 import { percent } from "../../engine/verdict.js";
+import { inputsTable } from "../../formats/results/inputs-table.js";
 import { summarizeStudy } from "../../formats/results/study-summary.js";
 import { type Result, type Summary, SUMMARY_FORMAT } from "../../formats/results/summary.js";
 import { fitBiasWarnings } from "../../hydro/fit-bias.js";
@@ -103,7 +104,8 @@ export async function finishResults<Found extends Result>(
     firstStage: first?.firstStage,
   } as const;
   folder.closeStreams();
-  await steps.attempt("the workbook", () => folder.writeWorkbook(result));
+  if (model) folder.writeTables({ inputs: inputsTable(model.study) });
+  await steps.attempt("the workbook", () => folder.writeWorkbook(summary, result));
   folder.writeSummary(summary);
   await steps.attempt("the report", async () => {
     const { REPORT_FILE, writeReport } = await import("./report.js");

@@ -34,6 +34,8 @@ import {
 export interface RunOptions extends TrainingJobOptions, ResultOptions {
   /** Default true. */
   measures?: boolean;
+  /** Called with the cost of each sampled path, in order. */
+  onCost?: (cost: number) => void;
 }
 
 type RunResult = Result & TrainingSummary & { trueProblem?: TrueProblem };
@@ -49,8 +51,11 @@ export function runInput(path: string, options: RunOptions): Promise<RunSummary>
   if (options.simulations === 0 && options.detail) {
     throw new InputError("With --simulations 0 there are no paths to write. Leave out --detail.");
   }
+  if (options.parquet && options.simulations === 0) {
+    throw new InputError("With --simulations 0 there are no paths to write. Leave out --parquet.");
+  }
   return withTraining(path, options, async (trained) => {
-    const folder = new ResultFolder(options.out, options.workbook);
+    const folder = await ResultFolder.withFormats(options.out, options);
     try {
       return await afterTraining(trained, folder, options);
     } finally {
@@ -89,7 +94,10 @@ async function simulateAll(run: Run, count: number, costs: number[]): Promise<Si
   const { input, steps, result, options } = run;
   const { model, standard, source } = input;
   const sampled = await steps.attempt("the simulation", () =>
-    simulateInto(run, sampledPlan(count, source.seed), ({ cost }) => options.measures !== false && costs.push(cost)),
+    simulateInto(run, sampledPlan(count, source.seed), ({ cost }) => {
+      options.onCost?.(cost);
+      if (options.measures !== false) costs.push(cost);
+    }),
   );
   // The first paths of an unfinished simulation would pass for the whole of it.
   if (!sampled) run.folder.discardStreams();

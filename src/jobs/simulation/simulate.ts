@@ -45,7 +45,7 @@ export interface SimulateOptions extends InputOptions, SessionOptions, ResultOpt
 type PathOptions = Pick<SimulateOptions, "record" | "series" | "inflowModel" | "simulations" | "seed">;
 
 export async function simulateInput(path: string, options: SimulateOptions): Promise<Summary> {
-  const { out, set, seed, sampleSize, record, series, inflowModel, simulations, detail, workbook } = options;
+  const { out, set, seed, sampleSize, record, series, inflowModel, simulations, detail, workbook, parquet } = options;
   const { workers, solver, without, cluster, clusterWait, signal, onNotice, show } = options;
   const saved = openPolicy(options.policy, options.whatIf);
   // A tree or a lattice depends on its seed, so the policy's own rebuilds the program, and --seed only draws the paths.
@@ -65,7 +65,7 @@ export async function simulateInput(path: string, options: SimulateOptions): Pro
     }
     for (const notice of steps.warnings) onNotice?.(notice);
     return withResultFolder({ folder: out, kind: "operation", digest: input.source.digest, inputs }, async () => {
-      const folder = new ResultFolder(out, workbook);
+      const folder = await ResultFolder.withFormats(out, { workbook, parquet });
       try {
         const context = { input, session, policy, folder, options: { detail, signal, show } };
         return await writeResults(context, plan, steps, caveat);
@@ -101,7 +101,7 @@ async function choosePlan(
   const { readCase } = await import("../../formats/case/read-case.js");
   const { readSeriesFile } = await import("../../formats/case/series-files.js");
   const { dialect } = await readCase(path, source.overrides);
-  const { paths, notices } = readSeriesFile(series, model.study.record.names, model.study.stages, dialect);
+  const { paths, notices } = readSeriesFile(series, model.study.record.names, model.study, dialect);
   return { ...seriesPlan(model, paths), notices };
 }
 

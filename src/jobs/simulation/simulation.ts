@@ -1,13 +1,13 @@
 /** One simulation of a policy, written to a result folder as it runs. */
 import { join } from "node:path";
-import { confidenceInterval } from "../../engine/simulation/estimate.js";
+import { confidenceInterval } from "../../common/estimate.js";
 import type { Policy } from "../../engine/policy.js";
 import type { SimulatedPath } from "../../engine/results.js";
 import type { Session } from "../../engine/session.js";
 import { simulate } from "../../engine/simulation/simulate.js";
 import { START } from "../../engine/prepare/graph.js";
 import { CaseRecorder } from "../../formats/results/case-recorder.js";
-import type { ResultFolder } from "../../formats/results/folder.js";
+import type { ResultFolder, ResultFormats } from "../../formats/results/folder.js";
 import { ProgramRecorder } from "../../formats/results/program-recorder.js";
 import type { Recording, RecordingOptions } from "../../formats/results/recording.js";
 import { EXACT_PATHS } from "../../formats/results/statistics.js";
@@ -21,12 +21,11 @@ import { reportedStages, type SimulationPlan, validationPlan } from "./simulatio
 
 const VALIDATION_FILE = "validation_result.json";
 
-export interface ResultOptions {
+export interface ResultOptions extends ResultFormats {
   /** How many paths to sample. */
   simulations?: number;
   /** How many paths to write in full. */
   detail?: number;
-  workbook?: boolean;
   signal?: AbortSignal;
   onNotice?: (notice: string) => void;
   /** Offers a line of progress, which is made only if it will be shown. */

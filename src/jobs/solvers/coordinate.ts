@@ -3,14 +3,20 @@ import { mean } from "simple-statistics";
 import { indicesUpTo } from "../../common/arrays.js";
 import { InfeasibleError, InputError } from "../../common/errors.js";
 import { randomStream } from "../../common/random.js";
-import { RunningEstimate } from "../../engine/simulation/estimate.js";
-import type { Estimate } from "../../engine/results.js";
+import { type Estimate, RunningEstimate } from "../../common/estimate.js";
 import { simulate } from "../../engine/simulation/simulate.js";
+import {
+  ArtificialInflowMeter,
+  describeArtificialInflow,
+  plannedInflowCaveats,
+} from "../../formats/results/artificial-inflow.js";
 import { withResultFolder } from "../../formats/results/claim.js";
 import { multiblockTables } from "../../formats/results/multiblock-tables.js";
 import { ResultFolder } from "../../formats/results/folder.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
 import { horizonOf } from "../../hydro/horizon.js";
+import { operationReader } from "../../hydro/operation.js";
+import { levelWeights } from "../../solvers/multiblock/inflows.js";
 import { refuseUnsupported } from "../../solvers/multiblock/halves.js";
 import {
   CURVE_TOLERANCE,
@@ -27,6 +33,7 @@ import { type SessionOptions, sessionOptionsOf, withSession } from "../../parall
 import { recordPaths, type NamedPath } from "../../scenarios/record.js";
 import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
 import { openPolicy, type SavedPolicy } from "../input/saved-policy.js";
+import { reportHeadStudy } from "../simulation/report.js";
 import { counted } from "../simulation/simulation-plans.js";
 
 const DEFAULT_LEVELS = 5;
@@ -84,14 +91,15 @@ export async function coordinate(path: string, options: CoordinationOptions): Pr
     const folder = new ResultFolder(out);
     folder.writeTables(multiblockTables(model, plan));
     const costs = costsOfPlan(model, plan, paths, summary.caveats);
-    if (costs.length === 0) return summary;
+    if (costs.length === 0) return reportHeadStudy("coordinate", out, model.study, summary);
     const rows = paths.map(({ name }, at) => ({
       path: name,
       multiblock_cost: costs[at],
       policy_cost: trainedCosts?.[at],
     }));
     folder.writeTables({ multiblock_paths: tableOfRecords(rows) });
-    return { ...summary, comparison: compare(costs, trainedCosts, options.simulations !== undefined) };
+    const comparison = compare(costs, trainedCosts, options.simulations !== undefined);
+    return reportHeadStudy("coordinate", out, model.study, { ...summary, comparison });
   });
 }
 
@@ -121,10 +129,19 @@ function costsOfPolicy(
   });
 }
 
-/** None, with a caveat, if the policy meets a dead end. */
+/** None, with a caveat, if the policy meets a dead end. Artificial inflow earns a caveat too. */
 function costsOfPlan(model: StudyModel, plan: MultiblockPlan, paths: NamedPath[], caveats: string[]): number[] {
+  const [meter, read] = [new ArtificialInflowMeter(model), operationReader(model, { overwrite: true })];
   try {
-    return paths.map(({ values }) => followPlan(model, plan, values));
+    const costs = paths.map(({ values }) => {
+      const cost = followPlan(model, plan, values, (stage) => meter.addStage(read(stage)));
+      meter.endPath();
+      return cost;
+    });
+    const use = meter.result();
+    if (use?.probability)
+      caveats.push(`The multiblock policy uses ${describeArtificialInflow(use, model.study.currency)}.`);
+    return costs;
   } catch (error) {
     if (!(error instanceof InfeasibleError)) throw error;
     caveats.push(`${error.message} Put a price on them to simulate it.`);
@@ -149,12 +166,16 @@ function compare(
 
 function summarize(
   { study }: StudyModel,
-  { problem, solution, residual, curves }: MultiblockPlan,
+  { problem, solution, residual, curves, rivers }: MultiblockPlan,
   seconds: number,
 ): CoordinationSummary {
   const { linear, nonlinear, thermalModel } = problem;
   const curveError = largestCurveError(curves);
   const { objective, status, iterations } = solution;
+  const weights = levelWeights(rivers.length);
+  const nodes = rivers.flatMap((stages, level) =>
+    stages.map((operation) => ({ operation, probability: weights[level] })),
+  );
   const caveats = [
     status === "converged"
       ? "This is a local optimum of the multiblock model, whose inflows and load curves are fitted. It is no bound."
@@ -168,6 +189,7 @@ function summarize(
     ...(thermalModel.program.templates.some(({ integer }) => integer.includes(1))
       ? ["Commitments and contract steps are those of a first solve of the thermals alone."]
       : []),
+    ...plannedInflowCaveats(problem.riverModel, nodes),
   ];
   const size = { columns: linear.cost.length, linearRows: linear.rowLower.length, nonlinearRows: nonlinear.length };
   return { objective, status, iterations, residual, curveError, size, currency: study.currency, seconds, caveats };

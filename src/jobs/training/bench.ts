@@ -1,6 +1,6 @@
 /** Trains one input under several settings and seeds, one run at a time, and records how each converges. */
 import { join } from "node:path";
-import { confidenceInterval } from "../../engine/simulation/estimate.js";
+import { confidenceInterval } from "../../common/estimate.js";
 import type { Session } from "../../engine/session.js";
 import { simulate } from "../../engine/simulation/simulate.js";
 import { relativeGap } from "../../engine/verdict.js";
@@ -12,7 +12,8 @@ import { withResultFolder } from "../../formats/results/claim.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { type SessionOptions, withSession } from "../../parallel/session.js";
-import { type InputOptions, loadInput } from "../input/input.js";
+import { type InputOptions, type LoadedInput, loadInput } from "../input/input.js";
+import { measureMakeUp } from "../simulation/make-up.js";
 
 export type BenchSettings = InputOptions & SessionOptions & Omit<TrainingOptions, "resume">;
 
@@ -33,7 +34,8 @@ export type BenchRun = Awaited<ReturnType<typeof runOnce>>;
 export async function benchInput(path: string, options: BenchOptions) {
   const { variants, seeds, out, signal } = options;
   const [first] = variants.values();
-  const { program, files, notices, source } = await loadInput(path, first);
+  const input = await loadInput(path, first);
+  const { program, files, notices, source } = input;
   for (const notice of notices) options.onNotice?.(notice);
   const runAll = async () => {
     const runs: BenchRun[] = [];
@@ -42,10 +44,15 @@ export async function benchInput(path: string, options: BenchOptions) {
       for (const [label, variant] of variants) {
         if (signal?.aborted) break;
         const settings = { ...variant, signal, seed: (variant.seed ?? 1) + offset };
-        runs.push(await withSession(program, settings, (session) => runOnce(session, label, settings, options)));
+        runs.push(await withSession(program, settings, (session) => runOnce(input, session, label, settings, options)));
       }
     }
-    const result = { name: program.name, sense: program.sense, caveats: program.caveats, runs };
+    const result = {
+      name: program.name,
+      sense: program.sense,
+      caveats: [...program.caveats, ...makeUpCaveats(runs)],
+      runs,
+    };
     if (out) writeBench(out, result);
     return result;
   };
@@ -54,7 +61,11 @@ export async function benchInput(path: string, options: BenchOptions) {
     : runAll();
 }
 
+const makeUpCaveats = (runs: BenchRun[]) =>
+  runs.flatMap(({ setting, seed, caveats }) => caveats.map((caveat) => `${setting}, seed ${seed}: ${caveat}`));
+
 async function runOnce(
+  input: LoadedInput,
   session: Session,
   label: string,
   settings: BenchSettings & { seed: number },
@@ -69,7 +80,9 @@ async function runOnce(
   const result = await train(session, { ...settings, onIteration });
   const { method, status, bound, upperBound, gap, iterations, solves, pivots, seconds } = result;
   const run = { setting: label, seed, method, status, bound, upperBound, gap, iterations, solves, pivots, seconds };
-  return { ...run, ...timeSplit(session, result), ...(await priceOf(session, result, options)), log };
+  const split = timeSplit(session, result);
+  const { caveats } = await measureMakeUp({ input, session, result }, options.signal);
+  return { ...run, ...split, ...(await priceOf(session, result, options)), caveats, log };
 }
 
 function logEntry(progress: Progress) {
@@ -100,7 +113,7 @@ async function priceOf(session: Session, { policy, bound }: TrainingResult, { si
 function writeBench(out: string, result: { runs: BenchRun[] }): void {
   const asColumns = <Cell>(record: Record<string, Cell>) =>
     Object.fromEntries(Object.entries(record).map(([key, cell]) => [key.replace(/[A-Z]/g, "_$&").toLowerCase(), cell]));
-  const runs = result.runs.map((run) => asColumns({ ...run, log: undefined }));
+  const runs = result.runs.map((run) => asColumns({ ...run, log: undefined, caveats: undefined }));
   const log = result.runs.flatMap(({ setting, seed, log }) =>
     log.map((entry) => asColumns({ setting, seed, ...entry })),
   );

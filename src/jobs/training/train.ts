@@ -2,10 +2,13 @@
 import { copyFileSync, existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describeProblem } from "../../common/errors.js";
-import { fingerprintOf, type Policy } from "../../engine/policy.js";
+import { fingerprintOf } from "../../engine/fingerprint.js";
+import type { Policy } from "../../engine/policy.js";
 import type { Session } from "../../engine/session.js";
 import { train, type TrainingResult } from "../../engine/train.js";
 import { type TrainingOptions, trainingOptionsIn } from "../../engine/training-options.js";
+import { describeWarmStart } from "../../engine/warm-start/warm-start.js";
+import { isSameFile } from "../../formats/files.js";
 import { POLICY_FILE, readPolicy, type StoredPolicy, writePolicy } from "../../formats/policy-file.js";
 import { convergenceTable, futureCostTable } from "../../formats/policy-tables.js";
 import { withResultFolder } from "../../formats/results/claim.js";
@@ -13,6 +16,8 @@ import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { type SessionOptions, sessionOptionsOf, withSession } from "../../parallel/session.js";
 import { correctionCaveats } from "../../engine/correction/fit.js";
 import { type InputOptions, inputOptionsOf, type LoadedInput, loadInput } from "../input/input.js";
+import { policyFileOf } from "../input/saved-policy.js";
+import { openWarmStart } from "../input/warm-start.js";
 import { measureMakeUp } from "../simulation/make-up.js";
 
 const FIRST_CHECKPOINT_SECONDS = 1;
@@ -23,6 +28,8 @@ export interface TrainingJobOptions extends InputOptions, SessionOptions, Omit<T
   out: string;
   /** Go on from the policy in `out`, if there is one. */
   resume?: boolean;
+  /** The folder of an earlier, related study, which may be `out` itself. */
+  warmStart?: string;
   onNotice?: (notice: string) => void;
 }
 
@@ -41,16 +48,19 @@ export async function withTraining<Result>(
   options: TrainingJobOptions,
   finish: (trained: Trained) => Promise<Result> | Result,
 ): Promise<Result> {
-  const { out, onNotice } = options;
+  const { out, warmStart, onNotice } = options;
   const policyPath = join(out, POLICY_FILE);
   const earlier = options.resume && existsSync(policyPath) ? readPolicy(policyPath) : undefined;
   const input = await loadInput(path, { ...inputOptionsOf(options), seed: options.seed ?? earlier?.source?.seed });
+  // A warm start that was interrupted is resumed by the same command.
+  const related = warmStart !== undefined && !earlier ? openWarmStart(warmStart, input) : undefined;
   const inputs = [...input.files, ...terminalPolicyFiles(input)];
   return withResultFolder({ folder: out, kind: "training", digest: input.source.digest, inputs }, async () => {
     for (const notice of input.notices) onNotice?.(notice);
-    if (options.resume && !earlier)
+    if (options.resume && !earlier && !related)
       onNotice?.(describeProblem({ file: out, message: "No policy to resume; starting afresh." }));
-    const start = earlier ? startFrom(earlier, input, policyPath, onNotice) : {};
+    const start = earlier ? startFrom(earlier, input, policyPath, onNotice) : { guide: related };
+    if (related && isSameFile(policyFileOf(warmStart!), policyPath)) keepEarlier(policyPath);
     const training = { ...trainingOptionsIn(options), ...start };
     return await withSession(input.program, sessionOptionsOf(options), async (session) => {
       const save = (policy: Policy) => writePolicy(policyPath, { policy, source: input.source });
@@ -68,13 +78,18 @@ function startFrom(
 ) {
   const isSameInput = source?.digest === input.source.digest && source.seed === input.source.seed;
   if (!isSameInput || policy.shape.fingerprint === fingerprintOf(input.program)) return { resume: policy };
+  const kept = keepEarlier(policyPath);
+  const message =
+    "The stages are now modelled differently than when this policy was trained, so it cannot simply go on. This is a " +
+    `warm start, and iterations count from 0. The old policy is kept as ${basename(kept)}.`;
+  onNotice?.(describeProblem({ file: policyPath, message }));
+  return { guide: { policy } };
+}
+
+function keepEarlier(policyPath: string): string {
   const kept = `${policyPath}.earlier`;
   copyFileSync(policyPath, kept);
-  const message =
-    "The stages are now modelled differently than when this policy was trained, so its cuts prove no bound. This is a " +
-    `warm start: they guide the first paths, and iterations count from 0. The old policy is kept as ${basename(kept)}.`;
-  onNotice?.(describeProblem({ file: policyPath, message }));
-  return { guide: policy };
+  return kept;
 }
 
 function terminalPolicyFiles({ model }: LoadedInput): string[] {
@@ -123,7 +138,12 @@ export function summarizeTraining({ input, result }: Pick<Trained, "input" | "re
     estimatedGap: result.estimatedGap,
     settling: result.settling,
     futureCostFactor: result.policy.correction.futureCostFactor,
-    caveats: [...caveats, ...correctionCaveats(result.policy)],
+    warmStart: result.warmStart,
+    caveats: [
+      ...caveats,
+      ...correctionCaveats(result.policy),
+      ...(result.warmStart ? [describeWarmStart(result.warmStart)] : []),
+    ],
   };
 }
 

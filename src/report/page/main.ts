@@ -1,7 +1,9 @@
 /** Starts the page: reads its data, and adds each section that has something to show. */
 import { element } from "./dom.js";
 import { adequacySection, durationStages, emissionSection, fuelSection } from "./fuels.js";
+import { headSections } from "./heads.js";
 import { d3 } from "./libraries.js";
+import { overlaySections } from "./overlay.js";
 import { Choice } from "./picker.js";
 import { deficitSection, generationSection, marginalCostSection, variableSection, WHOLE_SYSTEM } from "./power.js";
 import { productionSection } from "./production.js";
@@ -15,6 +17,7 @@ import { storageSection } from "./storage.js";
 import { rowsOf } from "./tables.js";
 import { convergenceSection, costSection } from "./training.js";
 import { frontierSection, measureSection } from "./uncertainty.js";
+import { linkSection, offerSection, thermalSection } from "./units.js";
 import { waterValueSection } from "./water-values.js";
 
 const PAGE_PADDING_PIXELS = 48;
@@ -31,7 +34,12 @@ function sectionsOf(runs: Run[]): Section[] {
   const area = choice("Area", areasOf);
   areaOrSystem.onChange(() => area.choose(areaOrSystem.value));
   area.onChange(() => areaOrSystem.choose(area.value));
+  const overlays = runs.length > 1 ? overlaySections(runs, reservoir, area) : [];
+  // Only two runs fit side by side.
+  if (runs.length > 2) return overlays;
   return [
+    ...overlays,
+    ...headSections(runs),
     scheduleSection,
     profitSection,
     scheduledWaterSection(choice("Reservoir", scheduledReservoirs)),
@@ -40,8 +48,17 @@ function sectionsOf(runs: Run[]): Section[] {
     storageSection(reservoir),
     recordSection,
     generationSection(areaOrSystem),
+    thermalSection(
+      choice("Unit", (run) => d3.sort(run.summary?.study?.thermals ?? [], ({ cost }) => cost).map(({ name }) => name)),
+    ),
+    linkSection(choice("Link", (run) => rowsOf(run, "link_flow").map(({ link }) => link))),
     marginalCostSection(area),
     waterValueSection(reservoir),
+    offerSection(
+      choice("Plant", (run) =>
+        d3.sort(run.summary?.study?.plants ?? [], ({ maxMw }) => -(maxMw ?? 0)).map(({ name }) => name),
+      ),
+    ),
     costSection,
     deficitSection(areaOrSystem),
     adequacySection(choice("Stage", durationStages)),
@@ -69,12 +86,15 @@ function sectionsOf(runs: Run[]): Section[] {
 function start(main: HTMLElement, contents: Element, runs: Run[]): void {
   const width = Math.max(LEAST_WIDTH_PIXELS, main.clientWidth - PAGE_PADDING_PIXELS);
   for (const section of sectionsOf(runs)) {
-    const drawn = drawSection(section, runs, width);
+    const drawn = drawSection(section, section.isOverlay ? runs.slice(0, 1) : runs, width);
     if (!drawn) continue;
     main.append(drawn);
     contents.append(element("a", { href: `#${drawn.id}` }, section.title));
   }
 }
+
+// Some browsers print only what is unfolded.
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((details) => (details.open = true)));
 
 const find = (selector: string) => document.querySelector(selector) as HTMLElement;
 start(find("main"), find("nav div"), JSON.parse(find("#runs").textContent ?? "") as Run[]);

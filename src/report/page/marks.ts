@@ -31,8 +31,12 @@ export function fanBands(points: Timed<FanRow>[]): Markish[] {
   ];
 }
 
-export function fanTip(points: Timed<FanRow>[], name: (stage: number) => string, unit: string): Markish {
-  const entry = (label: string, value: number | null) => value !== null && `${label}: ${amount(value, unit)}`;
+export function fanTip(
+  points: Timed<FanRow>[],
+  name: (stage: number) => string,
+  show: (value: number) => string,
+): Markish {
+  const entry = (label: string, value: number | null) => value !== null && `${label}: ${show(value)}`;
   const title = ({ stage, mean, p05, p50, p95 }: FanRow) =>
     lines(name(stage), entry("Mean", mean), entry("95%", p95), entry("Median", p50), entry("5%", p05));
   return Plot.tip(points, Plot.pointerX({ x: "time", y: "mean", title, ...TIP }));
@@ -42,7 +46,7 @@ export function fanTip(points: Timed<FanRow>[], name: (stage: number) => string,
 export function fanChart(title: string, rows: FanRow[], timeline: Timeline, y: Amounts): Chart | undefined {
   if (!rows.some(({ mean }) => mean !== null)) return undefined;
   const points = acrossStages(rows, timeline);
-  const marks = [...fanBands(points), fanTip(points, timeline.name, y.unit)];
+  const marks = [...fanBands(points), fanTip(points, timeline.name, (value) => amount(value, y.unit))];
   return { title, keys: FAN_KEYS, x: timeline.axis, y: { zero: true, ...y }, marks };
 }
 

@@ -1,6 +1,6 @@
 /** Who generates, at what marginal cost, and what goes unserved. */
 import { colorAt, COLORS, framed, lines, TIP, type Chart } from "./chart.js";
-import { dataTable } from "./dom.js";
+import { dataTable, element } from "./dom.js";
 import { d3, Plot } from "./libraries.js";
 import { fanChart, meansOf, seriesChart, type Series } from "./marks.js";
 import type { Choice } from "./picker.js";
@@ -121,20 +121,21 @@ function deficitByStage(run: Run, chosen: string): Chart | undefined {
   return seriesChart(`Unserved demand, ${placeOf(chosen)}`, series, timelineOf(run), { label: "Power", unit: "MW" });
 }
 
-const MOST_VIOLATIONS = 12;
+const VIOLATIONS_IN_VIEW = 12;
 
 function violations(run: Run): HTMLElement | undefined {
   const rows = d3.sort(rowsOf(run, "violations"), ({ probability }) => -probability);
   if (rows.length === 0) return undefined;
-  const cells = rows
-    .slice(0, MOST_VIOLATIONS)
-    .map(({ limit, probability, mean_amount }) => [limit, percent(probability), figure(mean_amount, 3)]);
-  const note = rows.length > cells.length ? `violations.csv lists ${rows.length - cells.length} more.` : undefined;
-  return framed(
-    "Priced limits that are missed",
-    note,
-    dataTable(["Limit", "Paths that miss it", "Mean amount, when missed"], cells),
-  );
+  const cells = rows.map(({ limit, probability, mean_amount }) => [
+    limit,
+    percent(probability),
+    figure(mean_amount, 3),
+  ]);
+  const tableOf = (some: string[][]) => dataTable(["Limit", "Paths that miss it", "Mean amount, when missed"], some);
+  const rest = cells.splice(VIOLATIONS_IN_VIEW);
+  const folded =
+    rest.length > 0 ? [element("details", {}, element("summary", {}, `${rest.length} more`), tableOf(rest))] : [];
+  return framed("Priced limits that are missed", undefined, tableOf(cells), ...folded);
 }
 
 export const deficitSection = (choice: Choice): Section => ({

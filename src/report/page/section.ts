@@ -11,6 +11,8 @@ export interface Section {
   title: string;
   about: string;
   choice?: Choice;
+  /** Its figures show all the runs at once, and so are drawn once. */
+  isOverlay?: boolean;
   /** Each takes half of the page, unless it is wide. */
   figures: (Draw | { wide: Draw })[];
 }

@@ -5,16 +5,18 @@ import { element } from "./dom.js";
 import { Plot } from "./libraries.js";
 import { DASH, FAN_KEYS, fanBands, fanChart, fanTip, meansOf, seriesChart, type Series } from "./marks.js";
 import type { Choice } from "./picker.js";
-import { reservoirOf, TOTAL, type Run } from "./run.js";
+import { fullnessOf, passesOn, reservoirOf, TOTAL, type Run } from "./run.js";
 import type { Section } from "./section.js";
 import { rowsOf, type FanRow } from "./tables.js";
 import { timelineOf } from "./timeline.js";
-import { rounded } from "./words.js";
+import { amount, figure, rounded } from "./words.js";
 
 export type ReservoirTable = "storage" | "inflow" | "turbined" | "spill" | "water_value" | "water_value_mwh";
 
 export const reservoirRows = (run: Run, table: ReservoirTable, name: string) =>
   rowsOf(run, table).filter(({ reservoir }) => reservoir === name);
+
+const FAN_COLUMNS = ["mean", "p05", "p25", "p50", "p75", "p95"] as const;
 
 /** Volumes stand at the ends of their stages, after the known one at the start. */
 function atStageEnds(run: Run, rows: FanRow[], initial?: number) {
@@ -33,6 +35,7 @@ export function stockChart(
   rows: FanRow[],
   y: Chart["y"] & { unit: string },
   initial?: number,
+  show = (value: number) => amount(value, y.unit),
 ): Chart {
   const timeline = timelineOf(run);
   const points = atStageEnds(run, rows, initial);
@@ -43,7 +46,7 @@ export function stockChart(
     keys: FAN_KEYS,
     x: timeline.axis,
     y,
-    marks: [...fanBands(points), lone, fanTip(points, name, y.unit)],
+    marks: [...fanBands(points), lone, fanTip(points, name, show)],
   };
 }
 
@@ -55,30 +58,51 @@ function storage(run: Run, name: string): Chart | HTMLElement | undefined {
     return framed(`Storage in ${name}`, "This is a run-of-river site: it stores no water from one stage to the next.");
   const { min, max, ruleMin, ruleMax, initial, final, volumeUnit } = reservoir;
   const timeline = timelineOf(run);
+  const { percentOf, volumeAt } = fullnessOf(reservoir);
   const curve = (values: (number | null)[] | undefined, stroke: string): Markish =>
     values &&
     Plot.lineY([values[0], ...values], {
       x: (_, stage) => timeline.end(stage),
-      y: (value: number | null) => value,
+      y: (value: number | null) => (value === null ? null : percentOf(value)),
       stroke,
       strokeDasharray: DASH,
       markerMid: values.includes(null) ? "dot" : undefined,
     });
-  const chart = stockChart(`Storage in ${name}`, run, rows, { label: "Volume", unit: volumeUnit }, initial);
+  const shares = rows.map((row) => ({
+    ...row,
+    ...Object.fromEntries(FAN_COLUMNS.map((column) => [column, percentOf(row[column]!)])),
+  }));
+  const show = (share: number) => `${figure(share, 3)}% (${amount(volumeAt(share), volumeUnit)})`;
+  const chart = stockChart(
+    `Storage in ${name}`,
+    run,
+    shares,
+    { label: "Storage", unit: "% full", zero: true },
+    percentOf(initial),
+    show,
+  );
+  const note = `From empty at ${amount(volumeAt(0), volumeUnit)} to full at ${amount(volumeAt(100), volumeUnit)}.`;
   const keys: (Key | false | undefined)[] = [
     { label: "Limits", color: COLORS.grey, shape: "dash" },
     (ruleMin ?? ruleMax) && { label: "Rule curve", color: COLORS.amber, shape: "dash" },
     final !== undefined && { label: "Final target", color: COLORS.amber, shape: "dot" },
   ];
   const target =
-    final === undefined ? undefined : Plot.dot([[timeline.end(min.length), final]], { fill: COLORS.amber, r: 4 });
+    final === undefined
+      ? undefined
+      : Plot.dot([[timeline.end(min.length), percentOf(final)]], { fill: COLORS.amber, r: 4 });
   const limits = [
     curve(min, COLORS.grey),
     curve(max, COLORS.grey),
     curve(ruleMin, COLORS.amber),
     curve(ruleMax, COLORS.amber),
   ];
-  return { ...chart, keys: [...FAN_KEYS, ...keys.filter((key) => !!key)], marks: [...limits, target, ...chart.marks] };
+  return {
+    ...chart,
+    note,
+    keys: [...FAN_KEYS, ...keys.filter((key) => !!key)],
+    marks: [...limits, target, ...chart.marks],
+  };
 }
 
 function inflow(run: Run, name: string): Chart | undefined {
@@ -89,7 +113,12 @@ function inflow(run: Run, name: string): Chart | undefined {
 function releases(run: Run, name: string): Chart | undefined {
   const series: Series[] = [
     { label: "Turbined", color: COLORS.lake, points: meansOf(reservoirRows(run, "turbined", name)) },
-    { label: "Spilled", color: COLORS.pale, points: meansOf(reservoirRows(run, "spill", name)) },
+    {
+      ...(passesOn(run.summary?.study, name)
+        ? { label: "Passed on to plants below", color: "#a9cbdd" }
+        : { label: "Spilled", color: COLORS.pale }),
+      points: meansOf(reservoirRows(run, "spill", name)),
+    },
   ];
   return seriesChart(`Mean release from ${name}`, series, timelineOf(run), {
     label: "Flow",

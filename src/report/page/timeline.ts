@@ -22,16 +22,18 @@ export function numberedTimeline(word: string): Timeline {
   };
 }
 
-export function timelineOf({ summary, schedule }: Run): Timeline {
+export function timelineOf({ summary, schedule, heads = {} }: Run): Timeline {
   if (schedule) return numberedTimeline(schedule.hours === 1 ? "Hour" : "Stage");
-  const { periods = [], step } = summary?.study ?? {};
+  const { periods = [], step } = summary?.study ?? Object.values(heads).at(0)?.calendar ?? {};
   const last = periods.at(-1);
   if (!last) return numberedTimeline("Stage");
   const starts = periods.map(({ start }) => Date.parse(start));
-  // By the calendar, whatever hours the study gives its stages.
-  const afterLast = (stages: number) =>
-    (step === "month" ? d3.utcMonth : d3.utcWeek).offset(new Date(last.start), stages);
-  const start = (stage: number) => starts[stage - 1] ?? afterLast(stage - starts.length).getTime();
+  // By the calendar, whatever hours the study gives its stages. The first results did not store their days.
+  const lastStart = new Date(last.start);
+  const end = last.days
+    ? d3.utcDay.offset(lastStart, last.days)
+    : (step === "month" ? d3.utcMonth : d3.utcWeek).offset(lastStart, 1);
+  const start = (stage: number) => starts[stage - 1] ?? end.getTime();
   return {
     axis: { label: "Date", type: "utc", labelOffset: 42 },
     start,

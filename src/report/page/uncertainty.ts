@@ -13,6 +13,7 @@ type Measure = Row<"measures">;
 const BARS = new Map([
   ["evpi", "Perfect foresight\n(EVPI)"],
   ["vss", "Planning for\nuncertainty (VSS)"],
+  ["vsp", "Over always planning\non means (VSP)"],
 ]);
 
 const intervalOf = ({ low, high }: Measure) => low !== null && high !== null && `${amount(low)} to ${amount(high)}`;
@@ -28,7 +29,7 @@ function measureBars(run: Run): Chart | undefined {
     keys: rows.some(intervalOf) ? [{ label: "95% interval", color: COLORS.ink, shape: "line" }] : [],
     x: { ...moneyAxis(run, "Worth"), zero: true, grid: true },
     y: { label: "", type: "band", grid: false, padding: 0.45, ticks: undefined },
-    options: { marginLeft: 112, height: 210, marginTop: 8 },
+    options: { marginLeft: 130, height: 70 + 60 * rows.length, marginTop: 8 },
     marks: [
       Plot.barX(rows, { x: "value", y, fill: COLORS.lake }),
       Plot.ruleX([0], { stroke: COLORS.grey }),
@@ -39,9 +40,16 @@ function measureBars(run: Run): Chart | undefined {
 }
 
 function measureTable(run: Run): HTMLElement | undefined {
-  const rows = rowsOf(run, "measures");
+  const all = rowsOf(run, "measures");
+  const policy = all.find(({ measure }) => measure === "ess");
+  // Where the optimum is only estimated by the policy's cost, the two are one figure.
+  const rows = all.filter(({ measure, value, low }) => measure !== "rp" || low === null || value !== policy?.value);
   if (rows.length === 0) return undefined;
-  const cells = rows.map((row) => [row.name, row.value === null ? "–" : amount(row.value), intervalOf(row) || ""]);
+  const cells = rows.map((row) => [
+    `${row.name}${row.measure.length <= 4 ? ` (${row.measure.toUpperCase()})` : ""}`,
+    row.value === null ? "–" : amount(row.value),
+    intervalOf(row) || "",
+  ]);
   const titles = ["Measure", phrase("Value", run.currency && `(${run.currency})`), "95% interval"];
   return framed(
     "The values behind them",
@@ -53,7 +61,7 @@ function measureTable(run: Run): HTMLElement | undefined {
 export const measureSection: Section = {
   title: "EVPI and VSS",
   about:
-    "EVPI is what knowing the future would be worth: the most to pay for any forecast. VSS is what this policy gains over taking stage 1's decisions from a plan for the mean future.",
+    "EVPI is what knowing the future would be worth: the most to pay for any forecast. VSS is what this policy gains over taking stage 1's decisions from a plan for the mean future, and VSP what it gains over doing so at every stage.",
   figures: [measureBars, measureTable],
 };
 

@@ -143,7 +143,7 @@ function byStorageAndSeason(run: Run, name: string): Chart | undefined {
 export const waterValueSection = (choice: Choice): Section => ({
   title: "Water values",
   about:
-    "What stored water saves in future cost. It pays to release water in place of any source that is dearer than this, and to keep it otherwise.",
+    "What stored water saves in future cost, for each MWh that it gives down the whole river. To decide whether a plant should run, see its offer price.",
   choice,
   figures: [againstStorage, alongPaths, { wide: byStorageAndSeason }],
 });

@@ -193,7 +193,7 @@ function addArrivals({ hours, system }: DayAheadCase, stages: WaterStage[]): voi
 function addEndValue(day: DayAheadCase, last: WaterStage, cuts: TerminalCuts | undefined): number | undefined {
   const { draft, river, system } = last;
   // A day's curves each name a reservoir, so none needs yields.
-  const stage = { draft, river, system, yields: [], whole: { study: studyOf(day) } };
+  const stage = { draft, river, system, yields: [], whole: { study: studyOf(day) }, context: { share: 1 } };
   addTerminalCurves(stage);
   if (!cuts) return undefined;
   const stores = river.sites.filter(({ reservoir }) => reservoir.min < reservoir.max);

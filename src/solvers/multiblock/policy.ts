@@ -1,5 +1,6 @@
 /** A multiblock plan as a rule of operation, run in the ordinary stage model so that its cost compares with SDDP's. */
 import { InfeasibleError } from "../../common/errors.js";
+import type { StageResult } from "../../engine/results.js";
 import { weighPath } from "../../engine/simulation/sampling.js";
 import { addLoss, placeStage, type PlacedStage } from "../../engine/extensive/unroll.js";
 import { minimize } from "../../lp/highs.js";
@@ -18,7 +19,12 @@ const SURPLUS_SHARE = 1e-4;
 const BAND = 0.25;
 
 /** The discounted cost of following the plan through one course of the series. */
-export function followPlan(model: StudyModel, plan: MultiblockPlan, series: SeriesPath): number {
+export function followPlan(
+  model: StudyModel,
+  plan: MultiblockPlan,
+  series: SeriesPath,
+  onStage?: (stage: StageResult) => void,
+): number {
   const { program, process } = model;
   const followed = process.follow(series);
   let [state, total] = [program.initialState, 0];
@@ -47,8 +53,13 @@ export function followPlan(model: StudyModel, plan: MultiblockPlan, series: Seri
     const { status, values } = minimize(lp.build());
     if (status !== "optimal")
       throw new InfeasibleError(`The multiblock policy cannot keep every hard limit in ${name}.`);
-    total +=
-      step.weight * placed.loss.reduce((cost, [column, price]) => cost + price * values[column], placed.constantLoss);
+    const cost = placed.loss.reduce((sum, [column, price]) => sum + price * values[column], placed.constantLoss);
+    total += step.weight * cost;
+    onStage?.({
+      ...{ node: step.node, outcome: -1, randomValues: step.values, weight: step.weight, cost, futureCost: NaN },
+      values: Float64Array.from(placed.columnOf, (column) => values[column]),
+      rowDuals: program.templates[template].rowLower.map(() => NaN),
+    });
     state = Float64Array.from(placed.outgoing, (column) => values[column]);
   });
   return total;

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { drawStandardNormal, randomStream } from "../../../dist/src/common/random.js";
 import { openRanges } from "../../../dist/src/engine/measures/open-ranges.js";
 import { drawSubsample, estimateFrom } from "../../../dist/src/engine/measures/subsample.js";
-import { confidenceInterval } from "../../../dist/src/engine/simulation/estimate.js";
+import { confidenceInterval } from "../../../dist/src/common/estimate.js";
 
 test("intervals from 30 of 1,000 long-tailed paths cover the true mean, and are far narrower than 30 plain paths give", () => {
   // A cost is e^Z and the gain a share of it, uniform from 0.1 to 0.4, so the gain's mean is √e / 4 and its deviation 0.59.

@@ -215,9 +215,11 @@ describe("a weekly record by date", () => {
 describe("files of series", () => {
   it("puts scenarios' columns in the record's order, and cuts them to the horizon", () => {
     const path = join(editedCase({ "s.csv": "scenario,stage,b,A\ndry,2,4,3\ndry,1,2,1\ndry,3,9,9\n" }), "s.csv");
-    expect(readSeriesFile(path, ["A", "B"], 2).paths).toEqual([{ name: "dry", values: [series(1, 2), series(3, 4)] }]);
-    expect(() => readSeriesFile(path, ["A", "B"], 4)).toThrow(/row 2.*no stage 4/);
-    expect(() => readSeriesFile(path, ["A", "B", "C"], 2)).toThrow(/Add a column for the series "C"/);
+    expect(readSeriesFile(path, ["A", "B"], { stages: 2 }).paths).toEqual([
+      { name: "dry", values: [series(1, 2), series(3, 4)] },
+    ]);
+    expect(() => readSeriesFile(path, ["A", "B"], { stages: 4 })).toThrow(/row 2.*no stage 4/);
+    expect(() => readSeriesFile(path, ["A", "B", "C"], { stages: 2 })).toThrow(/Add a column for the series "C"/);
   });
 
   it("reads a tree that lies in the case's folder", async () => {

@@ -1,6 +1,11 @@
 import { addToMean } from "simple-statistics";
-import type { Estimate } from "../results.js";
 
+export interface Estimate {
+  mean: number;
+  /** null for a single sample. */
+  stdError: number | null;
+  count: number;
+}
 /** A mean and its standard error from a stream of samples, in constant memory (Welford). */
 export class RunningEstimate {
   private count = 0;

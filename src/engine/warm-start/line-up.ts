@@ -1,0 +1,85 @@
+/** An earlier policy's cuts in the terms of another program: those that are still valid, and all of them as a guide. */
+import { indicesUpTo } from "../../common/arrays.js";
+import { InputError } from "../../common/errors.js";
+import { CutLog, firstKey, packCuts } from "../cuts/cut-log.js";
+import { cutsOf, recordsOf, stateNamesOf } from "../future-cost.js";
+import type { Policy } from "../policy.js";
+
+export interface Guide {
+  policy: Policy;
+  /** By stage of the new program, from 0: the earlier policy's stage that is most like it. Default: the same. */
+  stages?: number[];
+}
+
+/** By future that has states: one of the nodes that it follows. */
+function nodeByFuture(policy: Policy): Map<number, number> {
+  const nodes = indicesUpTo(policy.shape.futureOf.length).filter((node) => stateNamesOf(policy, node).length > 0);
+  return new Map(nodes.reverse().map((node) => [policy.shape.futureOf[node], node]));
+}
+
+export function requireRelated({ shape }: Policy, { policy: earlier }: Guide): void {
+  const known = new Set(earlier.shape.stateNames.flat());
+  const names = shape.stateNames.flat();
+  if (shape.sense === earlier.shape.sense && (names.length === 0 || names.some((name) => known.has(name)))) return;
+  const reason =
+    shape.sense === earlier.shape.sense
+      ? `none of its states is this input's, such as the ${names[0]}`
+      : `its objective is to ${earlier.shape.sense}`;
+  throw new InputError(
+    `The policy cannot give a warm start: ${reason}. Give that of a related study, or start afresh.`,
+  );
+}
+
+/** Appends the cuts of each future after which nothing has changed, and returns the futures that are left. */
+export function keepValidCuts(policy: Policy, log: CutLog, earlier: Policy): { changed: number[]; keptCount: number } {
+  const { futureFingerprints: before = [] } = earlier.shape;
+  const nodeByFingerprint = new Map([...nodeByFuture(earlier)].map(([future, node]) => [before[future], node]));
+  const changed: number[] = [];
+  let keptCount = 0;
+  for (const future of nodeByFuture(policy).keys()) {
+    const fingerprint = policy.shape.futureFingerprints?.[future];
+    const node = fingerprint === undefined ? undefined : nodeByFingerprint.get(fingerprint);
+    // A multi-cut bounds one share of the future, so both must be split alike.
+    const isSplitAlike =
+      node !== undefined &&
+      earlier.shape.partShares[earlier.shape.futureOf[node]].join() === policy.shape.partShares[future].join();
+    if (!isSplitAlike) changed.push(future);
+    else
+      log.append(packCuts(recordsOf(earlier, node).map((cut) => ({ ...cut, future, key: firstKey(0) + keptCount++ }))));
+  }
+  return { changed, keptCount };
+}
+
+/** States go by name. One that only the earlier policy has stays where its cut was made; a new one has no value yet. */
+export function guidingCuts(policy: Policy, { policy: earlier, stages }: Guide): CutLog {
+  const byStage = (one: Policy) => {
+    const nodes = new Map<number, number[]>();
+    for (const node of nodeByFuture(one).values())
+      nodes.set(one.shape.stages[node], [node, ...(nodes.get(one.shape.stages[node]) ?? [])]);
+    return nodes;
+  };
+  const sources = byStage(earlier);
+  const log = new CutLog(1);
+  let key = firstKey(0);
+  for (const [stage, nodes] of sources.size > 0 ? byStage(policy) : []) {
+    const wanted = stages?.[stage - 1] ?? stage;
+    const nearest = [...sources.keys()].reduce((best, one) =>
+      Math.abs(one - wanted) < Math.abs(best - wanted) ? one : best,
+    );
+    nodes.forEach((node, place) => {
+      // Nodes are listed in the same order of wetness in both, so a like place is a like node.
+      const source = sources.get(nearest)![Math.floor((place * sources.get(nearest)!.length) / nodes.length)];
+      const [names, sourceNames] = [stateNamesOf(policy, node), stateNamesOf(earlier, source)];
+      const axes = names.map((name) => sourceNames.indexOf(name));
+      const lost = indicesUpTo(sourceNames.length).filter((axis) => !axes.includes(axis));
+      const records = cutsOf(earlier, source).map((cut) => ({
+        ...{ future: policy.shape.futureOf[node], part: 0, key: key++ },
+        intercept: lost.reduce((height, axis) => height + cut.slopes[axis] * cut.state[axis], cut.intercept),
+        slopes: Float64Array.from(axes, (axis) => cut.slopes[axis] ?? 0),
+        state: Float64Array.from(axes, (axis) => cut.state[axis] ?? 0),
+      }));
+      log.append(packCuts(records));
+    });
+  }
+  return log;
+}
