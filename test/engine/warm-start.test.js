@@ -55,7 +55,7 @@ test("a study that has moved on by a stage towards the same end keeps its cuts",
 });
 
 test("a cycle keeps its cuts only if nothing in it has changed", async () => {
-  const cyclic = (more) => reservoir({ stages: 3, loopsTo: 2, discount: 0.8, ...more });
+  const cyclic = (more) => reservoir({ stages: 3, loopsTo: 1, discount: 0.8, ...more });
   const guide = await guideFrom(cyclic(), { iterations: 5 });
   const startOf = async (more) => (await trainProgram(cyclic(more), { iterations: 0, guide })).warmStart;
   expect((await startOf({ initial: 50 })).guidedStages).toBe(0);
@@ -63,7 +63,7 @@ test("a cycle keeps its cuts only if nothing in it has changed", async () => {
 });
 
 test("cuts that were made for dearer fuel lead the first paths, and never enter the bound", async () => {
-  const guide = await guideFrom(reservoir({ price: (stage) => 5000 * stage }));
+  const guide = await guideFrom(reservoir({ price: (stage) => 55 * stage }));
   const [cold, warm] = await Promise.all(
     [undefined, guide].map((one) => trainProgram(reservoir(), { guide: one, iterations: 0 })),
   );

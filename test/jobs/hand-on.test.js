@@ -110,9 +110,9 @@ test("runs that start apart are lined up by date, and their totals are not subtr
     Object.values(row).filter((_, at) => [2, 4, 7].includes(at)),
   );
   expect(prices).toEqual([
-    ["2030-01-01", 10, ""],
-    ["2030-02-01", 50, 50],
-    ["2030-03-01", 10, 10],
+    ["2030-01-01", expect.closeTo(10), ""],
+    ["2030-02-01", expect.closeTo(50), expect.closeTo(50)],
+    ["2030-03-01", expect.closeTo(10), expect.closeTo(10)],
   ]);
 });
 

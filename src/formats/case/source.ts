@@ -103,6 +103,8 @@ export async function openSource(path: string, encoding: string | undefined, fin
   if (isWorkbookPath(path)) return openWorkbookCase(path, findings);
   throw new InputError({
     file: path,
-    message: "It is not a case. Give a folder with study.yaml, or an .xlsx workbook.",
+    message: /\.(ods|fods|xls|xlsb|numbers)$/i.test(path)
+      ? "This kind of spreadsheet cannot be read. Open it, save it as .xlsx, and give that file."
+      : "It is not a case. Give a folder with study.yaml, or an .xlsx workbook.",
   });
 }

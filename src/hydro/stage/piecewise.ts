@@ -31,12 +31,17 @@ export function planeOfShare({ constantMw, perVolume, perFlow, perSpill }: Plane
   return { constantMw: share * constantMw, perVolume: share * perVolume, perFlow, perSpill: share * perSpill };
 }
 
+export interface PlantTerms extends MachineTerms {
+  /** The rows that say how much the plant can give for its flow. */
+  productionRows?: number[];
+}
+
 export function piecewisePlant(
   { draft: { lp }, river }: Stage,
   plant: Plant,
   fit: ProductionFit,
   { minMw, maxMw, share }: { minMw: number; maxMw: number; share: number },
-): (block: Block) => MachineTerms {
+): (block: Block) => PlantTerms {
   const site = river.site(plant.reservoir);
   const volume = meanVolume(site);
   const planes = fit.planes.map((whole) => {
@@ -65,18 +70,21 @@ export function piecewisePlant(
     const mw = flow.map(([column], index): Term => [column, segments[index].mwPerFlow]);
     if (loses) mw.push([lp.addColumn(`output of ${label} lost to a lower head (MW)`, { upper: mostMw }), -1]);
 
-    rowPlanes.forEach(({ constantMw, perVolume, perFlow, perSpill }, index) => {
+    const productionRows = rowPlanes.map(({ constantMw, perVolume, perFlow, perSpill }, index) => {
       const terms: Term[] = [...mw, ...scaled(flow, -perFlow)];
       if (perVolume !== 0) terms.push(...scaled(volume.terms, -perVolume));
       if (perSpill !== 0) terms.push([site.spill, -perSpill]);
-      lp.addRow(`production plane ${index + 1} of ${label} (MW)`, terms, { upper: constantMw, lazy: true });
+      return lp.addRow(`production plane ${index + 1} of ${label} (MW)`, terms, { upper: constantMw, lazy: true });
     });
-    if (loses || minMw > 0) lp.addRow(`output of ${label} (MW)`, mw, { lower: minMw, upper: maxMw, lazy: true });
+    if (loses || minMw > 0)
+      productionRows.push(lp.addRow(`output of ${label} (MW)`, mw, { lower: minMw, upper: maxMw, lazy: true }));
     if (leastMwPerFlow > 0) {
       const terms = [...mw, ...scaled(flow, -leastMwPerFlow)];
-      lp.addRow(`least output for the flow through ${label} (MW)`, terms, { lower: 0, lazy: true });
+      productionRows.push(
+        lp.addRow(`least output for the flow through ${label} (MW)`, terms, { lower: 0, lazy: true }),
+      );
     }
-    return { mw, flow };
+    return { mw, flow, productionRows };
   };
 }
 
