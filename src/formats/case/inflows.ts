@@ -11,7 +11,7 @@ import { extremesOf, readTreeFile, seriesOrder } from "./series-files.js";
 import { LONGEST_MEMORY, type SettingKey } from "./setting-specs.js";
 import type { StudyCalendar } from "./timing.js";
 
-const DRIVEN_KIND = { demand: "area", renewables: "renewable", thermals: "thermal" } as const;
+const DRIVEN_KIND = { demand: "area", renewables: "renewable", thermals: "thermal", markets: "market" } as const;
 const DECIDERS: SettingKey[] = ["inflows.model", "inflows.source", "inflows.file"];
 /** Older rows of `recent_inflows` are forgotten by any model. */
 const MOST_LAGS = 5 * LONGEST_MEMORY;
