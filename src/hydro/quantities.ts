@@ -21,13 +21,26 @@ export const COST_KINDS = [
   "contract",
   "marketShare",
   "emergency",
+  "market",
+  "constraint",
 ] as const;
 
 export type CostKind = (typeof COST_KINDS)[number];
 
 type Table = keyof Pick<
   PowerSystem,
-  "areas" | "reservoirs" | "plants" | "thermals" | "renewables" | "pumps" | "canals" | "links" | "fuels" | "pollutants"
+  | "areas"
+  | "reservoirs"
+  | "plants"
+  | "thermals"
+  | "renewables"
+  | "pumps"
+  | "canals"
+  | "links"
+  | "fuels"
+  | "pollutants"
+  | "markets"
+  | "constraints"
 >;
 
 /** One value for each row of a table. Volumes and flows are in the reservoir's units, and flows are stage averages. */
@@ -49,9 +62,13 @@ export const STAGE_QUANTITIES = {
   offerPrice: "plants",
   /** What the water above `min` at the end of the stage would yield on its way down. */
   storedGwh: "reservoirs",
+  /** The volume on its way to the reservoir at the end of the stage. */
+  inTransit: "reservoirs",
   canalFlow: "canals",
   /** 1 or 0 for a committed unit, and NaN for any other. */
   thermalOn: "thermals",
+  /** The output that a unit with a lead time fixes in this stage; NaN where it would fall after the study. */
+  orderedMw: "thermals",
   /** In the fuel's own unit, at the end of the stage; the next two are the stage's totals. */
   fuelStock: "fuels",
   fuelDelivered: "fuels",
@@ -78,6 +95,14 @@ export const BLOCK_QUANTITIES = {
   pumpMw: "pumps",
   pumpFlow: "pumps",
   linkMw: "links",
+  /** Bought less sold. Like the next, it stands under the first row of the market's name. */
+  marketMw: "markets",
+  /** NaN in a block where the market is closed. */
+  marketPrice: "markets",
+  /** The weighted sum. Like the next, it is the same in every block unless it is power. */
+  constraintValue: "constraints",
+  /** What raising its limits would cost, in the unit of its `cost`: above 0 at `min`, and below 0 at `max`. */
+  constraintPrice: "constraints",
 } as const satisfies Record<string, Table>;
 
 export type Quantity = keyof typeof STAGE_QUANTITIES | keyof typeof BLOCK_QUANTITIES;

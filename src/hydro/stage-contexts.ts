@@ -4,7 +4,9 @@ import type { ScenarioNode, ScenarioProcess } from "../scenarios/process.js";
 import { dayOf, type Period, SEASONS_PER_YEAR, stageBeginningNear, stepsCovered } from "./calendar.js";
 import { changesIn } from "./changes.js";
 import type { BudgetPosition, StageContext, StudyContext, YearPosition } from "./stage/context.js";
+import { orderPlanner } from "./stage/lead-times.js";
 import { limitsHours, limitsMeanHours } from "./stage/operating-hours.js";
+import { planTravel } from "./stage/travel.js";
 import type { Study } from "./system.js";
 import { windowPositions } from "./windows.js";
 
@@ -27,6 +29,8 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
   const firstInflows = system.reservoirs.map(({ name, firstInflow = 0 }) =>
     process.names.includes(name) ? 0 : firstInflow,
   );
+  const ordersIn = orderPlanner(whole);
+  const travels = planTravel(study);
   return process.nodes.map((node, index) => {
     const period = periods[node.stage - 1];
     const isRoot = process.root.some((edge) => edge.node === index);
@@ -45,6 +49,8 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
       wetnessStep: node.wetnessStep,
       year: countsHours ? yearPosition(study, periods, node.stage) : undefined,
       budget: budgets[index],
+      orders: ordersIn(node.stage),
+      travel: travels[node.stage - 1],
       windows: windowPositions(whole, periods, node.stage),
     };
   });

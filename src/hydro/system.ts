@@ -81,6 +81,8 @@ export interface PowerSystem extends FuelSystem {
   pumps: Pump[];
   canals: Canal[];
   terminalValues: TerminalValueStep[];
+  markets?: Market[];
+  constraints?: Constraint[];
   drivers: Driver[];
   changes: Change[];
   /** `production_tolerance`? in study.yaml. */
@@ -177,6 +179,51 @@ export interface Thermal {
   runningCost?: number;
   /** `initially_on`? (true or false) */
   initiallyOn?: boolean;
+  /** `lead_stages`? Its output is fixed so many stages ahead, at one level for all blocks. */
+  leadStages?: number;
+  /** `committed_mw`? Its output in the first `lead_stages` stages. Default: the least that it may give. */
+  committedMw?: number;
+}
+
+/** A row of `markets`. Rows that share a name are one market, in different blocks. */
+export interface Market {
+  /** `name` */
+  name: string;
+  /** `area` */
+  area: string;
+  /** `price` */
+  price: number;
+  /** `max_buy_mw`? Default 0, like the next. */
+  maxBuyMw?: number;
+  /** `max_sell_mw`? */
+  maxSellMw?: number;
+  /** `block`? Default: every block for which the market has no row of its own. */
+  block?: string;
+}
+
+/** The rows of `constraints` that share a `name`: limits on a weighted sum. constraint-terms.ts gives the units. */
+export interface Constraint {
+  name: string;
+  /** `min`? */
+  min?: number;
+  /** `max`? */
+  max?: number;
+  /** `cost`? */
+  cost?: number;
+  terms: ConstraintTerm[];
+}
+
+export const CONSTRAINT_QUANTITIES = ["output", "flow", "turbined", "spill", "storage", "stored_energy"] as const;
+
+export interface ConstraintTerm {
+  /** `quantity` */
+  quantity: (typeof CONSTRAINT_QUANTITIES)[number];
+  /** What `of` is the name of. */
+  kind: "plant" | "thermal" | "renewable" | "market" | "pump" | "link" | "canal" | "reservoir" | "area";
+  /** `of` */
+  of: string;
+  /** `factor`? Default 1. */
+  factor: number;
 }
 
 /** A row of `renewables`: wind or solar power, free, and curtailed where it is of no use. */
@@ -212,6 +259,10 @@ export interface Reservoir {
   initial: number;
   /** `spills_to`? */
   spillsTo?: string;
+  /** `travel_hours`? The time that its spill and its plants' flows take to reach the sites below. */
+  travelHours?: number;
+  /** `initial_release`? The flow that it released before the study, which is under way at the start. Default 0. */
+  initialRelease?: number;
   /** `spill_cost`? */
   spillCost?: number;
   /** `max_spill`? A flow. */
@@ -336,13 +387,13 @@ export interface TerminalValueStep {
   value: number;
 }
 
-/** A row of `drivers`: a series of the record that multiplies a demand, a renewable's output or a thermal's cost. */
+/** A row of `drivers`: a series of the record that multiplies a demand, a renewable's output or a price. */
 export interface Driver {
   /** `series`: a column of `inflows` that is no reservoir. */
   series: string;
   /** `table` */
-  table: "demand" | "renewables" | "thermals";
-  /** `name`: the area, renewable or thermal, which has one driver at most. */
+  table: "demand" | "renewables" | "thermals" | "markets";
+  /** `name`: the area, renewable, thermal or market, which has one driver at most. */
   name: string;
   /** `first`? The series' value in stage 1, where `first_inflow` is given. Default 1. */
   first?: number;
@@ -353,7 +404,19 @@ export const CHANGEABLE = {
   deficit: ["depth", "cost"],
   links: ["maxMw", "cost"],
   linkLimits: ["maxMw"],
-  thermals: ["minMw", "maxMw", "cost", "outageRate", "startCost", "runningCost", "minHoursCost", "maxHoursCost"],
+  thermals: [
+    "minMw",
+    "maxMw",
+    "cost",
+    "outageRate",
+    "startCost",
+    "runningCost",
+    "minHoursCost",
+    "maxHoursCost",
+    "committedMw",
+  ],
+  markets: ["price", "maxBuyMw", "maxSellMw"],
+  constraints: ["min", "max", "cost"],
   renewables: ["maxMw"],
   reservoirs: [
     "min",

@@ -12,6 +12,7 @@ import { stageContexts } from "./stage-contexts.js";
 import { buildStage, type StageLayout } from "./stage/build.js";
 import type { StudyContext, TerminalCuts } from "./stage/context.js";
 import { hasDiscount } from "./stage/market.js";
+import { travelNotices } from "./stage/travel.js";
 import { studyContext } from "./study-context.js";
 import { storagePool } from "./storage-pool.js";
 import type { Study } from "./system.js";
@@ -78,7 +79,13 @@ export function translateProcess(
     statePool: storagePool(whole, first),
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
   };
-  const notices = [...process.notices, ...machineNotices(study), ...endNotices(whole), ...contractNotices(study)];
+  const notices = [
+    ...process.notices,
+    ...machineNotices(study),
+    ...endNotices(whole),
+    ...contractNotices(study),
+    ...travelNotices(study),
+  ];
   return { study, process, program, periods, layouts, notices };
 }
 

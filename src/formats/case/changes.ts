@@ -29,11 +29,14 @@ const KIND_NAMED: Partial<Record<TableName, string>> = {
   inflows: "reservoir",
   links: "link",
   link_limits: "link limit",
+  markets: "market",
+  constraints: "constraint",
 };
 
 /** Columns that have one value for the whole study, which a variant may still want otherwise. */
 const STARTING_COLUMNS: Partial<Record<string, string[]>> = {
-  reservoirs: ["initial", "first_inflow", "final", "final_cost"],
+  reservoirs: ["initial", "first_inflow", "final", "final_cost", "travel_hours", "initial_release"],
+  thermals: ["lead_stages"],
   fuels: ["initial_stock"],
   inflows: ["flow"],
 };
@@ -148,7 +151,7 @@ function holdingRows(reader: CaseReader, starting: boolean, variant: string | un
 export function applyStartingChanges(reader: CaseReader): void {
   if (!reader.has("changes")) return void chosenVariant(reader);
   const { rows: reservoirs } = reader.table("reservoirs");
-  if (!reader.isDayAhead) reader.table("fuels");
+  if (!reader.isDayAhead) for (const table of ["thermals", "fuels"] as const) reader.table(table);
   for (const { row, table, name, column, value, factor = 1 } of holdingRows(reader, true, chosenVariant(reader))) {
     const { rows, others } = reader.table(table);
     if (table === "inflows") {

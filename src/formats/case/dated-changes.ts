@@ -64,7 +64,8 @@ export function resolveChanges(
     return subjects.flatMap((subject, index) => {
       const name = (subject.name ?? subject.area) as string | undefined;
       const own = ofColumn.filter((row) => (row.name ?? name) === name);
-      const which = subject.name === undefined ? { name, index } : { name };
+      const isOnlyOne = subject.name !== undefined && ofColumn[0].table !== "markets";
+      const which = isOnlyOne ? { name } : { name, index };
       return own.every(isPlain)
         ? []
         : valuesByStage(reader, own, subject, periods).map((run) => located(run.cause, { ...run, ...which }));
@@ -91,8 +92,10 @@ function located({ row, table, column }: ChangeRow, given: Omit<Change, "table" 
 function valuesByStage(reader: CaseReader, rows: ChangeRow[], subject: Subject, periods: When[]) {
   const [{ table, column }] = rows;
   const label = quoted((subject.name ?? subject.area ?? table) as string);
-  const before = (subject[camelCase(column)] ??
-    (ZERO_BY_DEFAULT.test(column) ? 0 : subject[DEFAULT_FIELD[column] ?? ""])) as number | undefined;
+  // A constraint without a cost is hard.
+  const isZero = ZERO_BY_DEFAULT.test(column) && table !== "constraints";
+  const before = (subject[camelCase(column)] ?? (isZero ? 0 : subject[DEFAULT_FIELD[column] ?? ""])) as
+    number | undefined;
   const runs: { cause: ChangeRow; stages: { first: number; last: number }; value: number }[] = [];
   for (const period of periods) {
     const touching = rows.filter((row) => touches(row, period));
@@ -108,7 +111,7 @@ function valuesByStage(reader: CaseReader, rows: ChangeRow[], subject: Subject, 
       return [];
     }
     // A price that holds on some days is the stage's price.
-    if (given.length < daily.length && !column.endsWith("_cost")) {
+    if (given.length < daily.length && !column.endsWith("cost")) {
       complain(
         `It covers a part of stage ${period.stage}, and on the other days ${label} has no ${column} to take a mean with. Give it one in ${table}.`,
       );

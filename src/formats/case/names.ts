@@ -8,7 +8,7 @@ const MOST_SUGGESTIONS = 50;
 
 /** The things of one kind. A reference may differ from the name in letter case and spacing, if only one fits. */
 export class Names {
-  private readonly exact: Set<string>;
+  readonly exact: ReadonlySet<string>;
   private readonly byKey = new Map<string, string | undefined>();
   private misses = 0;
 

@@ -14,10 +14,13 @@ import type { Dialect } from "../tables/grid.js";
 import { applyStartingChanges, readChanges, variantsOf } from "./changes.js";
 import { changedDemand, resolveChanges } from "./dated-changes.js";
 import { checkConsistency } from "./consistency.js";
+import { readConstraints } from "./constraints.js";
 import { readBlocks, readDemand } from "./demand.js";
 import { contractClosures, readFuelSystem } from "./fuels.js";
 import { chosenYears, readDrivers, readInflowSettings, readRecord } from "./inflows.js";
+import { checkLeadTimes } from "./lead-times.js";
 import { readLoad } from "./load.js";
+import { readMarkets } from "./markets.js";
 import { readPower } from "./power.js";
 import { CaseReader } from "./reader.js";
 import { seriesRoles } from "./series-roles.js";
@@ -49,12 +52,14 @@ function readBlockDemand(reader: CaseReader, calendar: StudyCalendar | undefined
 function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): PowerSystem {
   const demand = reader.has("load") ? readLoad(reader, calendar) : readBlockDemand(reader, calendar);
   applyStartingChanges(reader);
-  const parts = {
+  const equipment = {
     ...demand,
     ...readPower(reader, demand.blocks, calendar),
     ...readWater(reader),
     ...readFuelSystem(reader, calendar),
+    markets: readMarkets(reader),
   };
+  const parts = { ...equipment, constraints: readConstraints(reader, equipment) };
   const rows = readChanges(reader);
   const changes = calendar ? resolveChanges(reader, rows, parts, calendar.periods) : [];
   if (calendar) parts.demand = changedDemand(rows, parts, calendar.periods);
@@ -67,6 +72,7 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
   const fit = tolerance === undefined ? undefined : { tolerance };
   const allChanges = [...changes.map(({ change }) => change), ...contractClosures(parts)];
   const system = { ...parts, drivers: readDrivers(reader), changes: allChanges, fit };
+  checkLeadTimes(reader, system, calendar?.periods ?? []);
   const hasUse = hasOutages(system) || !reader.table("thermals").isSound;
   return { ...system, emergencyCost: settings.valueIf("emergency_cost", hasUse, "no thermal has an outage_rate", []) };
 }

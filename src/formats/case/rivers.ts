@@ -1,7 +1,7 @@
 /** Checks of the ways in which water passes from one reservoir to another. */
 import { quoted } from "../tables/grid.js";
 import { groupBy } from "./names.js";
-import type { CaseReader } from "./reader.js";
+import type { CaseReader, CaseRow } from "./reader.js";
 
 interface Reach {
   from: string;
@@ -59,4 +59,10 @@ export function checkRivers(reader: CaseReader): void {
   for (const { from, to, complain } of pumped)
     if (from === to) complain("It pumps a reservoir into itself. Name the upper one.");
   checkCycles(downhill);
+  const { rows, complain } = reader.table("reservoirs");
+  for (const { row, name, travel_hours, spills_to } of reader.table("plants").isSound ? rows : []) {
+    const isOutlet = (plant: CaseRow<"plants">) => plant.reservoir === name && plant.discharges_to !== undefined;
+    if (travel_hours && spills_to === undefined && !reader.table("plants").rows.some(isOutlet))
+      complain(row, "travel_hours", "No site lies below it. Give spills_to or a plant's discharges_to, or clear this.");
+  }
 }

@@ -5,7 +5,7 @@ import type { Driver, PowerSystem } from "../../hydro/system.js";
 import { UNITS } from "../../hydro/units.js";
 import type { SeriesRole } from "../../scenarios/record.js";
 
-const KIND_OF_DRIVER = { demand: "demand", renewables: "renewable", thermals: "price" } as const;
+const KIND_OF_DRIVER = { demand: "demand", renewables: "renewable", thermals: "price", markets: "price" } as const;
 
 /** It reads the tables' own rows and no fitted production, so `changes` and `production` leave the inflow model alone. */
 export function seriesRoles(system: PowerSystem, names: string[]): SeriesRole[] {
@@ -18,9 +18,10 @@ export function seriesRoles(system: PowerSystem, names: string[]): SeriesRole[] 
     }
     const drivers = system.drivers.filter(({ series }) => series === name);
     // A series that drives any price must be treated as one.
-    const table = drivers.find((driver) => driver.table === "thermals")?.table ?? drivers[0].table;
-    const mw = drivers.reduce((total, driver) => total + (driver.table === table ? drivenMw(system, driver) : 0), 0);
-    return { kind: KIND_OF_DRIVER[table], mw };
+    const kinds = drivers.map(({ table }) => KIND_OF_DRIVER[table]);
+    const kind = kinds.includes("price") ? "price" : kinds[0];
+    const mw = drivers.reduce((total, driver, at) => total + (kinds[at] === kind ? drivenMw(system, driver) : 0), 0);
+    return { kind, mw };
   });
 }
 
@@ -31,7 +32,9 @@ function areaBelow(system: PowerSystem, name: string | undefined): string | unde
   return plant?.area ?? areaBelow(system, system.reservoirs.find((reservoir) => reservoir.name === name)?.spillsTo);
 }
 
-function drivenMw({ areas, demand, renewables, thermals }: PowerSystem, { table, name }: Driver): number {
+function drivenMw({ areas, demand, renewables, thermals, markets = [] }: PowerSystem, { table, name }: Driver): number {
+  if (table === "markets")
+    return Math.max(0, ...markets.flatMap((row) => (row.name === name ? [row.maxBuyMw ?? 0, row.maxSellMw ?? 0] : [])));
   if (table === "demand") return mean(demand.mw.flat().map((byArea) => byArea[areas.indexOf(name)]));
   return (table === "renewables" ? renewables : thermals).find((unit) => unit.name === name)?.maxMw ?? 0;
 }

@@ -1,5 +1,5 @@
 /** Every table of a case. A column reaches the Study under its name in camel case, so adding one is a line here. */
-import { CHANGEABLE } from "../../hydro/system.js";
+import { CHANGEABLE, CONSTRAINT_QUANTITIES } from "../../hydro/system.js";
 import {
   choice,
   coefficients,
@@ -64,6 +64,8 @@ const POWER_TABLES = {
       start_cost: amount,
       running_cost: amount,
       initially_on: optional(flag()),
+      lead_stages: optional(whole(0, 104)),
+      committed_mw: amount,
       owner,
     },
     ordered: [
@@ -71,9 +73,24 @@ const POWER_TABLES = {
       ["min_hours", "max_hours"],
       ["min_mean_hours", "max_mean_hours"],
     ],
-    needs: { start_cost: "commitment", running_cost: "commitment", initially_on: "commitment" },
+    needs: {
+      start_cost: "commitment",
+      running_cost: "commitment",
+      initially_on: "commitment",
+      committed_mw: "lead_stages",
+    },
   },
   renewables: { defines: "renewable", columns: { name: text(), area, max_mw: nonNegative(), owner } },
+  markets: {
+    columns: {
+      name: text(),
+      area,
+      price: number(),
+      max_buy_mw: amount,
+      max_sell_mw: amount,
+      block: optional(nameOf("block")),
+    },
+  },
 } satisfies Record<string, CaseTableSpec>;
 
 const WATER_TABLES = {
@@ -87,6 +104,8 @@ const WATER_TABLES = {
       max: nonNegative(),
       initial: nonNegative(),
       spills_to: optional(reservoir),
+      travel_hours: optional(number({ minimum: 0, maximum: 8760 })),
+      initial_release: amount,
       spill_cost: price,
       max_spill: amount,
       first_inflow: optional(number()),
@@ -114,7 +133,7 @@ const WATER_TABLES = {
       ["min", "rule_max", "rule_max_cost"],
       ["min_surface", "surface"],
     ],
-    needs: { evaporation: "surface", min_surface: "surface" },
+    needs: { evaporation: "surface", min_surface: "surface", initial_release: "travel_hours" },
   },
   levels: { columns: { reservoir, volume: nonNegative(), level: number() } },
   plants: {
@@ -262,6 +281,18 @@ export function caseTables(seasonsPerYear: number | undefined) {
     ...FUEL_TABLES,
     profiles: { columns: period, others: fraction() },
     ...WATER_TABLES,
+    constraints: {
+      columns: {
+        name: text(),
+        quantity: choice(...CONSTRAINT_QUANTITIES),
+        of: text(),
+        factor: optional(number()),
+        min: optional(number()),
+        max: optional(number()),
+        cost: amount,
+      },
+      ordered: [["min", "max"]],
+    },
     changes: {
       columns: {
         table: choice(...Object.keys(CHANGEABLE).map(snakeCase), ...SERIES_TABLES),
@@ -277,7 +308,12 @@ export function caseTables(seasonsPerYear: number | undefined) {
     },
     inflows: { isRequired: true, ...recordSpec(seasonsPerYear) },
     drivers: {
-      columns: { series: text(), table: choice("demand", "renewables", "thermals"), name: text(), first: amount },
+      columns: {
+        series: text(),
+        table: choice("demand", "renewables", "thermals", "markets"),
+        name: text(),
+        first: amount,
+      },
     },
     recent_inflows: recordSpec(seasonsPerYear),
     extremes: {

@@ -1,14 +1,16 @@
 /** A case's tables by stage: the cells of each, and how they are read from a stage. */
 import { indicesUpTo } from "../../common/arrays.js";
+import { type ConstraintUnits, unitsOf } from "../../hydro/constraint-terms.js";
 import type { Operation } from "../../hydro/operation.js";
 import type { Quantity } from "../../hydro/quantities.js";
+import { reservoirAreas } from "../../hydro/reservoir-areas.js";
 import { fuelUnit, isStocked } from "../../hydro/stage/fuels.js";
+import { firstRowOf } from "../../hydro/stage/trade.js";
 import type { Reservoir } from "../../hydro/system.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { UNITS } from "../../hydro/units.js";
 import { type AreaBalance, type Source, SOURCES, UNIT_KINDS } from "./area-balance.js";
 import type { Cell } from "./statistics.js";
-import { reservoirAreas } from "./study-summary.js";
 import { ALL_BLOCKS, TOTAL } from "./summary.js";
 
 /** Cells that are read together; `read` writes them in order from `at`. */
@@ -33,15 +35,22 @@ export function stageTablesOf(model: StudyModel) {
   };
   const byBlock = (quantity: Quantity, key: string, names: string[], unit: string) => ({
     keys: [key, "block"],
-    runs: [blockRun(quantity, names, system.blocks, unit)],
+    runs: names.map((name, row) => blockRun(quantity, row, name, system.blocks, unit)),
   });
   const canalCell = (row: number) => {
     const { name, from } = system.canals[row];
     return { keys: [name], unit: flowUnit(model.layouts[0].river.site(from).reservoir) };
   };
   const offerCell = (row: number) => ({ keys: [system.plants[row].name], unit: per("MWh") });
+  const leading = indicesUpTo(system.thermals.length).filter((row) => system.thermals[row].leadStages);
+  const orderCell = (row: number) => ({ keys: [system.thermals[row].name], unit: "MW" });
   return {
     storage: byReservoir("storage", volumeUnit, stores),
+    in_transit: byReservoir(
+      "inTransit",
+      volumeUnit,
+      model.layouts[0].river.sites.map(({ inTransit }) => inTransit.length > 0),
+    ),
     stored_energy: { keys: ["area"], runs: [storedEnergyRun(model)] },
     inflow: byReservoir("inflow", flowUnit),
     turbined: byReservoir("turbined", flowUnit),
@@ -52,6 +61,7 @@ export function stageTablesOf(model: StudyModel) {
     offer_price: { keys: ["plant"], runs: [picked("offerPrice", indicesUpTo(system.plants.length), offerCell)] },
     generation: { keys: ["area", "source"], runs: sourcesOf(model).map((source) => areaRun(model, source, [source])) },
     unit_output: { keys: ["kind", "name"], runs: unitRuns(model) },
+    thermal_order: { keys: ["thermal"], runs: [picked("orderedMw", leading, orderCell)] },
     deficit: { keys: ["area"], runs: [areaRun(model, "deficit", [])] },
     marginal_cost: byBlock("marginalCost", "area", system.areas, per("MWh")),
     link_flow: byBlock(
@@ -62,6 +72,8 @@ export function stageTablesOf(model: StudyModel) {
     ),
     canal_flow: { keys: ["canal"], runs: [picked("canalFlow", indicesUpTo(system.canals.length), canalCell)] },
     ...fuelTables(model, per),
+    ...marketTables(model, per),
+    ...constraintTables(model, per),
   } satisfies Record<string, StageTable>;
 }
 
@@ -84,6 +96,30 @@ function fuelTables({ layouts }: StudyModel, per: (unit: string) => string) {
   };
 }
 
+function marketTables({ study }: StudyModel, per: (unit: string) => string) {
+  const { markets = [], blocks } = study.system;
+  const names = [...new Set(markets.map(({ name }) => name))];
+  const tableOf = (quantity: Quantity, unit: string) => ({
+    keys: ["market", "block"],
+    runs: names.map((name) => blockRun(quantity, firstRowOf(markets, name), name, blocks, unit)),
+  });
+  return { market_trade: tableOf("marketMw", "MW"), market_price: tableOf("marketPrice", per("MWh")) };
+}
+
+function constraintTables({ study: { system } }: StudyModel, per: (unit: string) => string) {
+  const tableOf = (quantity: Quantity, unitOf: (units: ConstraintUnits) => string) => ({
+    keys: ["constraint", "block"],
+    runs: (system.constraints ?? []).map((constraint, row) => {
+      const units = unitsOf(system, constraint);
+      return blockRun(quantity, row, constraint.name, units.measure === "power" ? system.blocks : [], unitOf(units));
+    }),
+  });
+  return {
+    constraint_value: tableOf("constraintValue", ({ unit }) => unit),
+    constraint_price: tableOf("constraintPrice", ({ pricedUnit }) => per(pricedUnit)),
+  };
+}
+
 export type StageTableName = keyof ReturnType<typeof stageTablesOf>;
 
 const volumeUnit = ({ unit }: Reservoir) => UNITS[unit].volume;
@@ -99,16 +135,14 @@ function picked(quantity: Quantity, rows: number[], cellOf: (row: number) => Cel
   };
 }
 
-function blockRun(quantity: Quantity, names: string[], blocks: string[], unit: string): Run {
+function blockRun(quantity: Quantity, row: number, name: string, blocks: string[], unit: string): Run {
   const listed = blocks.length > 1 ? blocks : [];
   return {
-    cells: names.flatMap((name) => [ALL_BLOCKS, ...listed].map((block) => ({ keys: [name, block], unit }))),
+    cells: [ALL_BLOCKS, ...listed].map((block) => ({ keys: [name, block], unit })),
     read(balance, into, at) {
       const values = balance.operation[quantity];
-      for (let row = 0; row < names.length; row++) {
-        into[at++] = balance.average(values, row);
-        for (let block = 0; block < listed.length; block++) into[at++] = values[row * listed.length + block];
-      }
+      into[at++] = balance.average(values, row);
+      for (let block = 0; block < listed.length; block++) into[at++] = values[row * listed.length + block];
     },
   };
 }
@@ -129,7 +163,7 @@ function areaRun({ study }: StudyModel, source: Source, keys: string[]): Run {
 }
 
 function sourcesOf({ study: { system }, layouts }: StudyModel): Source[] {
-  const counts: Record<Source, number> = {
+  const counts = {
     demand: 1,
     hydro: system.plants.length,
     thermal: system.thermals.length,
@@ -137,6 +171,7 @@ function sourcesOf({ study: { system }, layouts }: StudyModel): Source[] {
     net_import: system.links.length,
     deficit: system.deficit.length,
     fit_gap: layouts[0].whole.plantModels.filter(({ kind }) => kind !== "constant").length,
+    market: system.markets?.length ?? 0,
     pumping: system.pumps.length,
     curtailed: system.renewables.length,
   };

@@ -3,11 +3,13 @@ import type { Term } from "../../lp/linear-program.js";
 import { applyChanges } from "../changes.js";
 import { MWH_PER_GWH } from "../units.js";
 import { stageYields } from "../yields.js";
+import { addConstraints, withWatchedSpill } from "./constraints.js";
 import type { StageContext, StudyContext } from "./context.js";
 import { StageDraft } from "./draft.js";
 import { addEmergency } from "./emergency.js";
 import { addFuels } from "./fuels.js";
 import { Grid } from "./grid.js";
+import { addLeadTimes } from "./lead-times.js";
 import { addContracts, addMarketShares } from "./market.js";
 import { addDeficit, addLinks } from "./network.js";
 import { addOperatingHours } from "./operating-hours.js";
@@ -19,6 +21,8 @@ import { StageSeries } from "./series.js";
 import type { MachineTerms, Stage } from "./stage.js";
 import { addTerminalCurves, addTerminalCuts, usefulVolume } from "./terminal.js";
 import { addThermals } from "./thermals.js";
+import { addTrade } from "./trade.js";
+import { addTravel } from "./travel.js";
 import { addReleaseLimits, addVolumeLimits } from "./water-limits.js";
 import { addArtificialInflow, addCanal, addEvaporation, addWithdrawal } from "./water-uses.js";
 import { StageWetness } from "./wetness.js";
@@ -38,17 +42,21 @@ export function buildStage(whole: StudyContext, context: StageContext): StageLay
   const pumps = addPumps(stage);
   const thermals = addThermals(stage);
   addRenewables(stage);
+  addTrade(stage);
   addDeficit(stage);
   addLinks(stage);
   system.canals.forEach((canal, index) => addCanal(draft, river, canal, index));
   for (const site of river.sites) addWater(stage, site);
+  addTravel(stage, plants);
   // What only some stages have comes last, so that the rest lies in the same place in every template.
+  addLeadTimes(stage, thermals);
   addOperatingHours(stage, thermals);
   const energies = thermalEnergies(stage, thermals);
   addFuels(stage, energies);
   addContracts(stage, energies);
   addMarketShares(stage);
   addEmergency(stage, thermals);
+  addConstraints(stage);
   for (const site of river.sites) addVolumeLimits(draft, site, context.closes);
   if (context.closes) addTerminalCurves(stage);
   if (context.closes && whole.terminalCuts) addTerminalCuts(stage, whole.terminalCuts);
@@ -63,7 +71,7 @@ function thermalEnergies({ system, grid }: Stage, outputs: number[][]): Map<stri
 
 function startStage(whole: StudyContext, context: StageContext): Stage {
   const { study, process, stores } = whole;
-  const system = applyChanges(study.system, context.changes);
+  const system = withWatchedSpill(applyChanges(study.system, context.changes));
   const draft = new StageDraft(context.hours);
   const river = new River(draft, system.reservoirs, stores);
   const wetness =

@@ -65,6 +65,22 @@ export interface BudgetPosition {
   departures: number[];
 }
 
+/** The output of a thermal that is fixed for one later stage. */
+export interface Order {
+  /** What the study starts with in this place. */
+  initialMw: number;
+  /** What the unit can give in that stage. Absent where it lies after the study, and nothing values it. */
+  range?: { minMw: number; maxMw: number };
+}
+
+/** Both are as [reservoir][stages ahead − 1]. */
+export interface Travel {
+  /** The shares of the reservoir's release in this stage that arrive in later ones. */
+  lateShares: number[][];
+  /** The volumes that are due at the reservoir when the study starts: one for each of its states. */
+  initial: number[][];
+}
+
 /** What differs between stages, as plain data. */
 export interface StageContext {
   hours: number;
@@ -85,6 +101,9 @@ export interface StageContext {
   wetnessStep?: number;
   year?: YearPosition;
   budget?: BudgetPosition;
+  /** As [thermal][stages ahead − 1]. */
+  orders?: Order[][];
+  travel?: Travel;
   /** By label, for the windows that hold in this stage. */
   windows: Partial<Record<string, WindowPosition>>;
 }

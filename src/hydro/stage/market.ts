@@ -59,6 +59,7 @@ const DEMAND_SIGNS: Partial<Record<Quantity, number>> = {
   thermalMw: 1,
   plantMw: 1,
   renewableMw: 1,
+  marketMw: 1,
   deficitMw: 1,
   pumpMw: -1,
 };

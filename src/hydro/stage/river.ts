@@ -19,6 +19,8 @@ export interface Site {
   spill: number;
   /** The stage-average flow through its plants. */
   turbined: Term[];
+  /** The volumes that are due to reach it in each later stage. */
+  inTransit: State[];
 }
 
 /** A sum of columns and a constant. */
@@ -75,7 +77,7 @@ function addSite(draft: StageDraft, reservoir: Reservoir, index: number, stores:
   const balance = draft.lp.addRow(`water balance of "${name}" (${units.flow})`, [], { equals: 0 });
   const spillOptions = { upper: maxSpill, cost: spillCost * volumePerFlow };
   const spill = draft.addPriced(`spill of "${name}" (${units.flow})`, "spill", spillOptions);
-  const site: Site = { index, reservoir, volumePerFlow, balance, spill, turbined: [] };
+  const site: Site = { index, reservoir, volumePerFlow, balance, spill, turbined: [], inTransit: [] };
   if (stores) {
     site.volume = draft.addState(volumeName(reservoir), initial, { lower: min, upper: max });
     draft.lp.addTerm(balance, site.volume.outgoing, 1 / volumePerFlow);

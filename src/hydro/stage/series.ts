@@ -1,4 +1,5 @@
 /** The random series of a stage. One without lags is written into the program; one with lags is a column and a state. */
+import { InputError } from "../../common/errors.js";
 import type { Term } from "../../lp/linear-program.js";
 import type { RandomTarget } from "../../program/program.js";
 import type { ScenarioProcess } from "../../scenarios/process.js";
@@ -35,6 +36,15 @@ export class StageSeries {
   /** The column that holds a series with lags. */
   columnOf(series: number): number | undefined {
     return this.lagged.get(series);
+  }
+
+  /** Refuses a series with lags as the driver of a price, such as `the cost of "Gas"`. */
+  asPrice(series: number | undefined, what: string): number | undefined {
+    if (series === undefined || this.columnOf(series) === undefined) return series;
+    throw new InputError(
+      `The series that drives ${what} depends on its own past, and cuts are not valid for such a price. ` +
+        `Use inflows.model lattice or tree, or set inflows.max_order to 0.`,
+    );
   }
 
   /** Makes a number of the program `factor` times a series without lags. */

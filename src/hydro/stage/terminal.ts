@@ -5,7 +5,7 @@ import type { Term } from "../../lp/linear-program.js";
 import { MWH_PER_GWH, UNITS } from "../units.js";
 import type { StageContext, StudyContext, TerminalCuts } from "./context.js";
 import { scaled } from "./draft.js";
-import { volumeAbove, type Affine } from "./river.js";
+import { volumeAbove, type Affine, type River, type Site } from "./river.js";
 import { discountOver } from "../calendar.js";
 import type { Stage } from "./stage.js";
 
@@ -20,11 +20,11 @@ export function addTerminalCurves(stage: EndStage): void {
   const { river, system, yields } = stage;
   for (const name of new Set(system.terminalValues.map((step) => step.reservoir))) {
     if (name === undefined) {
-      const energies = river.sites.map((site) => usefulVolume(stage, site.index, yields[site.index] / MWH_PER_GWH));
+      const energies = river.sites.map((site) => finalWater(stage, site.index, yields[site.index] / MWH_PER_GWH));
       addCurve(stage, name, "stored energy", "GWh", energies, MWH_PER_GWH);
     } else {
       const { index, reservoir } = river.site(name);
-      addCurve(stage, name, `water in "${name}"`, UNITS[reservoir.unit].volume, [usefulVolume(stage, index, 1)], 1);
+      addCurve(stage, name, `water in "${name}"`, UNITS[reservoir.unit].volume, [finalWater(stage, index, 1)], 1);
     }
   }
 }
@@ -33,6 +33,25 @@ export function addTerminalCurves(stage: EndStage): void {
 export function usefulVolume({ river, whole }: EndStage, index: number, factor: number): Affine {
   const site = river.sites[index];
   return volumeAbove(site, Math.min(site.reservoir.min, whole.study.system.reservoirs[index].min), factor);
+}
+
+/** Water on its way to a reservoir is worth as much as water in it. */
+function finalWater(stage: EndStage, index: number, factor: number): Affine {
+  const { terms, constant } = usefulVolume(stage, index, factor);
+  const due = stage.river.sites[index].inTransit.map(({ outgoing }): Term => [outgoing, factor]);
+  return { terms: [...terms, ...due], constant };
+}
+
+/** The columns of the water under way that a saved policy has no state for, by the next lake that will store it. */
+function unknownTransit(river: River, stateNames: string[]): Map<Site, number[]> {
+  const bySite = new Map<Site, number[]>();
+  for (const site of river.sites) {
+    const columns = site.inTransit.filter(({ name }) => !stateNames.includes(name)).map(({ outgoing }) => outgoing);
+    let lake = site;
+    while (!lake.volume && lake.reservoir.spillsTo !== undefined) lake = river.site(lake.reservoir.spillsTo);
+    bySite.set(lake, [...(bySite.get(lake) ?? []), ...columns]);
+  }
+  return bySite;
 }
 
 function addCurve(
@@ -57,11 +76,13 @@ export function addTerminalCuts(stage: EndStage, { stateNames, cuts, feasibility
   const { draft, river, whole } = stage;
   // A flat cut may be the engine's floor, which was made at no point.
   const sloping = cuts.filter((cut) => cut.slopes.some((slope) => slope !== 0));
+  const underWay = unknownTransit(river, stateNames);
   const states = stateNames.map((name, state): SavedState => {
     const column = draft.outgoingNamed(name);
     if (column === undefined)
       return { held: mean((sloping.length > 0 ? sloping : cuts).map((cut) => cut.state[state])) };
-    return { column, range: river.sites.find((site) => site.volume?.outgoing === column)?.reservoir };
+    const lake = river.sites.find((site) => site.volume?.outgoing === column);
+    return { columns: [column, ...((lake && underWay.get(lake)) ?? [])], range: lake?.reservoir };
   });
   const rows = cuts.map((cut) => rowOfCut(cut, states));
   const lower = rows.reduce((most, row) => Math.max(most, row.lower + row.least), -Infinity);
@@ -80,7 +101,7 @@ export function addTerminalCuts(stage: EndStage, { stateNames, cuts, feasibility
   });
 }
 
-type SavedState = { held: number } | { column: number; range?: { min: number; max: number } };
+type SavedState = { held: number } | { columns: number[]; range?: { min: number; max: number } };
 
 /** The cut as −slopes·state ≥ lower, with the least that slopes·state can be. */
 function rowOfCut({ intercept, slopes }: Cut, states: SavedState[]) {
@@ -90,7 +111,7 @@ function rowOfCut({ intercept, slopes }: Cut, states: SavedState[]) {
     if ("held" in state) {
       row.lower += slope * state.held;
     } else if (slope !== 0) {
-      row.terms.push([state.column, -slope]);
+      row.terms.push(...state.columns.map((column): Term => [column, -slope]));
       row.least += state.range ? slope * (slope > 0 ? state.range.min : state.range.max) : -Infinity;
     }
   });

@@ -1,12 +1,16 @@
-import { InputError } from "../../common/errors.js";
 import type { Thermal } from "../system.js";
 import type { Stage } from "./stage.js";
+
+/** After outages. */
+export function outputRange(unit: Thermal): { minMw: number; maxMw: number } {
+  const maxMw = unit.maxMw * (1 - (unit.outageRate ?? 0));
+  return { minMw: Math.min(unit.minMw, maxMw), maxMw };
+}
 
 /** Returns the output columns, as [thermal][block]. */
 export function addThermals(stage: Stage): number[][] {
   return stage.system.thermals.map((unit, index) => {
-    const maxMw = unit.maxMw * (1 - (unit.outageRate ?? 0));
-    const minMw = Math.min(unit.minMw, maxMw);
+    const { minMw, maxMw } = outputRange(unit);
     const outputs = addOutputs(stage, unit, index, unit.commitment ? 0 : minMw, maxMw);
     if (unit.commitment)
       stage.draft.report("thermalOn", index, [[addCommitment(stage, unit, outputs, minMw, maxMw), 1]]);
@@ -16,13 +20,7 @@ export function addThermals(stage: Stage): number[][] {
 }
 
 function addOutputs({ draft, grid, series }: Stage, unit: Thermal, index: number, lower: number, upper: number) {
-  const driver = grid.driverOf("thermals", unit.name);
-  if (driver !== undefined && series.columnOf(driver) !== undefined) {
-    throw new InputError(
-      `The series that drives the cost of "${unit.name}" depends on its own past, and cuts are not valid for such ` +
-        `a price. Use inflows.model lattice or tree, or set inflows.max_order to 0.`,
-    );
-  }
+  const driver = series.asPrice(grid.driverOf("thermals", unit.name), `the cost of "${unit.name}"`);
   return grid.blocks.map((block) => {
     const cost = unit.cost * block.hours;
     const column = draft.addPriced(`output of "${unit.name}"${block.suffix} (MW)`, "thermal", { lower, upper, cost });
