@@ -10,6 +10,11 @@ export function covers(span: Span | undefined, at: number): boolean {
   return span.first <= span.last ? span.first <= at && at <= span.last : span.first <= at || at <= span.last;
 }
 
+export function blockSharesIn(system: PowerSystem, { year, season }: Pick<Period, "year" | "season">): number[] {
+  const own = system.yearBlockShares?.find((each) => each.year === year && each.season === season);
+  return own?.shares ?? system.blockShares[system.blockShares.length > 1 ? season - 1 : 0];
+}
+
 export function changesIn(system: PowerSystem, { stage, season }: When): Change[] {
   return system.changes.filter((change) => covers(change.stages, stage) && covers(change.seasons, season));
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../common/errors.js";
 import type { ScenarioNode, ScenarioProcess } from "../scenarios/process.js";
 import { dayOf, type Period, SEASONS_PER_YEAR, stageBeginningNear, stepsCovered } from "./calendar.js";
-import { changesIn } from "./changes.js";
+import { blockSharesIn, changesIn } from "./changes.js";
 import type { BudgetPosition, StageContext, StudyContext, YearPosition } from "./stage/context.js";
 import { orderPlanner } from "./stage/lead-times.js";
 import { limitsHours, limitsMeanHours } from "./stage/operating-hours.js";
@@ -37,7 +37,7 @@ export function stageContexts(whole: StudyContext, periods: Period[]): StageCont
     return {
       hours: period.hours,
       share: period.share,
-      shares: system.blockShares[system.blockShares.length > 1 ? period.season - 1 : 0],
+      shares: blockSharesIn(system, period),
       demandMw: system.demand.mw[period[system.demand.by] - 1],
       availability: system.renewables.map(
         ({ profile }) => profile?.shares[period[profile.by] - 1] ?? system.blocks.map(() => 1),

@@ -70,6 +70,8 @@ export interface PowerSystem extends FuelSystem {
   blocks: string[];
   /** `blocks.share`, as [season − 1][block]; a single row serves every season. */
   blockShares: number[][];
+  /** The shares of the rows with a `year`?, which take their season's place in that year. */
+  yearBlockShares?: { year: number; season: number; shares: number[] }[];
   demand: Demand;
   deficit: DeficitTier[];
   links: Link[];
@@ -139,6 +141,8 @@ export interface LinkLimit {
   name: string;
   /** `max_mw`, the same in each row that gives it. */
   maxMw: number;
+  /** `block`? The one block in which it holds. */
+  block?: string;
   /** `link`, and `factor`? (default 1), from each row. */
   terms: { link: string; factor: number }[];
 }
@@ -295,7 +299,7 @@ export interface Reservoir {
   ruleMaxCost?: number;
   /** `artificial_inflow_cost`? Where given, water may be added at this price, which keeps hard limits feasible. */
   artificialInflowCost?: number;
-  /** `withdrawal`? A flow taken out of the system, as for irrigation. */
+  /** `withdrawal`? A flow taken out of the system, as for irrigation. A negative one is a return flow. */
   withdrawal?: number;
   /** `withdrawal_cost`? The price of falling short of it. */
   withdrawalCost?: number;

@@ -45,7 +45,13 @@ const POWER_TABLES = {
   deficit: { columns: { depth: fraction(), cost: number(), area: optional(area) } },
   links: { columns: { from: area, to: area, max_mw: nonNegative(), cost: price, name: optional(text()) } },
   link_limits: {
-    columns: { name: text(), link: nameOf("link"), factor: optional(number()), max_mw: optional(number()) },
+    columns: {
+      name: text(),
+      link: nameOf("link"),
+      factor: optional(number()),
+      max_mw: optional(number()),
+      block: optional(nameOf("block")),
+    },
   },
   thermals: {
     defines: "thermal",
@@ -115,7 +121,8 @@ const WATER_TABLES = {
       ...pricedLimit("max_release"),
       ...pricedLimit("rule_min"),
       ...pricedLimit("rule_max"),
-      ...pricedLimit("withdrawal"),
+      withdrawal: optional(number()),
+      withdrawal_cost: amount,
       artificial_inflow_cost: amount,
       evaporation: optional(number()),
       surface: amount,
@@ -275,7 +282,14 @@ export function caseTables(seasonsPerYear: number | undefined) {
   const withinSeason = { day: optional(text()), hour: { ...optional(text()), aliases: ["time", "hour_ending"] } };
   return {
     demand: { isRequired: true, columns: period, others: nonNegative() },
-    blocks: { columns: { block: text(), share: number({ exclusiveMinimum: 0, maximum: 1 }), season: anySeason } },
+    blocks: {
+      columns: {
+        block: text(),
+        share: number({ exclusiveMinimum: 0, maximum: 1 }),
+        season: anySeason,
+        year: dated.year,
+      },
+    },
     load: { columns: { ...dated, ...withinSeason }, others: nonNegative() },
     ...POWER_TABLES,
     ...FUEL_TABLES,
