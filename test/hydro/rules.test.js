@@ -14,8 +14,10 @@ import { smallCase } from "../jobs/small-case.js";
 import { lines } from "../support/dated-case.js";
 import { expectNear, optimumOf } from "./studies.js";
 
-const caseOf = ({ demand = [100, 100], inflows, discount, set: _, ...files }) =>
-  smallCase({ demand, inflows, discount, files });
+function caseOf({ demand = [100, 100], inflows, discount, ...rest }) {
+  const files = Object.fromEntries(Object.entries(rest).filter(([name]) => name !== "set"));
+  return smallCase({ demand, inflows, discount, files });
+}
 
 async function modelOf(parts, options) {
   const { study } = await readCase(caseOf(parts), parts.set);

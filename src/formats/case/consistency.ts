@@ -97,7 +97,8 @@ export function checkConsistency(reader: CaseReader, allChanges: LocatedChange[]
     for (const values of rows) {
       const changes = ofTable.filter(({ change }) => (change.name ?? values.name) === values.name);
       const subject = { table, values, changes };
-      checkNeeds(reader, subject, pairs);
+      // Without a calendar the changes are not worked out, and one of them may give what is needed.
+      if (periods || !reader.has("changes")) checkNeeds(reader, subject, pairs);
       for (const order of ordered) checkOrder(reader, subject, order, periods);
       if (table === "reservoirs") checkEnds(reader, subject, periods);
     }

@@ -87,12 +87,10 @@ function summer(readings: Reading[]): (parts: Part[]) => Affine {
 
 /** Returns the row, where the stage has a limit. `priced` is how many priced units one unit of the sum makes. */
 function addLimits({ draft }: Stage, constraint: Constraint, label: string, sum: Affine, priced: number) {
-  const { min, max, cost, terms } = constraint;
+  const { min, max, cost } = constraint;
   if (min === undefined && max === undefined) return undefined;
   const [lower, upper] = [(min ?? -Infinity) - sum.constant, (max ?? Infinity) - sum.constant];
-  // Offer prices take no account of lazy rows.
-  const lazy = !terms.some(({ kind, quantity }) => kind === "plant" || quantity === "turbined");
-  const row = draft.lp.addRow(label, sum.terms, { lower, upper, lazy });
+  const row = draft.lp.addRow(label, sum.terms, { lower, upper, lazy: true });
   if (cost === undefined) return row;
   const addMiss = (what: string, sign: number) =>
     draft.lp.addTerm(row, draft.addViolation(`${what} ${label}`, "constraint", { cost: cost * priced }), sign);
