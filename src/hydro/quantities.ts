@@ -41,6 +41,8 @@ type Table = keyof Pick<
   | "pollutants"
   | "markets"
   | "constraints"
+  | "lines"
+  | "batteries"
 >;
 
 /** One value for each row of a table. Volumes and flows are in the reservoir's units, and flows are stage averages. */
@@ -94,6 +96,7 @@ export const BLOCK_QUANTITIES = {
   curtailedMw: "renewables",
   pumpMw: "pumps",
   pumpFlow: "pumps",
+  /** What is sent. */
   linkMw: "links",
   /** Bought less sold. Like the next, it stands under the first row of the market's name. */
   marketMw: "markets",
@@ -103,6 +106,23 @@ export const BLOCK_QUANTITIES = {
   constraintValue: "constraints",
   /** What raising its limits would cost, in the unit of its `cost`: above 0 at `min`, and below 0 at `max`. */
   constraintPrice: "constraints",
+  /** At the middle of the line, from `from` to `to`. */
+  lineMw: "lines",
+  lineLossMw: "lines",
+  /** What the voltage law adds to the worth of a MWh along the line, beyond the difference of its ends' prices. */
+  lineLoopPrice: "lines",
+  /** Per hour: what arrives at the price there, less what leaves at the price there. */
+  lineRent: "lines",
+  /** Per MWh: what one more MW of limit would save. */
+  lineShadowPrice: "lines",
+  /** Half of each line's loss at either end, and a link's where it arrives. */
+  lossMw: "areas",
+  /** Lost in lines, links and batteries only to be rid of it. */
+  burntMw: "areas",
+  chargeMw: "batteries",
+  dischargeMw: "batteries",
+  /** At the end of the block. */
+  batteryMwh: "batteries",
 } as const satisfies Record<string, Table>;
 
 export type Quantity = keyof typeof STAGE_QUANTITIES | keyof typeof BLOCK_QUANTITIES;

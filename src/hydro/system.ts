@@ -7,6 +7,7 @@
 import type { SeasonalRecord } from "../scenarios/record.js";
 import type { InflowSettings } from "../scenarios/settings.js";
 import type { FuelSystem, Span } from "./fuel-system.js";
+import type { GridSystem } from "./grid-system.js";
 import type { FitSettings, LevelCurve, PlantHead, PumpHead } from "./production/types.js";
 
 export type { Span };
@@ -63,7 +64,7 @@ export type StudyRisk =
   /** `risk.gamma`, per unit of currency. */
   | { measure: "entropic"; gamma: number };
 
-export interface PowerSystem extends FuelSystem {
+export interface PowerSystem extends FuelSystem, GridSystem {
   /** The columns of `demand`. */
   areas: string[];
   /** `blocks.block`, in order; one name when there is no such table. */
@@ -91,7 +92,7 @@ export interface PowerSystem extends FuelSystem {
   fit?: FitSettings;
   /** `emergency_cost`? in study.yaml: per MWh that outages are expected to leave unserved. */
   emergencyCost?: number;
-  /** From `load`?, by season − 1: its hours from the highest down. The blocks and `demand` were fitted to them. */
+  /** From `load`?, by season − 1: its hours, block by block. The blocks and `demand` were fitted to them. */
   loadCurves?: LoadSlice[][];
 }
 
@@ -130,10 +131,12 @@ export interface Link {
   from: string;
   /** `to` */
   to: string;
-  /** `max_mw` */
+  /** `max_mw`, of what is sent. */
   maxMw: number;
   /** `cost`? Default 0. */
   cost: number;
+  /** `loss`? The share of what is sent that does not arrive. */
+  loss?: number;
 }
 
 /** The rows of `link_limits` that share a `name`: a cap on the weighted sum of some links' flows, in each block. */
@@ -406,7 +409,9 @@ export interface Driver {
 /** The fields that `changes` may set. A table's name and a column's are these in snake case. */
 export const CHANGEABLE = {
   deficit: ["depth", "cost"],
-  links: ["maxMw", "cost"],
+  links: ["maxMw", "cost", "loss"],
+  lines: ["maxMw", "reactance", "resistance"],
+  batteries: ["maxMw", "capacityMwh", "efficiency"],
   linkLimits: ["maxMw"],
   thermals: [
     "minMw",

@@ -25,7 +25,7 @@ type Subject = Record<string, unknown>;
 
 /** Where these are left out, they are 0; any other limit that is left out does not limit at all. */
 const ZERO_BY_DEFAULT =
-  /^(min_(mw|release|flow|delivery|stock)|max_stock|withdrawal|evaporation|outage_rate|loss|max_(buy|sell)_mw|((spill|start|running|holding)_)?cost)$/;
+  /^(min_(mw|release|flow|delivery|stock)|max_stock|withdrawal|evaporation|outage_rate|loss|resistance|max_(buy|sell)_mw|((spill|start|running|holding)_)?cost)$/;
 const DEFAULT_FIELD: Partial<Record<string, string>> = { rule_min: "min", rule_max: "max" };
 
 const isPlain = ({ days, factor }: ChangeRow) => !days && factor === undefined;

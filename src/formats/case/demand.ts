@@ -162,7 +162,7 @@ export function readProfiles(
 ): Map<string, Renewable["profile"]> {
   const table = reader.table("profiles");
   if (table.rows.length === 0) return new Map();
-  const { by, values } = readPeriods(reader, table, blocks, calendar);
+  const { by, values } = readPeriods(reader, table as CaseTable<"demand">, blocks, calendar);
   const names = reader.resolveHeadings("renewable", table);
   return new Map(
     names.map((name, column) => [name, { by, shares: values.map((period) => period.map((block) => block[column])) }]),

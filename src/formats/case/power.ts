@@ -1,10 +1,15 @@
 /** The electrical side of a case. Read `demand` first, which defines the areas. */
+import type { Battery, Line } from "../../hydro/grid-system.js";
 import type { Link, LinkLimit, PowerSystem, Renewable } from "../../hydro/system.js";
+import { exactLossMw } from "../../hydro/stage/lines.js";
 import { quoted } from "../tables/grid.js";
 import { readProfiles } from "./demand.js";
 import { groupBy, Names, repeats } from "./names.js";
 import { fieldsOf, type CaseReader } from "./reader.js";
 import type { StudyCalendar } from "./timing.js";
+
+/** No real line loses this much at its limit. */
+const MOST_LOSS_SHARE = 0.25;
 
 function readLinks(reader: CaseReader): Link[] {
   const table = reader.table("links");
@@ -49,6 +54,45 @@ function readLinkLimits(reader: CaseReader): LinkLimit[] {
   });
 }
 
+function readLines(reader: CaseReader): Line[] {
+  const { rows, complain, file } = reader.table("lines");
+  for (const { row, from, to } of rows) {
+    if (from !== "" && from === to)
+      complain(row, "to", `The line leads from ${quoted(from)} to itself. Name another area.`);
+  }
+  const notice = (row: number, message: string) => reader.findings.notice({ file, row, message });
+  const routes = repeats(rows, ({ from, to, reactance, max_mw }) =>
+    JSON.stringify([[from, to].sort(), reactance, max_mw]),
+  );
+  const mirrored = routes.find(([repeat, first]) => repeat.from !== first.from);
+  if (mirrored)
+    notice(
+      mirrored[0].row,
+      `It mirrors row ${mirrored[1].row}, and counts as a second circuit. One row serves both directions.`,
+    );
+  const lossy = rows.find((row) => exactLossMw(fieldsOf(row), row.max_mw) > MOST_LOSS_SHARE * row.max_mw);
+  if (lossy) {
+    notice(
+      lossy.row,
+      `At its max_mw, line ${quoted(lossy.name)} would lose over ${100 * MOST_LOSS_SHARE}% of its flow. Check that limit, and that resistance is per unit on 100 MVA.`,
+    );
+  }
+  return rows.map((row) => fieldsOf(row));
+}
+
+function readBatteries(reader: CaseReader, blocks: string[]): Battery[] {
+  const { rows, complain, file } = reader.table("batteries");
+  const { settings, findings } = reader;
+  if (rows.length === 0 || settings.isFaulty("chronological")) return [];
+  if (!settings.values.chronological) {
+    const mend = "Set chronological: true, and list the blocks in the order of the day.";
+    complain(undefined, undefined, `A battery needs to know which block follows which. ${mend}`);
+  } else if (blocks.length === 1) {
+    findings.notice({ file, message: "The day has one block, so a battery has no other hours to move energy to." });
+  }
+  return rows.map((row) => fieldsOf(row));
+}
+
 function readRenewables(reader: CaseReader, blocks: string[], calendar: StudyCalendar | undefined): Renewable[] {
   const { rows } = reader.table("renewables");
   const profiles = readProfiles(reader, blocks, calendar);
@@ -59,11 +103,17 @@ export function readPower(
   reader: CaseReader,
   blocks: string[],
   calendar: StudyCalendar | undefined,
-): Pick<PowerSystem, "deficit" | "links" | "linkLimits" | "thermals" | "renewables"> {
+): Pick<
+  PowerSystem,
+  "deficit" | "links" | "linkLimits" | "lines" | "batteries" | "chronological" | "thermals" | "renewables"
+> {
   return {
     deficit: reader.table("deficit").rows.map((row) => fieldsOf(row)),
     links: readLinks(reader),
     linkLimits: readLinkLimits(reader),
+    lines: readLines(reader),
+    batteries: readBatteries(reader, blocks),
+    chronological: reader.settings.values.chronological,
     thermals: reader.table("thermals").rows.map((row) => ({ ...fieldsOf(row), minMw: row.min_mw ?? 0 })),
     renewables: readRenewables(reader, blocks, calendar),
   };

@@ -98,6 +98,10 @@ export const SETTINGS = {
   production: { kind: choice("constant", "piecewise"), about: "Default: piecewise for plants that have head data." },
   production_tolerance: { kind: share(), about: "The RMSE that piecewise fits aim for, as a share of capacity." },
   load_blocks: { kind: whole(1, 24), about: "How many blocks to fit to the hourly load table. Default 3." },
+  chronological: {
+    kind: flag(),
+    about: "Whether the blocks, in order, make up a day that repeats through the stage. Default false.",
+  },
   emergency_cost: {
     kind: positive(),
     about: "Per MWh that outages are expected to leave unserved. Default: not priced.",

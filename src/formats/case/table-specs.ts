@@ -43,7 +43,30 @@ function pricedLimit<Name extends string>(name: Name) {
 
 const POWER_TABLES = {
   deficit: { columns: { depth: fraction(), cost: number(), area: optional(area) } },
-  links: { columns: { from: area, to: area, max_mw: nonNegative(), cost: price, name: optional(text()) } },
+  links: {
+    columns: {
+      from: area,
+      to: area,
+      max_mw: nonNegative(),
+      cost: price,
+      name: optional(text()),
+      loss: optional(number({ minimum: 0, exclusiveMaximum: 1 })),
+    },
+  },
+  lines: {
+    defines: "line",
+    columns: { name: text(), from: area, to: area, reactance: positive(), max_mw: nonNegative(), resistance: amount },
+  },
+  batteries: {
+    defines: "battery",
+    columns: {
+      name: text(),
+      area,
+      max_mw: nonNegative(),
+      capacity_mwh: nonNegative(),
+      efficiency: number({ exclusiveMinimum: 0, maximum: 1 }),
+    },
+  },
   link_limits: {
     columns: {
       name: text(),
@@ -293,7 +316,7 @@ export function caseTables(seasonsPerYear: number | undefined) {
     load: { columns: { ...dated, ...withinSeason }, others: nonNegative() },
     ...POWER_TABLES,
     ...FUEL_TABLES,
-    profiles: { columns: period, others: fraction() },
+    profiles: { columns: { ...period, ...withinSeason }, others: fraction() },
     ...WATER_TABLES,
     constraints: {
       columns: {

@@ -11,6 +11,8 @@ export const SOURCES = [
   "fit_gap",
   "pumping",
   "curtailed",
+  "battery",
+  "losses",
 ] as const;
 
 export type Source = (typeof SOURCES)[number];
@@ -31,9 +33,12 @@ export class AreaBalance {
   hours = 0;
   private readonly shares: Float64Array;
   private readonly numbers: Float64Array;
-  private readonly areasOf: Record<"plants" | "thermals" | "renewables" | "pumps" | "from" | "to", number[]>;
+  private readonly areasOf: Record<
+    "plants" | "thermals" | "renewables" | "pumps" | "batteries" | "from" | "to" | "lineFrom" | "lineTo",
+    number[]
+  >;
 
-  constructor({ areas, blocks, plants, thermals, renewables, pumps, links }: PowerSystem) {
+  constructor({ areas, blocks, plants, thermals, renewables, pumps, links, lines = [], batteries = [] }: PowerSystem) {
     const size = areas.length * blocks.length;
     this.numbers = new Float64Array(SOURCES.length * size);
     const views = SOURCES.map((source, index) => [source, this.numbers.subarray(index * size, (index + 1) * size)]);
@@ -45,6 +50,9 @@ export class AreaBalance {
       thermals: placesOf(thermals),
       renewables: placesOf(renewables),
       pumps: placesOf(pumps),
+      batteries: placesOf(batteries),
+      lineFrom: lines.map(({ from }) => areas.indexOf(from)),
+      lineTo: lines.map(({ to }) => areas.indexOf(to)),
       from: links.map(({ from }) => areas.indexOf(from)),
       to: links.map(({ to }) => areas.indexOf(to)),
     };
@@ -66,6 +74,11 @@ export class AreaBalance {
     this.addUp(mw.pumping, operation.pumpMw, areasOf.pumps);
     this.addUp(mw.net_import, operation.linkMw, areasOf.to);
     this.addUp(mw.net_import, operation.linkMw, areasOf.from, -1);
+    this.addUp(mw.net_import, operation.lineMw, areasOf.lineTo);
+    this.addUp(mw.net_import, operation.lineMw, areasOf.lineFrom, -1);
+    this.addUp(mw.battery, operation.dischargeMw, areasOf.batteries);
+    this.addUp(mw.battery, operation.chargeMw, areasOf.batteries, -1);
+    mw.losses.set(operation.lossMw);
   }
 
   /** The mean by hours over one row's blocks. A block of no hours has no price, so it is skipped. */

@@ -31,6 +31,9 @@ function eachBlock(rows: number, blocks: string[], visit: (row: number, block: n
   }
 }
 
+/** Columns are only ever added at the end, so the later sources follow the marginal cost. */
+const PRICE_PLACE = SOURCES.indexOf("curtailed") + 1;
+
 export const PATH_TABLES: Record<string, PathTable> = {
   path_reservoirs: {
     columns: ["reservoir", ...Object.keys(RESERVOIR_COLUMNS)],
@@ -38,11 +41,16 @@ export const PATH_TABLES: Record<string, PathTable> = {
       reservoirs.forEach(({ name }, row) => add([name, ...RESERVOIR_QUANTITIES.map((each) => operation[each][row])])),
   },
   path_areas: {
-    columns: ["area", "block", "hours", ...SOURCES.map((source) => `${source}_mw`), "marginal_cost"],
+    columns: [
+      "area",
+      "block",
+      "hours",
+      ...SOURCES.map((source) => `${source}_mw`).toSpliced(PRICE_PLACE, 0, "marginal_cost"),
+    ],
     write: ({ areas, blocks }, { operation: { blockHours, marginalCost }, mw }, add) =>
       eachBlock(areas.length, blocks, (area, block, entry) => {
         const sources = SOURCES.map((source) => mw[source][entry]);
-        add([areas[area], blocks[block], blockHours[block], ...sources, marginalCost[entry]]);
+        add([areas[area], blocks[block], blockHours[block], ...sources.toSpliced(PRICE_PLACE, 0, marginalCost[entry])]);
       }),
   },
   path_units: {

@@ -1,6 +1,7 @@
 /** A case's tables by stage: the cells of each, and how they are read from a stage. */
 import { indicesUpTo } from "../../common/arrays.js";
 import { type ConstraintUnits, unitsOf } from "../../hydro/constraint-terms.js";
+import { hasLosses } from "../../hydro/grid-system.js";
 import type { Operation } from "../../hydro/operation.js";
 import type { Quantity } from "../../hydro/quantities.js";
 import { reservoirAreas } from "../../hydro/reservoir-areas.js";
@@ -14,7 +15,7 @@ import type { Cell } from "./statistics.js";
 import { ALL_BLOCKS, TOTAL } from "./summary.js";
 
 /** Cells that are read together; `read` writes them in order from `at`. */
-interface Run {
+export interface Run {
   cells: Cell[];
   read: (balance: AreaBalance, into: Float64Array, at: number) => void;
 }
@@ -35,7 +36,7 @@ export function stageTablesOf(model: StudyModel) {
   };
   const byBlock = (quantity: Quantity, key: string, names: string[], unit: string) => ({
     keys: [key, "block"],
-    runs: names.map((name, row) => blockRun(quantity, row, name, system.blocks, unit)),
+    runs: [blockRun(quantity, names, system.blocks, unit)],
   });
   const canalCell = (row: number) => {
     const { name, from } = system.canals[row];
@@ -101,7 +102,7 @@ function marketTables({ study }: StudyModel, per: (unit: string) => string) {
   const names = [...new Set(markets.map(({ name }) => name))];
   const tableOf = (quantity: Quantity, unit: string) => ({
     keys: ["market", "block"],
-    runs: names.map((name) => blockRun(quantity, firstRowOf(markets, name), name, blocks, unit)),
+    runs: names.map((name) => blockRun(quantity, [name], blocks, unit, firstRowOf(markets, name))),
   });
   return { market_trade: tableOf("marketMw", "MW"), market_price: tableOf("marketPrice", per("MWh")) };
 }
@@ -111,7 +112,8 @@ function constraintTables({ study: { system } }: StudyModel, per: (unit: string)
     keys: ["constraint", "block"],
     runs: (system.constraints ?? []).map((constraint, row) => {
       const units = unitsOf(system, constraint);
-      return blockRun(quantity, row, constraint.name, units.measure === "power" ? system.blocks : [], unitOf(units));
+      const blocks = units.measure === "power" ? system.blocks : [];
+      return blockRun(quantity, [constraint.name], blocks, unitOf(units), row);
     }),
   });
   return {
@@ -135,14 +137,17 @@ function picked(quantity: Quantity, rows: number[], cellOf: (row: number) => Cel
   };
 }
 
-function blockRun(quantity: Quantity, row: number, name: string, blocks: string[], unit: string): Run {
+/** The names are those of the rows from `first` on. */
+export function blockRun(quantity: Quantity, names: string[], blocks: string[], unit: string, first = 0): Run {
   const listed = blocks.length > 1 ? blocks : [];
   return {
-    cells: [ALL_BLOCKS, ...listed].map((block) => ({ keys: [name, block], unit })),
+    cells: names.flatMap((name) => [ALL_BLOCKS, ...listed].map((block) => ({ keys: [name, block], unit }))),
     read(balance, into, at) {
       const values = balance.operation[quantity];
-      into[at++] = balance.average(values, row);
-      for (let block = 0; block < listed.length; block++) into[at++] = values[row * listed.length + block];
+      for (let row = first; row < first + names.length; row++) {
+        into[at++] = balance.average(values, row);
+        for (let block = 0; block < listed.length; block++) into[at++] = values[row * listed.length + block];
+      }
     },
   };
 }
@@ -168,12 +173,14 @@ function sourcesOf({ study: { system }, layouts }: StudyModel): Source[] {
     hydro: system.plants.length,
     thermal: system.thermals.length,
     renewable: system.renewables.length,
-    net_import: system.links.length,
+    net_import: system.links.length + (system.lines?.length ?? 0),
     deficit: system.deficit.length,
     fit_gap: layouts[0].whole.plantModels.filter(({ kind }) => kind !== "constant").length,
     market: system.markets?.length ?? 0,
     pumping: system.pumps.length,
     curtailed: system.renewables.length,
+    battery: system.batteries?.length ?? 0,
+    losses: Number(hasLosses(layouts[0].whole.largest)),
   };
   return SOURCES.filter((source) => counts[source] > 0);
 }

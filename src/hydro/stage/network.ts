@@ -30,11 +30,12 @@ function addTiers({ draft, grid, series, system, context }: Stage, areaIndex: nu
 export function addLinks({ draft, grid, system }: Stage): void {
   for (const block of grid.blocks) {
     const flows = new Map<string, Term[]>();
-    system.links.forEach(({ name, from, to, maxMw, cost }, index) => {
+    system.links.forEach(({ name, from, to, maxMw, cost, loss = 0 }, index) => {
       const options = { upper: maxMw, cost: cost * block.hours };
       const mw: Term[] = [[draft.addPriced(`link "${name}"${block.suffix} (MW)`, "transmission", options), 1]];
       grid.feed(from, block, mw, -1);
-      grid.feed(to, block, mw);
+      grid.feed(to, block, scaled(mw, 1 - loss));
+      if (loss > 0) grid.report("lossMw", system.areas.indexOf(to), block, scaled(mw, loss));
       grid.report("linkMw", index, block, mw);
       flows.set(name, [...(flows.get(name) ?? []), ...mw]);
     });
