@@ -10,6 +10,8 @@ export interface TermSource {
   reads: Quantity;
   measure: Measure;
   sign?: -1;
+  /** What is taken off it. */
+  less?: Quantity;
 }
 
 /** By `quantity`, and then by the kind of thing that `of` names. */
@@ -20,9 +22,11 @@ export const TERM_SOURCES: Record<ConstraintTerm["quantity"], Partial<Record<Con
     renewable: { reads: "renewableMw", measure: "power" },
     market: { reads: "marketMw", measure: "power" },
     pump: { reads: "pumpMw", measure: "power", sign: -1 },
+    battery: { reads: "dischargeMw", less: "chargeMw", measure: "power" },
   },
   flow: {
     link: { reads: "linkMw", measure: "power" },
+    line: { reads: "lineMw", measure: "power" },
     canal: { reads: "canalFlow", measure: "flow" },
     pump: { reads: "pumpFlow", measure: "flow" },
   },

@@ -226,7 +226,18 @@ export interface ConstraintTerm {
   /** `quantity` */
   quantity: (typeof CONSTRAINT_QUANTITIES)[number];
   /** What `of` is the name of. */
-  kind: "plant" | "thermal" | "renewable" | "market" | "pump" | "link" | "canal" | "reservoir" | "area";
+  kind:
+    | "plant"
+    | "thermal"
+    | "renewable"
+    | "market"
+    | "pump"
+    | "battery"
+    | "link"
+    | "line"
+    | "canal"
+    | "reservoir"
+    | "area";
   /** `of` */
   of: string;
   /** `factor`? Default 1. */

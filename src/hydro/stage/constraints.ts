@@ -48,9 +48,14 @@ export function addConstraints(stage: Stage): void {
 
 function partsOf(stage: Stage, term: ConstraintTerm, block: Block | undefined): Part[] {
   const { grid } = stage;
-  const { reads, measure, sign = 1 } = sourceOf(term);
+  const { reads, less, measure, sign = 1 } = sourceOf(term);
   const weight = sign * term.factor;
   return rowsOf(stage, term).flatMap((row): Part[] => {
+    if (less)
+      return [
+        [reads, grid.entry(row, block!), weight],
+        [less, grid.entry(row, block!), -weight],
+      ];
     if (measure === "power") return [[reads, grid.entry(row, block!), weight]];
     if (reads in STAGE_QUANTITIES) return [[reads, row, weight]];
     return grid.blocks.map((each) => [reads, grid.entry(row, each), weight * each.share]);

@@ -62,6 +62,9 @@ const DEMAND_SIGNS: Partial<Record<Quantity, number>> = {
   marketMw: 1,
   deficitMw: 1,
   pumpMw: -1,
+  dischargeMw: 1,
+  chargeMw: -1,
+  lossMw: -1,
 };
 
 /** The total is the owner's MWh less its share of the demand. Call it once all power has been reported. */
