@@ -25,6 +25,7 @@ export interface FittedPolicy {
   caveat?: string;
   /** Whether it was trained on this very input, when its stages were modelled differently. */
   isOutdated?: boolean;
+  isImported?: boolean;
 }
 
 /** `path` is the file, or the folder that holds it. */
@@ -40,7 +41,11 @@ export function openPolicy(path: string, whatIf = false): SavedPolicy {
     const caveat = "The cuts were made elsewhere: nothing checks that they suit this input, and they prove no bound.";
     return {
       file,
-      fitTo: (prepared) => ({ policy: policyOfCuts(prepared, readSddpCuts(path, prepared.program)), caveat }),
+      fitTo: (prepared) => ({
+        policy: policyOfCuts(prepared, readSddpCuts(path, prepared.program)),
+        caveat,
+        isImported: true,
+      }),
     };
   }
   const stored = readPolicy(path);
