@@ -2,7 +2,7 @@
 import { max, mean, sum } from "simple-statistics";
 import { dot, indexOfLargest } from "../common/arrays.js";
 import { periodsOf } from "./calendar.js";
-import { systemAt } from "./changes.js";
+import { blockSharesIn, systemAt } from "./changes.js";
 import { levelAt } from "./production/level.js";
 import type { Plant, PowerSystem, Study } from "./system.js";
 import { MWH_PER_GWH, UNITS } from "./units.js";
@@ -87,8 +87,7 @@ export function overviewOf(study: Study): SystemOverview {
   const { system } = study;
   const periods = periodsOf(study);
   const totalsMw = periods.map((period) => system.demand.mw[period[system.demand.by] - 1].map(sum));
-  const sharesOf = (season: number) => system.blockShares[system.blockShares.length > 1 ? season - 1 : 0];
-  const demandMwh = sum(periods.map(({ season, hours }, at) => hours * dot(sharesOf(season), totalsMw[at])));
+  const demandMwh = sum(periods.map((period, at) => period.hours * dot(blockSharesIn(system, period), totalsMw[at])));
   const peak = indexOfLargest(periods.length, (at) => max(totalsMw[at]));
   const atPeak = systemAt(system, periods[peak]);
   const capacityOf = (units: { maxMw: number }[]) => sum(units.map(({ maxMw }) => maxMw));

@@ -44,25 +44,48 @@ function onlyBlock(reader: CaseReader): string {
 export function readBlocks(
   reader: CaseReader,
   calendar: StudyCalendar | undefined,
-): Pick<PowerSystem, "blocks" | "blockShares"> {
+): Pick<PowerSystem, "blocks" | "blockShares" | "yearBlockShares"> {
   const table = reader.table("blocks");
   if (table.rows.length === 0) return { blocks: [onlyBlock(reader)], blockShares: [[1]] };
   const blocks = [...groupBy(table.rows, ({ block }) => keyOf(block)).values()].map(([{ block }]) => block);
   if (!table.isSound) return { blocks, blockShares: [] };
   reader.names.set("block", new Names("block", blocks));
-  for (const [repeat, first] of repeats(table.rows, ({ block, season }) => `${season} ${keyOf(block)}`)) {
+  for (const [repeat, first] of repeats(table.rows, ({ block, season, year }) => `${year} ${season} ${keyOf(block)}`)) {
     table.complain(repeat.row, "block", `Row ${first.row} already gives this block's share. Remove one.`);
   }
-  const bySeason = groupBy(table.rows, ({ season }) => season);
-  const isSeasonal = table.rows.some(({ season }) => season !== undefined);
+  const bySeason = groupBy(
+    table.rows.filter(({ year }) => year === undefined),
+    ({ season }) => season,
+  );
+  const isSeasonal = table.rows.some(({ season, year }) => (season ?? year) !== undefined);
   const needed = calendar ? visitedSeasons(calendar) : [];
+  const ofYears = readYearShares(reader, blocks);
   const missing = isSeasonal && !bySeason.has(undefined) ? needed.filter((season) => !bySeason.has(season)) : [];
   if (missing.length > 0)
-    table.complain(undefined, "season", `There are no rows for season ${listed(missing)}. Add them.`);
+    table.complain(
+      undefined,
+      "season",
+      `There are no rows for season ${listed(missing)}${ofYears ? " in general, with no year" : ""}. Add them.`,
+    );
   // Rows without a season serve the seasons that have none of their own.
   const shares = new Map([...bySeason].map(([season, rows]) => [season, sharesOf(reader, rows, blocks)]));
   const seasons = isSeasonal ? firstCounts(reader.seasonsPerYear ?? 0) : [undefined];
-  return { blocks, blockShares: seasons.map((season) => shares.get(season) ?? shares.get(undefined) ?? []) };
+  return {
+    blocks,
+    blockShares: seasons.map((season) => shares.get(season) ?? shares.get(undefined) ?? []),
+    ...(ofYears && { yearBlockShares: ofYears }),
+  };
+}
+
+function readYearShares(reader: CaseReader, blocks: string[]): PowerSystem["yearBlockShares"] {
+  const { rows, complain } = reader.table("blocks");
+  const dated = rows.filter(({ year }) => year !== undefined);
+  if (dated.length === 0) return undefined;
+  return [...groupBy(dated, ({ year, season }) => `${year} ${season}`).values()].map((own) => {
+    const [{ row, year, season }] = own;
+    if (season === undefined) complain(row, "season", "A row with a year needs its season too. Fill it in.");
+    return { year: year!, season: season!, shares: sharesOf(reader, own, blocks) };
+  });
 }
 
 function sharesOf(reader: CaseReader, rows: CaseTable<"blocks">["rows"], blocks: string[]): number[] {

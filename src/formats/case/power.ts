@@ -50,7 +50,15 @@ function readLinkLimits(reader: CaseReader): LinkLimit[] {
     for (const [repeat, first] of repeats(rows, ({ link, row }) => link || row)) {
       table.complain(repeat.row, "link", `Row ${first.row} already puts this link in the limit. Remove one.`);
     }
-    return { name, maxMw: capped?.max_mw ?? NaN, terms: rows.map(({ link, factor = 1 }) => ({ link, factor })) };
+    const [first, ...others] = rows.filter(({ block }) => block !== undefined);
+    for (const { row } of others.filter(({ block }) => table.isSound && block !== first.block))
+      table.complain(
+        row,
+        "block",
+        `Row ${first.row} gives this limit another block. Give each block a limit of its own name.`,
+      );
+    const terms = rows.map(({ link, factor = 1 }) => ({ link, factor }));
+    return { name, maxMw: capped?.max_mw ?? NaN, ...(first && { block: first.block }), terms };
   });
 }
 

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { mean } from "simple-statistics";
 import { dot } from "../../common/arrays.js";
 import { dateOf, dayAfter, type Period, periodsOf } from "../../hydro/calendar.js";
-import { systemAt } from "../../hydro/changes.js";
+import { blockSharesIn, systemAt } from "../../hydro/changes.js";
 import { CHANGEABLE, type PowerSystem, type Study } from "../../hydro/system.js";
 import { snakeCase } from "../case/table-specs.js";
 import type { PlainTable, Value } from "../tables/table.js";
@@ -13,7 +13,7 @@ type Entry = [table: string, name: string, column: string, from: string, value: 
 type Row = Record<string, unknown>;
 
 /** What is told by date, or is worked out from other things. */
-const NOT_ROWS = ["changes", "blockShares", "loadCurves"];
+const NOT_ROWS = ["changes", "blockShares", "yearBlockShares", "loadCurves"];
 
 /** What is too long to show is known by its hash, which still tells whether it changed. */
 function valueOf(value: unknown): Value {
@@ -42,6 +42,7 @@ function settingEntries(study: Study, periods: Period[]): Entry[] {
     productionTolerance: system.fit?.tolerance,
     blocks: system.blocks.join(", "),
     blockShares: system.blockShares,
+    yearBlockShares: system.yearBlockShares,
   };
   const terminal = { policy: study.terminalPolicy?.split(/[/\\]/).at(-1), stage: terminalStage };
   return [
@@ -93,9 +94,8 @@ function rowEntries(system: PowerSystem, periods: Period[]): Entry[] {
 }
 
 function seriesEntries({ system, record }: Study, periods: Period[]): Entry[] {
-  const { demand, blockShares } = system;
-  const meanOver = ({ season }: Period, byBlock: number[]) =>
-    dot(blockShares[blockShares.length > 1 ? season - 1 : 0], byBlock);
+  const { demand } = system;
+  const meanOver = (period: Period, byBlock: number[]) => dot(blockSharesIn(system, period), byBlock);
   const demandOf = (area: number) => (period: Period) =>
     meanOver(
       period,

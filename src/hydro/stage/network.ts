@@ -39,7 +39,8 @@ export function addLinks({ draft, grid, system }: Stage): void {
       grid.report("linkMw", index, block, mw);
       flows.set(name, [...(flows.get(name) ?? []), ...mw]);
     });
-    for (const { name, maxMw, terms } of system.linkLimits) {
+    for (const { name, maxMw, terms, block: only } of system.linkLimits) {
+      if (only !== undefined && only !== system.blocks[block.index]) continue;
       const sum = terms.flatMap(({ link, factor }) => scaled(flows.get(link) ?? [], factor));
       draft.lp.addRow(`joint link limit "${name}"${block.suffix} (MW)`, sum, { upper: maxMw, lazy: true });
     }
