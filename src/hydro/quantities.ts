@@ -66,6 +66,9 @@ export const STAGE_QUANTITIES = {
   storedGwh: "reservoirs",
   /** The volume on its way to the reservoir at the end of the stage. */
   inTransit: "reservoirs",
+  /** NaN where the stage has no such limit. */
+  constraintMin: "constraints",
+  constraintMax: "constraints",
   canalFlow: "canals",
   /** 1 or 0 for a committed unit, and NaN for any other. */
   thermalOn: "thermals",

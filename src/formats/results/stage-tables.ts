@@ -107,10 +107,18 @@ function marketTables({ study }: StudyModel, per: (unit: string) => string) {
   return { market_trade: tableOf("marketMw", "MW"), market_price: tableOf("marketPrice", per("MWh")) };
 }
 
-function constraintTables({ study: { system } }: StudyModel, per: (unit: string) => string) {
+function constraintTables({ study: { system }, layouts }: StudyModel, per: (unit: string) => string) {
+  const { constraints = [] } = layouts[0].whole.largest;
+  const limitRun = (quantity: Quantity, side: "min" | "max") => {
+    const rows = indicesUpTo(constraints.length).filter((row) => constraints[row][side] !== undefined);
+    return picked(quantity, rows, (row) => ({
+      keys: [constraints[row].name, side],
+      unit: unitsOf(system, constraints[row]).unit,
+    }));
+  };
   const tableOf = (quantity: Quantity, unitOf: (units: ConstraintUnits) => string) => ({
     keys: ["constraint", "block"],
-    runs: (system.constraints ?? []).map((constraint, row) => {
+    runs: constraints.map((constraint, row) => {
       const units = unitsOf(system, constraint);
       const blocks = units.measure === "power" ? system.blocks : [];
       return blockRun(quantity, [constraint.name], blocks, unitOf(units), row);
@@ -118,6 +126,10 @@ function constraintTables({ study: { system } }: StudyModel, per: (unit: string)
   });
   return {
     constraint_value: tableOf("constraintValue", ({ unit }) => unit),
+    constraint_limit: {
+      keys: ["constraint", "side"],
+      runs: [limitRun("constraintMin", "min"), limitRun("constraintMax", "max")],
+    },
     constraint_price: tableOf("constraintPrice", ({ pricedUnit }) => per(pricedUnit)),
   };
 }

@@ -33,6 +33,8 @@ export function addConstraints(stage: Stage): void {
   const sumOf = summer(draft.readings);
   system.constraints.forEach((constraint, index) => {
     const { measure, unit, pricedOver } = unitsOf(system, constraint);
+    draft.report("constraintMin", index, [], constraint.min ?? NaN);
+    draft.report("constraintMax", index, [], constraint.max ?? NaN);
     for (const block of measure === "power" ? grid.blocks : [undefined]) {
       const sum = sumOf(constraint.terms.flatMap((term) => partsOf(stage, term, block)));
       const label = `constraint "${constraint.name}"${block?.suffix ?? ""} (${unit})`;
