@@ -78,12 +78,13 @@ export function watchedOutlets(system: PowerSystem): Set<string> {
   return new Set(outlets.map((term) => reservoirOf(system, term).name));
 }
 
-/** At least what a MWh can save in the constraints' penalties, as power or as energy that stays stored for `stages`. */
-export function constraintPenaltyPerMwh(system: PowerSystem, stages: number): number {
-  return mostPenalty(system, (term) => ({ power: 1, energy: stages / MWH_PER_GWH })[sourceOf(term).measure as string]);
+/** At least what a MWh can save in a stage's penalties, as power or as stored energy. */
+export function constraintPenaltyPerMwh(system: PowerSystem, measure: "power" | "energy"): number {
+  const penalty = mostPenalty(system, (term) => Number(sourceOf(term).measure === measure));
+  return measure === "power" ? penalty : penalty / MWH_PER_GWH;
 }
 
-/** The same for a unit of volume that passes a reservoir, or stays in it. */
+/** The same for a unit of volume that passes a reservoir, or stays in it for `stages`. */
 export function constraintPenaltyPerVolume(system: PowerSystem, reservoir: string, stages: number): number {
   return mostPenalty(system, (term) => {
     const times = { flow: 1, volume: stages }[sourceOf(term).measure as string];
@@ -91,10 +92,10 @@ export function constraintPenaltyPerVolume(system: PowerSystem, reservoir: strin
   });
 }
 
-function mostPenalty({ constraints = [] }: PowerSystem, timesOf: (term: ConstraintTerm) => number | undefined): number {
+function mostPenalty({ constraints = [] }: PowerSystem, timesOf: (term: ConstraintTerm) => number): number {
   return constraints.reduce(
     (total, { cost = 0, terms }) =>
-      total + cost * Math.max(...terms.map((term) => Math.abs(term.factor) * (timesOf(term) ?? 0))),
+      total + cost * Math.max(...terms.map((term) => Math.abs(term.factor) * timesOf(term))),
     0,
   );
 }

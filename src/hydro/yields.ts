@@ -1,4 +1,5 @@
 /** What stored water can earn on its way down the river. */
+import { constraintPenaltyPerMwh, constraintPenaltyPerVolume } from "./constraint-terms.js";
 import { productivities } from "./machines.js";
 import type { PlantModel, TerminalCuts } from "./stage/context.js";
 import { volumeName } from "./stage/river.js";
@@ -56,13 +57,15 @@ export function stageYields(system: PowerSystem, models: PlantModel[]): number[]
 export function highestEnergyPrice(system: PowerSystem): number {
   const linkCosts = system.links.reduce((total, link) => total + Math.max(0, link.cost), 0);
   const terminal = system.terminalValues.filter((step) => step.reservoir === undefined).map((step) => step.value);
+  const traded = (system.markets ?? []).map(({ price }) => price);
   const hourly = system.thermals.map(
     (unit) =>
       thermalPrice(system, unit, "dearest") +
       (unit.maxMw > 0 ? ((unit.maxHoursCost ?? 0) + (unit.runningCost ?? 0)) / unit.maxMw : 0),
   );
   return (
-    Math.max(1, ...system.deficit.map((tier) => tier.cost), ...hourly, ...terminal) +
+    Math.max(1, ...system.deficit.map((tier) => tier.cost), ...hourly, ...traded, ...terminal) +
+    constraintPenaltyPerMwh(system, "power") +
     linkCosts +
     mostPenaltyPerMwh(system) +
     (system.emergencyCost ?? 0)
@@ -81,10 +84,12 @@ export function pricesAboveWater(
     const steps = system.terminalValues.filter((step) => step.reservoir === reservoir.name);
     const { minReleaseCost = 0, withdrawalCost = 0, finalCost = 0, ruleMinCost = 0 } = reservoir;
     const others = Math.max(0, ...canals.map((canal) => canal.minFlowCost ?? 0), ...steps.map((step) => step.value));
-    return minReleaseCost + withdrawalCost + finalCost + stages * ruleMinCost + others;
+    const constrained = constraintPenaltyPerVolume(system, reservoir.name, stages);
+    return minReleaseCost + withdrawalCost + finalCost + stages * ruleMinCost + others + constrained;
   };
+  const perMwh = highestEnergyPrice(system) + stages * constraintPenaltyPerMwh(system, "energy");
   const savings = (least: (reservoir: Reservoir) => number) =>
-    bestRoutes(system, mwPerFlow, highestEnergyPrice(system), penaltiesSaved, least);
+    bestRoutes(system, mwPerFlow, perMwh, penaltiesSaved, least);
   const kept = (reservoir: Reservoir) => penaltiesSaved(reservoir) + steepestValue(terminalCuts, reservoir);
   const unpumped = new Map(savings(kept).map((saving, index) => [system.reservoirs[index].name, saving]));
   const pumped = ({ name }: Reservoir) =>

@@ -90,6 +90,7 @@ export async function rollHorizon(path: string, options: RollingOptions) {
     throw new InputError({ file: path, message: "A rolling horizon needs a case, with a record of inflows." });
   requireRollable(model);
   const schedule = scheduleOf(model, { window, apply, operate: stages });
+  if (policy === undefined) requireDeliveries(model, schedule);
   const paths = seriesOf(model, { year, series, onNotice }, schedule.operate);
   const session = { workers, solver, without, cluster, clusterWait, onNotice, signal: training.signal };
   const cutsBefore = policy === undefined ? undefined : openTerminalPolicy(policy, source);
@@ -191,6 +192,16 @@ function scheduleOf({ study }: StudyModel, options: Partial<Schedule>): Schedule
     );
   }
   return { window, apply, operate };
+}
+
+/** An order that no window sees delivered would be made for no reason, and must still be taken. */
+function requireDeliveries({ study }: StudyModel, { window, apply }: Schedule): void {
+  const blind = study.system.thermals.find(({ leadStages = 0 }) => apply + leadStages > window);
+  if (!blind || window >= study.stages) return;
+  throw new InputError(
+    `The output of "${blind.name}" is fixed for stages that lie beyond the window. ` +
+      `Raise --window to ${apply + blind.leadStages!} or more, or give --policy.`,
+  );
 }
 
 function seriesOf(

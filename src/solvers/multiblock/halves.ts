@@ -23,6 +23,10 @@ export function refuseUnsupported({ system, cyclic, risk, terminalPolicy }: Stud
   const owners = new Set(system.marketShares?.map(({ owner }) => owner));
   const unsupported = {
     "a cyclic study": cyclic,
+    "a constraints table": system.constraints?.length,
+    "a markets table": system.markets?.length,
+    lead_stages: system.thermals.some(({ leadStages }) => leadStages),
+    travel_hours: system.reservoirs.some(({ travelHours }) => travelHours),
     "a risk measure": risk !== undefined && risk.measure !== "mean",
     "a terminal policy": terminalPolicy !== undefined,
     "a drivers table": system.drivers.length > 0,
