@@ -28,6 +28,8 @@ export interface PolicyShape {
   fingerprint: string;
   /** By future: a hash of all that follows it. Absent in the first policies. */
   futureFingerprints?: string[];
+  /** Whether training began from cuts that were made elsewhere, which nothing has proven. */
+  restsOnImportedCuts?: boolean;
 }
 
 /** Everything besides the program that decides which cuts are made. */

@@ -1,5 +1,5 @@
 /** Turns what a sweep found into the policy's history. */
-import { NumericalError, UnboundedError } from "../common/errors.js";
+import { InputError, NumericalError, UnboundedError } from "../common/errors.js";
 import { NO_CORRECTION } from "./correction/correction.js";
 import { explainInfeasibility } from "./infeasibility.js";
 import type { SweepOutcome } from "./iteration.js";
@@ -22,6 +22,13 @@ export async function checkedBound(session: Session, policy: Policy, loss: numbe
   return loss * session.prepared.costUnit + 0;
 }
 
+function requireBelow(bound: number, policyLoss: number): void {
+  if (bound <= policyLoss + 1e-6 * (1 + Math.abs(policyLoss))) return;
+  throw new InputError(
+    "The imported cuts are not valid for this model: a policy does better than their bound allows. Train without them.",
+  );
+}
+
 /** Returns the new records, one for each iteration. */
 export async function recordSweep(session: Session, policy: Policy, outcome: SweepOutcome): Promise<IterationRecord[]> {
   const { prepared } = session;
@@ -40,6 +47,7 @@ export async function recordSweep(session: Session, policy: Policy, outcome: Swe
   }));
   const last = records[records.length - 1];
   last.bound = (costUnit > 0 ? Math.max : Math.min)(before.bound, await checkedBound(session, policy, outcome.bound));
+  if (policy.shape.restsOnImportedCuts && outcome.isExact) requireBelow(last.bound / costUnit, outcome.paths[0].loss);
   last.upperBound = tighterUpperBound(prepared, last, outcome.isExact ? outcome.paths[0].loss : Infinity);
   last.stateValue = outcome.stateValue * Math.abs(costUnit);
   last.solves += outcome.effort.solves;

@@ -67,7 +67,7 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
     settling: isSampled ? settlingOf(policy.history) : undefined,
     warmStart,
     status: verdict.status,
-    reason: verdict.reason + unproven,
+    reason: verdict.reason + unproven + (policy.shape.restsOnImportedCuts ? " The bound rests on imported cuts." : ""),
     iterations: policy.history.length,
     solves: last?.solves ?? 0,
     pivots: last?.pivots ?? 0,
@@ -103,5 +103,11 @@ function openPolicy(prepared: Prepared, options: TrainingOptions): Policy {
   const settings = chooseSettings(prepared, options);
   const policy = resume ?? emptyPolicy(prepared, settings);
   if (options.guide) requireRelated(policy, options.guide);
+  if (options.imported) {
+    requireSameShape(options.imported, prepared);
+    policy.cuts = options.imported.cuts.fork();
+    // A later warm start may not take them for proven.
+    Object.assign(policy.shape, { restsOnImportedCuts: true, futureFingerprints: [] });
+  }
   return policy;
 }

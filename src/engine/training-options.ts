@@ -48,6 +48,8 @@ export interface TrainingOptions extends StoppingOptions {
   fitsCorrection?: boolean;
   /** The policy of a related program, to start from. */
   guide?: Guide;
+  /** Cuts from elsewhere, to start from on trust. The bound then rests on them. */
+  imported?: Policy;
   /** Trained further in place. */
   resume?: Policy;
   /** Called after each iteration, when the policy is whole and may be saved. */
@@ -75,7 +77,7 @@ const OTHER_OPTIONS = [
 ] as const;
 
 /** Only what a training reads of a job's options, apart from a policy to start from. */
-export function trainingOptionsIn(options: Omit<TrainingOptions, "resume" | "guide">): TrainingOptions {
+export function trainingOptionsIn(options: Omit<TrainingOptions, "resume" | "guide" | "imported">): TrainingOptions {
   return Object.fromEntries([...RULES, ...OTHER_OPTIONS].map((key) => [key, options[key]]));
 }
 
@@ -98,11 +100,13 @@ export function isSmallTree({ program, graph }: Prepared): boolean {
 
 export function chooseSettings(prepared: Prepared, options: TrainingOptions): TrainingSettings {
   const earlier = options.resume?.settings;
+  if (options.imported && options.cuts === "multi")
+    throw new InputError("Imported cuts are single cuts. Leave out --cuts.");
   const method = options.method ?? earlier?.method ?? (isSmallTree(prepared) ? "benders" : "sddp");
   const partLimit =
     options.cuts === undefined && earlier ? earlier.partLimit : choosePartLimit(prepared, method, options);
   const isSampled = method === "sddp";
-  const canGroup = isSampled && partLimit === 1 && !prepared.graph.hasIntegers && !hasCustomRisk(prepared);
+  const canGroup = isSampled && partLimit === 1 && !prepared.graph.hasIntegers && !needsEveryOutcome(prepared);
   const groupsOutcomes =
     canGroup && (options.groupsOutcomes ?? earlier?.groupsOutcomes ?? groupsByDefault(prepared, options));
   const settings: TrainingSettings = {
@@ -159,11 +163,12 @@ function groupsByDefault(prepared: Prepared, options: TrainingOptions): boolean 
   return !countsIterations && !isSmallTree(prepared);
 }
 
-function hasCustomRisk({ graph }: Prepared): boolean {
-  return graph.futures.some(({ risk }) => risk.kind === "custom");
+function needsEveryOutcome({ graph }: Prepared): boolean {
+  return graph.futures.some(({ risk }) => risk.kind === "custom" || risk.kind === "wasserstein");
 }
 
-function choosePartLimit({ graph }: Prepared, method: Method, { cuts }: TrainingOptions): number {
+function choosePartLimit({ graph }: Prepared, method: Method, { cuts, imported }: TrainingOptions): number {
+  if (imported) return 1;
   if (cuts) return cuts === "multi" ? MOST_PARTS : 1;
   if (method === "sddp" || graph.isRiskAverse) return 1;
   // Each visit makes a cut for each part, and visits to one node all share its pool.
@@ -194,7 +199,9 @@ function checkSettings(
     if (options.paths !== undefined) refuse(`Only SDDP samples paths; add --method sddp, or leave out --paths.`);
   }
   if (options.groupsOutcomes && !groupsOutcomes) {
-    refuse("Outcomes can be merged only in SDDP with single cuts, no integers and a built-in risk measure.");
+    refuse(
+      "Outcomes can be merged only in SDDP with single cuts, no integers and no custom or Wasserstein risk measure.",
+    );
   }
   if (options.cuts === "multi" && graph.isRiskAverse) {
     refuse("Multi-cut splits a mean into parts, and a risk measure is no such sum; use single cuts.");

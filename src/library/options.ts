@@ -35,10 +35,15 @@ export function oneOf(...choices: unknown[]): Rule {
   return { wanted, accepts: (value) => choices.includes(value) };
 }
 
+export const BOOLEAN = oneOf(true, false);
+
 export const RUN_RULES: Rules<RunOptions> = {
   seed: whole(0),
   workers: whole(1, 1024),
   solver: oneOf("auto", "highs"),
+  cluster: { wanted: "a redis:// address", accepts: (value) => typeof value === "string" },
+  clusterWait: POSITIVE,
+  onNotice: FUNCTION,
   signal: { wanted: "an AbortSignal", accepts: (value) => value instanceof AbortSignal },
 };
 
@@ -57,7 +62,7 @@ export function checkPath(call: string, path: string): void {
 }
 
 const FLAGS =
-  /(?<![\w-])--(?:method (\w+)|(iterations|time-limit|gap|statistical-gap|stall|integer-cuts|upper-bound|sample-size|what-if|plain-cuts))\b/g;
+  /(?<![\w-])--(?:method (\w+)|(iterations|time-limit|gap|statistical-gap|stall|integer-cuts|upper-bound|sample-size|what-if|plain-cuts|paths|cuts|cluster-wait|cluster))\b/g;
 
 function optionOfFlag(_: string, method: string | undefined, flag: string): string {
   if (method) return `\`method: "${method}"\``;

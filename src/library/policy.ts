@@ -8,8 +8,12 @@ import { prepare, type Prepared } from "../engine/prepare/prepare.js";
 import type { Cut } from "../engine/results.js";
 import { StageSolver } from "../engine/stage-solver.js";
 import { train, type TrainingResult } from "../engine/train.js";
+import type { TrainingOptions } from "../engine/training-options.js";
+import type { Guide } from "../engine/warm-start/line-up.js";
 import { withResultFolder } from "../formats/results/claim.js";
 import { POLICY_FILE, writePolicy } from "../formats/policy-file.js";
+import type { LoadedInput } from "../jobs/input/input.js";
+import { linedUp } from "../jobs/input/warm-start.js";
 import { loadHighs } from "../lp/highs.js";
 import { withSession } from "../parallel/session.js";
 import { checkKeys } from "../program/model/check-keys.js";
@@ -36,6 +40,7 @@ interface Origin {
   /** Why its cuts prove nothing about this problem, if so. */
   caveat?: string;
   isOutdated?: boolean;
+  isImported?: boolean;
   prepared?: Prepared;
 }
 
@@ -52,8 +57,13 @@ export class BoundPolicy implements Policy {
   }
 
   /** Cuts of another model of the same stages can only guide a training. */
-  static startFrom(policy: BoundPolicy): { resume: Cuts } | { guide: { policy: Cuts } } {
+  static resuming(policy: BoundPolicy): Pick<TrainingOptions, "resume" | "guide" | "imported"> {
+    if (policy.#origin.isImported) return { imported: policy.#cuts };
     return policy.#origin.isOutdated ? { guide: { policy: policy.#cuts } } : { resume: copyPolicy(policy.#cuts) };
+  }
+
+  static guiding(policy: BoundPolicy, input: LoadedInput): Guide {
+    return linedUp(policy.#cuts, policy.#subject.input.source.dates, input);
   }
 
   async simulate(options: SimulateOptions = {}): Promise<Simulation> {
@@ -152,12 +162,12 @@ export function loadPolicy<Data>(
     const { openPolicy } = await import("../jobs/input/saved-policy.js");
     const { file, seed = source.seed, fitTo } = openPolicy(path, options.whatIf);
     const prepared = await prepare(program);
-    const { policy, caveat, isOutdated } = fitTo(prepared, source);
+    const { policy, caveat, isOutdated, isImported } = fitTo(prepared, source);
     // The same files give another tree or sample under another seed.
     if (isOutdated && seed !== source.seed) {
       const message = `The policy was trained on the scenarios of another seed. Give readProblem { seed: ${seed} }.`;
       throw new InputError({ file, message });
     }
-    return new BoundPolicy(subject, policy, { caveat, isOutdated, prepared });
+    return new BoundPolicy(subject, policy, { caveat, isOutdated, isImported, prepared });
   });
 }

@@ -56,7 +56,7 @@ export function subjectOf<Data>(call: string, problem: Model<Data> | Problem): S
   if (problem instanceof Model) {
     // A model has no files to hash, so its policies are known by its numbers alone.
     const source = { digest: "", overrides: {}, seed: 1 };
-    return { input: { program: problem.program, files: [], notices: [], source }, names: problem };
+    return { input: { program: problem.program, files: [], notices: [...problem.notices], source }, names: problem };
   }
   const subject = subjects.get(problem);
   if (!subject) throw new InputError(`${call} needs a Model, or what \`await readProblem(path)\` gives.`);

@@ -69,6 +69,11 @@ export class ProgramNames implements Names {
     return { node, state: valuesByName(`The state after "${name}"`, state, stateNames), stateNames };
   }
 
+  startingFrom(state: Record<string, number>): Float64Array {
+    const names = this.entering(this.program.root[0].node);
+    return valuesByName("The starting state", { ...byName(names, this.program.initialState), ...state }, names);
+  }
+
   enter({ node: name, state, random }: Situation) {
     const { root, initialState } = this.program;
     const node = name === undefined ? this.choose("The situation", name, root) : findNode(name, this.nodes);

@@ -1,4 +1,5 @@
 import { InputError } from "../common/errors.js";
+import { NO_CORRECTION } from "../engine/correction/correction.js";
 import { confidenceInterval } from "../common/estimate.js";
 import type { Policy as Cuts } from "../engine/policy.js";
 import type { Prepared } from "../engine/prepare/prepare.js";
@@ -6,7 +7,7 @@ import type { SimulatedPath as SolvedPath } from "../engine/results.js";
 import { simulate } from "../engine/simulation/simulate.js";
 import type { SimulationPlan } from "../jobs/simulation/simulation-plans.js";
 import { withSession } from "../parallel/session.js";
-import { checkOptions, FUNCTION, type Rules, RUN_RULES, whole } from "./options.js";
+import { BOOLEAN, checkOptions, FUNCTION, type Rules, RUN_RULES, whole } from "./options.js";
 import type { Subject } from "./problem.js";
 import type { SimulateOptions, Simulation } from "./types.js";
 
@@ -19,20 +20,24 @@ const SIMULATE_RULES: Rules<SimulateOptions> = {
     wanted: 'a list of scenarios, each a list of steps, or "record"',
     accepts: (value) => value === "record" || (isFilledList(value) && value.every(isFilledList)),
   },
+  state: { wanted: "values by the states' names", accepts: (value) => typeof value === "object" && value !== null },
+  plainCuts: BOOLEAN,
   onPath: FUNCTION,
 };
 
 export async function simulatePolicy(subject: Subject, cuts: Cuts, options: SimulateOptions): Promise<Simulation> {
   checkOptions("simulate", options, SIMULATE_RULES);
-  const { scenarios, onPath, signal } = options;
+  const { scenarios, state, plainCuts, onPath, signal } = options;
   const { input, names } = subject;
   const report = ({ index, cost, stages }: SolvedPath) => {
     const given = typeof scenarios === "object" ? scenarios[index] : undefined;
     onPath?.({ index, objective: cost, stages: names.solutionsOf(stages, given) });
   };
-  return withSession(input.program, options, async (session) => {
+  const program = state ? { ...input.program, initialState: names.startingFrom(state) } : input.program;
+  const policy = plainCuts ? { ...cuts, correction: NO_CORRECTION } : cuts;
+  return withSession(program, options, async (session) => {
     const { count, seed, paths, isRandom, caveats } = await planOf(subject, session.prepared, cuts, options);
-    const estimate = await simulate(session, cuts, { count, seed, paths, signal, onPath: onPath && report });
+    const estimate = await simulate(session, policy, { count, seed, paths, signal, onPath: onPath && report });
     return {
       ...estimate,
       stdError: isRandom ? estimate.stdError : null,

@@ -1,14 +1,17 @@
 import { InputError } from "../common/errors.js";
 import { CUT_FAMILIES } from "../engine/cuts/integer-cuts.js";
 import { METHODS } from "../engine/policy.js";
-import { correctionCaveats } from "../engine/correction/fit.js";
+import { policyCaveats } from "../engine/policy-caveats.js";
 import { train as trainInSession } from "../engine/train.js";
 import type { TrainingOptions } from "../engine/training-options.js";
 import { describeWarmStart } from "../engine/warm-start/warm-start.js";
+import type { LoadedInput } from "../jobs/input/input.js";
+import { openWarmStart } from "../jobs/input/warm-start.js";
 import { withSession } from "../parallel/session.js";
 import type { Model } from "../program/modelling.js";
 import {
   advisingOptions,
+  BOOLEAN,
   checkOptions,
   FINITE,
   FRACTION,
@@ -36,8 +39,16 @@ const TRAIN_RULES: Rules<TrainOptions> = {
   method: oneOf(...METHODS),
   cuts: oneOf("single", "multi"),
   integerCuts: oneOf(...CUT_FAMILIES),
-  upperBound: oneOf(true, false),
-  plainCuts: oneOf(true, false),
+  paths: whole(1, 4096),
+  groups: BOOLEAN,
+  cutSelection: BOOLEAN,
+  mergeRuns: BOOLEAN,
+  upperBound: BOOLEAN,
+  plainCuts: BOOLEAN,
+  warmStart: {
+    wanted: "a policy, or its folder",
+    accepts: (value) => value instanceof BoundPolicy || typeof value === "string",
+  },
   resume: { wanted: "a policy", accepts: (value) => value instanceof BoundPolicy },
   onProgress: FUNCTION,
 };
@@ -46,8 +57,9 @@ const TRAIN_RULES: Rules<TrainOptions> = {
 export async function train<Data>(problem: Model<Data> | Problem, options: TrainOptions = {}): Promise<Training> {
   const subject = subjectOf("train", problem);
   checkOptions("train", options, TRAIN_RULES);
-  const { program, source } = subject.input;
-  const training = await advisingOptions(() => engineOptions(options, source.seed));
+  const { program, notices } = subject.input;
+  for (const notice of notices) options.onNotice?.(notice);
+  const training = await advisingOptions(() => engineOptions(options, subject.input));
   const result = await advisingOptions(() =>
     withSession(program, options, (session) => trainInSession(session, training)),
   );
@@ -61,22 +73,42 @@ export async function train<Data>(problem: Model<Data> | Problem, options: Train
     futureCostFactor: result.policy.correction.futureCostFactor,
     caveats: [
       ...program.caveats,
-      ...correctionCaveats(result.policy).map(inOptions),
+      ...policyCaveats(result.policy).map(inOptions),
       ...(result.warmStart ? [describeWarmStart(result.warmStart)] : []),
     ],
   };
 }
 
-function engineOptions(options: TrainOptions, inputSeed: number): TrainingOptions {
-  const { seed, upperBound, plainCuts, resume, onProgress, stopWhen, ...others } = options;
+function engineOptions(options: TrainOptions, input: LoadedInput): TrainingOptions {
+  const {
+    seed,
+    upperBound,
+    plainCuts,
+    groups,
+    cutSelection,
+    mergeRuns,
+    resume,
+    warmStart,
+    onProgress,
+    stopWhen,
+    ...others
+  } = options;
+  if (resume && warmStart) throw new InputError("A training starts from one policy. Leave out resume or warmStart.");
   if (stopWhen && others.method === "extensive")
     throw new InputError("The extensive form is solved in one step, so stopWhen has nothing to stop. Leave it out.");
   return {
     ...others,
-    seed: seed ?? (resume ? undefined : inputSeed),
+    seed: seed ?? (resume ? undefined : input.source.seed),
     provesUpperBound: upperBound,
     fitsCorrection: !plainCuts,
-    ...(resume && BoundPolicy.startFrom(resume as BoundPolicy)),
+    groupsOutcomes: groups,
+    selectsCuts: cutSelection,
+    mergesRuns: mergeRuns,
+    guide:
+      typeof warmStart === "string"
+        ? openWarmStart(warmStart, input)
+        : warmStart && BoundPolicy.guiding(warmStart as BoundPolicy, input),
+    ...(resume && BoundPolicy.resuming(resume as BoundPolicy)),
     onIteration: onProgress && ((progress) => onProgress(publicPart(progress))),
     stopWhen: stopWhen && ((progress) => requireBoolean(stopWhen(publicPart(progress)))),
   };

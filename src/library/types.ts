@@ -30,6 +30,12 @@ export interface RunOptions {
   workers?: number;
   /** "highs" turns the re-solve kernel off. */
   solver?: "auto" | "highs";
+  /** The Redis server that `forebay worker` processes watch, which then do the stage work. */
+  cluster?: string;
+  /** Seconds to wait for a worker, or for a lost server; default 60. */
+  clusterWait?: number;
+  /** Told what is worth knowing, and no fault. */
+  onNotice?: (notice: string) => void;
   signal?: AbortSignal;
 }
 
@@ -61,12 +67,22 @@ export interface TrainOptions extends RunOptions {
   method?: "sddp" | "benders" | "extensive";
   cuts?: "single" | "multi";
   integerCuts?: "benders" | "strengthened" | "lagrangian" | "l-shaped";
+  /** The paths in each sweep of SDDP; by default they grow as training goes on. */
+  paths?: number;
+  /** Whether SDDP merges like outcomes at first; default true, unless `iterations` is the only rule. */
+  groups?: boolean;
+  /** False keeps every cut, also those that later ones have covered. */
+  cutSelection?: boolean;
+  /** False keeps nested Benders from solving a run of stages that does not branch as one program. */
+  mergeRuns?: boolean;
   /** Whether to end with a proven upper bound, where the method does not give one anyway. */
   upperBound?: boolean;
   /** Whether to decide by the cuts alone, with no fitted correction to the future cost. */
   plainCuts?: boolean;
-  /** A policy to go on from. It stays as it is. */
+  /** A policy to go on from. It stays as it is. Imported cuts are taken on trust, and the bound then rests on them. */
   resume?: Policy;
+  /** The policy of a related problem, or its folder. Only those of its cuts that are provably valid enter the bound. */
+  warmStart?: Policy | string;
   onProgress?: (progress: Progress) => void;
 }
 
@@ -131,6 +147,10 @@ export interface SimulateOptions extends RunOptions {
   count?: number;
   /** Paths to follow instead of sampled ones. For a case, "record" gives one for each year of its inflow record. */
   scenarios?: readonly (readonly ScenarioStep[])[] | "record";
+  /** Incoming states of the first stage, in place of their initial values. */
+  state?: Record<string, number>;
+  /** Whether to leave out the policy's fitted correction. */
+  plainCuts?: boolean;
   /** Called for each path in order. No path is kept otherwise. */
   onPath?: (path: SimulatedPath) => void;
 }

@@ -4,4 +4,4 @@ export { cycle, markovChain, scenarioTree, type Graph, type Tree } from "./model
 export { Model, type ModelOptions } from "./model/model.js";
 export type { ScenarioStep, Situation, StageSolution } from "./model/names.js";
 export type { Stage, State, VariableOptions } from "./model/stage.js";
-export type { RiskSetting } from "./program.js";
+export type { RiskSetting } from "./model/risk.js";

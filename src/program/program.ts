@@ -56,11 +56,21 @@ export type RiskSetting =
   | { kind: "worst" }
   /** log E[exp(gamma × cost)] / gamma, with gamma per unit of cost. */
   | { kind: "entropic"; gamma: number }
+  /** The worst probabilities within this Euclidean distance of the given ones. */
+  | { kind: "chi-squared"; radius: number }
+  /**
+   * The worst probabilities that moving the given ones can reach, at a mean distance of at most `radius`. `points` are
+   * the outcomes' random values, for each branch that can happen, in order.
+   */
+  | { kind: "wasserstein"; radius: number; points: number[][] }
   /**
    * A user's convex measure: the weights (and penalty) with which weights·costs − penalty equals it at `costs`, and
    * is at most it elsewhere. Costs are losses even when maximising. A function cannot travel, so one thread is used.
    */
   | { kind: "custom"; weigh: (costs: number[], probabilities: number[]) => { weights: number[]; penalty?: number } };
+
+/** Before it meets the outcomes that it weighs. */
+export type RiskChoice = Exclude<RiskSetting, { kind: "wasserstein" }> | { kind: "wasserstein"; radius: number };
 
 export interface ProgramNode {
   name: string;
@@ -70,7 +80,7 @@ export interface ProgramNode {
   noise: number;
   /** Probabilities sum to 1; a last node has none. */
   successors: Edge[];
-  /** Multiplies everything after this node. Around a cycle, the product must be below 1. */
+  /** Multiplies everything after this node. Around a cycle with no way out, the product must be below 1. */
   discount: number;
   /** How this node weighs its successors' outcomes; default: the mean. */
   risk?: RiskSetting;

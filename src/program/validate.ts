@@ -96,10 +96,13 @@ function* riskFaults(risk: RiskSetting | undefined): Faults {
   } else if (risk.kind === "entropic") {
     if (!(Number.isFinite(risk.gamma) && risk.gamma > 0))
       yield `the risk's gamma is ${risk.gamma}; give a number above 0.`;
+  } else if (risk.kind === "chi-squared" || risk.kind === "wasserstein") {
+    if (!(Number.isFinite(risk.radius) && risk.radius >= 0))
+      yield `the risk's radius is ${risk.radius}; give a number from 0.`;
   } else if (risk.kind === "custom") {
     if (typeof risk.weigh !== "function") yield "a custom risk needs a function as its `weigh`.";
   } else {
-    yield `the risk ${JSON.stringify(risk)} is of no known kind; use mean, cvar, worst, entropic or custom.`;
+    yield `the risk ${JSON.stringify(risk)} is of no known kind; use mean, cvar, worst, entropic, chi-squared, wasserstein or custom.`;
   }
 }
 
@@ -143,16 +146,30 @@ function nodeOnCycle(successors: Edge[][]): number | undefined {
   return node;
 }
 
+/** Those from which no path leads to a node without edges. */
+function nodesThatNeverEnd(successors: Edge[][]): Set<number> {
+  const predecessors = successors.map((): number[] => []);
+  successors.forEach((edges, from) => edges.forEach(({ node }) => predecessors[node].push(from)));
+  const ending = new Set([...successors.keys()].filter((node) => successors[node].length === 0));
+  for (const node of ending) for (const from of predecessors[node]) ending.add(from);
+  return new Set([...successors.keys()].filter((node) => !ending.has(node)));
+}
+
 function* cycleFaults({ nodes, root }: Program): Faults {
   const possible = (edges: Edge[]) => edges.filter((edge) => edge.probability > 0);
   const edges = nodes.map((node) => possible(node.successors));
   if (acyclicOrder(edges).length === nodes.length) return;
   const reached = stagesOf(possible(root), edges);
-  const endless = nodeOnCycle(edges.map((list, node) => (reached.has(node) && nodes[node].discount >= 1 ? list : [])));
+  const undiscounted = edges.map((list, node) => (reached.has(node) && nodes[node].discount >= 1 ? list : []));
+  const trapped = nodesThatNeverEnd(undiscounted);
+  const endless = nodeOnCycle(undiscounted.map((list, node) => (trapped.has(node) ? list : [])));
   if (endless !== undefined) {
-    const hasExit = [...stagesOf(edges[endless], edges).keys()].some((node) => edges[node].length === 0);
-    const exit = hasExit ? " A cycle that ends only by a branch to a last node is not supported." : "";
-    yield `${describeNode(nodes[endless])}: it lies on a cycle without discounting.${exit} Give the cycle a discount below 1.`;
+    yield `${describeNode(nodes[endless])}: it lies on a cycle without discounting. Give the cycle a discount below 1, or a way out.`;
+  }
+  // Under risk, the weight on staying in the cycle can be 1, however small its probability.
+  const averse = nodeOnCycle(undiscounted);
+  if (endless === undefined && averse !== undefined && nodes.some(({ risk }) => risk && risk.kind !== "mean")) {
+    yield `${describeNode(nodes[averse])}: under a risk measure, a way out does not keep a cycle's cost finite. Give the cycle a discount below 1.`;
   }
   const growing = nodes.find((node, index) => node.discount > 1 && reached.has(index));
   if (growing) yield `${describeNode(growing)}: the discount is ${growing.discount}; with cycles it may not exceed 1.`;

@@ -202,7 +202,6 @@ test.each([
 test.each([
   [() => ({ stages: 0 }), /The number of stages is 0/],
   [() => ({ stages: 1, sense: "max" }), /use minimize or maximize/],
-  [() => ({ stages: 1, initial: { volume: 1 } }), /"volume" has an initial value, but no first stage uses/],
   [() => ({ stages: 1, discont: 1 }), /Did you mean "discount"/],
   [
     () => ({ stages: { first: { a: 1 }, nodes: { a: { next: { b: 1 } } } } }),

@@ -62,23 +62,3 @@ export async function fitCorrection(session: Session, policy: Policy, signal?: A
   const trials = { curves, middle: firstFactor, pathCount: factorPaths, signal };
   return { futureCostFactor: await fitFutureCostFactor(session, policy, trials), curves };
 }
-
-/** For every result of a policy whose decisions are not simply those of its cuts, or should not be. */
-export function correctionCaveats({ correction, settings }: Policy): string[] {
-  const { futureCostFactor, curves } = correction;
-  const parts = [
-    ...(futureCostFactor === 1 ? [] : [`take the cuts' future cost times ${futureCostFactor.toFixed(2)}`]),
-    ...(curves.length === 0 ? [] : ["follow a curve for each reservoir that says which to draw first"]),
-  ];
-  if (parts.length > 0) {
-    return [
-      `Decisions, prices and water values ${parts.join(", and ")}, as fitted on separate paths. The bound and the ` +
-        "listed cuts are the plain ones; --plain-cuts decides by those alone.",
-    ];
-  }
-  if (!settings.poolsStates) return [];
-  return [
-    "Most cuts pool the reservoirs, so by themselves they say little of which to draw first. That is fitted as training " +
-      "ends; to decide by cuts alone, train afresh with --plain-cuts.",
-  ];
-}

@@ -147,6 +147,10 @@ function gather(workspace: Workspace, future: number, valuations: Valuation[]) {
   const { successors, risk } = workspace.prepared.graph.futures[future];
   const edgeProbabilities = new Map(successors.map(({ node, probability }) => [node, probability]));
   const members = valuations.filter(({ node }) => edgeProbabilities.has(node));
+  if (risk.kind === "wasserstein") {
+    const places = new Map(successors.map(({ node }, place) => [node, place]));
+    members.sort((one, other) => places.get(one.node)! - places.get(other.node)!);
+  }
   const violations = members.filter(({ part }) => part === FEASIBILITY);
   const probabilities = Float64Array.from(members, ({ node, share }) => edgeProbabilities.get(node)! * share);
   return { members, violations, probabilities, risk, lossUnit: Math.abs(workspace.prepared.costUnit) };

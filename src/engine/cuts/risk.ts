@@ -1,6 +1,7 @@
 import { dot, indicesUpTo } from "../../common/arrays.js";
 import { InputError } from "../../common/errors.js";
 import type { RiskSetting } from "../../program/program.js";
+import { weighChiSquared, weighWasserstein } from "./robust-weights.js";
 
 /** A convex risk measure at one vector of costs: weights·costs − penalty, which is at most the measure at any other. */
 export interface Weighting {
@@ -22,6 +23,10 @@ export function weigh(risk: RiskSetting, costs: Float64Array, probabilities: Flo
     }
     case "entropic":
       return weighExponentially(costs, probabilities, risk.gamma * costUnit);
+    case "chi-squared":
+      return { weights: weighChiSquared(costs, probabilities, risk.radius), penalty: 0 };
+    case "wasserstein":
+      return { weights: weighWasserstein(costs, probabilities, risk.radius, risk.points), penalty: 0 };
     case "custom": {
       const userCosts = Array.from(costs, (cost) => cost * costUnit);
       const { weights, penalty = 0 } = risk.weigh(userCosts, [...probabilities]);

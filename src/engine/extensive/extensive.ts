@@ -6,6 +6,7 @@ import { LinearProgramBuilder, type NamedProgram, type Term } from "../../lp/lin
 import { outcomeValues, type Program, type RiskSetting } from "../../program/program.js";
 import { analyzeGraph, describeCount, type Graph, START } from "../prepare/graph.js";
 import { weigh } from "../cuts/risk.js";
+import { distancesBetween } from "../cuts/robust-weights.js";
 import { addLoss, type PlacedStage, placeStage, placeInitialState } from "./unroll.js";
 
 /** HiGHS in WebAssembly runs out of memory not far beyond this many columns and coefficients. */
@@ -168,6 +169,24 @@ function addRiskRows(builder: LinearProgramBuilder, columns: RiskColumns): boole
         return [excess, (risk.lambda * probabilities[index]) / risk.alpha];
       });
       atLeast([...mean(1 - risk.lambda), [threshold, risk.lambda], ...excesses]);
+      return true;
+    }
+    case "wasserstein": {
+      // By duality: the least of radius × price + E[the most of loss − price × distance].
+      const price = builder.addColumn(`price of distance in ${name}`);
+      const reaches = distancesBetween(risk.points).map((distances, from): Term => {
+        const reach = builder.addColumn(`reach ${from + 1} of ${name}`, { lower: -Infinity });
+        losses.forEach((loss, to) => {
+          const terms: Term[] = [
+            [reach, 1],
+            [price, distances[to]],
+            [loss, -1],
+          ];
+          builder.addRow(`move ${from + 1} to ${to + 1} of ${name}`, terms, { lower: 0 });
+        });
+        return [reach, probabilities[from]];
+      });
+      atLeast([[price, risk.radius], ...reaches]);
       return true;
     }
     default:

@@ -37,14 +37,19 @@ export async function deriveFloors(program: Program, graph: Graph, lossUnit: num
 
   const floors = new Float64Array(graph.futures.length);
   const order = [...new Set(graph.lastToFirst.map((node) => graph.futureOf[node])), START];
+  const takesMeans =
+    graph.isCyclic && !graph.isRiskAverse && graph.futures.some(({ successors }) => successors.length === 0);
   const sweep = () => {
     let largestFall = 0;
     for (const future of order) {
       const { successors } = graph.futures[future];
-      const floor = successors.reduce((least, { node }) => {
-        const later = program.nodes[node].discount * floors[graph.futureOf[node]];
-        return Math.min(least, stageFloors[node] + (later || 0));
-      }, Infinity);
+      const onwards = successors.map(
+        ({ node }) => stageFloors[node] + (program.nodes[node].discount * floors[graph.futureOf[node]] || 0),
+      );
+      // Around a cycle that only chance ends, the least branch would fall for ever, and the mean does not.
+      const floor = takesMeans
+        ? successors.reduce((mean, { probability }, place) => mean + probability * onwards[place], 0)
+        : onwards.reduce((least, one) => Math.min(least, one), Infinity);
       if (successors.length === 0) continue;
       largestFall = Math.max(largestFall, (floors[future] - floor) / Math.abs(floor) || 0);
       floors[future] = floor;

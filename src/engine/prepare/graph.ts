@@ -76,7 +76,10 @@ export function analyzeGraph(program: Program): Graph {
 }
 
 function simplestRisk(risk: RiskSetting | undefined): RiskSetting {
-  const isMean = !risk || (risk.kind === "cvar" && (risk.lambda === 0 || risk.alpha === 1));
+  const isMean =
+    !risk ||
+    (risk.kind === "cvar" && (risk.lambda === 0 || risk.alpha === 1)) ||
+    ("radius" in risk && risk.radius === 0);
   return isMean ? { kind: "mean" } : risk;
 }
 

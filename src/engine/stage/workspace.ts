@@ -132,7 +132,7 @@ export class Workspace {
 
   /** The node's outcomes in solving order, merged into at most `groupCount` where that gives valid cuts. */
   tour(node: number, groupCount = Infinity): OutcomeTour {
-    const { program, scales, uses } = this.prepared;
+    const { program, graph, scales, uses } = this.prepared;
     const { template, noise } = program.nodes[node];
     const key = `${template}/${noise}/${groupCount}`;
     let tour = this.tours.get(key);
@@ -140,10 +140,10 @@ export class Workspace {
       const table = program.noises[noise];
       const merges = groupCount < table.probabilities.length && isConvexInNoise(program.templates[template], table);
       const targetScales = Float64Array.from(table.targets, (target) => scaleOfTarget(target, scales[template]));
+      // A Wasserstein measure knows its outcomes by their places.
+      const isOrdered = uses["outcome-order"] && !graph.futures.some(({ risk }) => risk.kind === "wasserstein");
       tour =
-        merges || groupCount === Infinity
-          ? tourOutcomes(table, targetScales, groupCount, uses["outcome-order"])
-          : this.tour(node);
+        merges || groupCount === Infinity ? tourOutcomes(table, targetScales, groupCount, isOrdered) : this.tour(node);
       this.tours.set(key, tour);
     }
     return tour;

@@ -26,7 +26,7 @@ function refuseLongTermSettings(settings: Settings): void {
 
 function readGoal(settings: Settings): Goal {
   const minProfit = settings.values.min_profit;
-  if (settings.values["risk.measure"] === "entropic")
+  if (!["mean", "cvar", "worst"].includes(settings.values["risk.measure"] ?? "mean"))
     settings.complain("risk.measure", "A schedule takes mean, cvar or worst.");
   const risk = riskOf(settings);
   if (risk?.measure !== "cvar") return { lambda: risk?.measure === "worst" ? 1 : 0, alpha: 0, minProfit };

@@ -11,7 +11,10 @@ import { subproblemOf } from "./write-subproblem.js";
 const MOST_NUMBERS = 6_000_000;
 
 const isMean = (risk?: RiskSetting) =>
-  !risk || risk.kind === "mean" || (risk.kind === "cvar" && (risk.lambda === 0 || risk.alpha === 1));
+  !risk ||
+  risk.kind === "mean" ||
+  (risk.kind === "cvar" && (risk.lambda === 0 || risk.alpha === 1)) ||
+  ("radius" in risk && risk.radius === 0);
 
 function refuse(what: string): never {
   throw new InputError(`StochOptFormat cannot hold ${what}`);

@@ -5,7 +5,9 @@ import { isStandardFormat, readStandard, type StandardProblem } from "../../form
 import { riskOfStage } from "../../hydro/risk.js";
 import type { Study, StudyRisk } from "../../hydro/system.js";
 import type { StudyModel, TranslateOptions } from "../../hydro/translate.js";
-import type { Program } from "../../program/program.js";
+import { placeRisk } from "../../program/placed-risk.js";
+import { type Edge, outcomeValues, type Program } from "../../program/program.js";
+import { validateProgram } from "../../program/validate.js";
 import type { DatedSource, Dates } from "./policy-dates.js";
 import { terminalCutsOf } from "./terminal-policy.js";
 
@@ -78,8 +80,12 @@ async function loadStandard(path: string, { set = {}, seed = 1, sampleSize }: Om
 
 function withRisk(program: Program, risk: StudyRisk | undefined): Program {
   if (!risk) return program;
-  const nodes = program.nodes.map((node) => ({ ...node, risk: riskOfStage(risk, node.stage + 1) }));
-  return { ...program, nodes, rootRisk: riskOfStage(risk, 1) };
+  const valuesOf = (node: number, outcome: number) => outcomeValues(program.noises[program.nodes[node].noise], outcome);
+  const along = (edges: Edge[], stage: number) => placeRisk(program, riskOfStage(risk, stage), edges, valuesOf);
+  const nodes = program.nodes.map((node) => ({ ...node, risk: along(node.successors, node.stage + 1) }));
+  const averse = { ...program, nodes, rootRisk: along(program.root, 1) };
+  validateProgram(averse);
+  return averse;
 }
 
 async function loadCase(path: string, { set, seed, workers }: Omit<InputOptions, "sampleSize">) {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { InputError } from "../../common/errors.js";
 import type { Policy } from "../../engine/policy.js";
 import type { Prepared } from "../../engine/prepare/prepare.js";
-import { correctionCaveats } from "../../engine/correction/fit.js";
+import { policyCaveats } from "../../engine/policy-caveats.js";
 import { NO_CORRECTION } from "../../engine/correction/correction.js";
 import { isSameFile } from "../../formats/files.js";
 import { POLICY_FILE } from "../../formats/policy-file.js";
@@ -130,7 +130,7 @@ async function writeResults(context: SimulationContext, plan: SimulationPlan, st
     seconds: (performance.now() - start) / 1000,
     isRiskAverse: session.prepared.graph.isRiskAverse,
     futureCostFactor: policy.correction.futureCostFactor,
-    caveats: [...caveats, ...correctionCaveats(policy), ...(caveat === undefined ? [] : [caveat])],
+    caveats: [...caveats, ...policyCaveats(policy), ...(caveat === undefined ? [] : [caveat])],
     warnings: steps.warnings,
     failures: steps.failures,
     simulation: simulated.summary,

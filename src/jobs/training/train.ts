@@ -14,7 +14,7 @@ import { convergenceTable, futureCostTable } from "../../formats/policy-tables.j
 import { withResultFolder } from "../../formats/results/claim.js";
 import { writeCsvTables } from "../../formats/tables/write-csv.js";
 import { type SessionOptions, sessionOptionsOf, withSession } from "../../parallel/session.js";
-import { correctionCaveats } from "../../engine/correction/fit.js";
+import { policyCaveats } from "../../engine/policy-caveats.js";
 import { type InputOptions, inputOptionsOf, type LoadedInput, loadInput } from "../input/input.js";
 import { policyFileOf } from "../input/saved-policy.js";
 import { openWarmStart } from "../input/warm-start.js";
@@ -24,7 +24,8 @@ const FIRST_CHECKPOINT_SECONDS = 1;
 /** Checkpoints are spaced so that writing them takes at most this share of the time. */
 const CHECKPOINT_SHARE = 0.01;
 
-export interface TrainingJobOptions extends InputOptions, SessionOptions, Omit<TrainingOptions, "resume" | "guide"> {
+export interface TrainingJobOptions
+  extends InputOptions, SessionOptions, Omit<TrainingOptions, "resume" | "guide" | "imported"> {
   out: string;
   /** Go on from the policy in `out`, if there is one. */
   resume?: boolean;
@@ -141,7 +142,7 @@ export function summarizeTraining({ input, result }: Pick<Trained, "input" | "re
     warmStart: result.warmStart,
     caveats: [
       ...caveats,
-      ...correctionCaveats(result.policy),
+      ...policyCaveats(result.policy),
       ...(result.warmStart ? [describeWarmStart(result.warmStart)] : []),
     ],
   };

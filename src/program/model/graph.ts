@@ -8,7 +8,16 @@ import { checkKeys } from "./check-keys.js";
 /** Which stage problems follow which. `first` and `next` give probabilities by node name. */
 export interface Graph<Data = undefined> {
   first: Record<string, number>;
-  nodes: Record<string, { data?: Data; next?: Record<string, number> }>;
+  nodes: Record<
+    string,
+    {
+      data?: Data;
+      /** An arc's own discount takes the place of the model's. */
+      next?: Record<string, number | { probability?: number; discount?: number }>;
+      /** The probability that nothing follows, beside those of `next`. */
+      end?: number;
+    }
+  >;
 }
 
 export interface Tree<Data> {
@@ -91,7 +100,9 @@ export interface OrderedNode<Data> {
   /** How messages name it. */
   place: string;
   data: Data;
-  successors: Edge[];
+  /** Their probabilities sum to 1 less `end`. */
+  successors: (Edge & { discount?: number })[];
+  end: number;
 }
 
 /** @internal The reachable nodes in order of stage, with edges of probability 0 left out. */
@@ -99,10 +110,10 @@ export function orderGraph<Data>(graph: Graph<Data>): { root: Edge[]; nodes: Ord
   checkKeys("The graph", graph, ["first", "nodes"]);
   const entries = Object.entries(graph.nodes ?? {});
   const indices = new Map(entries.map(([name], index) => [name, index]));
-  const edgesOf = (subject: string, chances: Record<string, number> = {}): Edge[] => {
-    const fault = distributionFault(Object.values(chances));
+  const edgesOf = (subject: string, chances: Record<string, number> = {}, end = 0): Edge[] => {
+    const fault = distributionFault([...Object.values(chances), end]);
     if (fault) throw new InputError(`The probabilities of ${subject} ${fault}`);
-    const probabilities = normalised(Object.values(chances));
+    const probabilities = normalised([...Object.values(chances), end]);
     return Object.keys(chances).flatMap((name, at) => {
       const node = indices.get(name);
       if (node === undefined)
@@ -111,15 +122,32 @@ export function orderGraph<Data>(graph: Graph<Data>): { root: Edge[]; nodes: Ord
     });
   };
   const root = edgesOf("the first nodes", graph.first);
-  const successors = entries.map(([name, node]) => {
-    checkKeys(`The node "${name}"`, node, ["data", "next"]);
-    return Object.keys(node.next ?? {}).length === 0 ? [] : edgesOf(`the nodes after "${name}"`, node.next);
+  const arcs = entries.map(([name, node]) => {
+    checkKeys(`The node "${name}"`, node, ["data", "next", "end"]);
+    return Object.entries(node.next ?? {}).map(([to, arc]) => {
+      if (typeof arc !== "object" || arc === null) return { to, probability: arc, discount: undefined };
+      checkKeys(`The arc from "${name}" to "${to}"`, arc, ["probability", "discount"]);
+      return { to, probability: arc.probability ?? 1, discount: arc.discount };
+    });
+  });
+  const successors = entries.map(([name, { end }], node) => {
+    const chances = Object.fromEntries(arcs[node].map(({ to, probability }) => [to, probability]));
+    return arcs[node].length === 0 && end === undefined ? [] : edgesOf(`the nodes after "${name}"`, chances, end);
   });
   const ordered = orderByStage(root, successors);
   const nodes = ordered.nodes.map(({ original, stage, successors }) => {
-    const [name, { data }] = entries[original];
+    const [name, { data, end = 0 }] = entries[original];
+    const discountTo = (node: number) =>
+      arcs[original].find(({ to }) => to === entries[ordered.nodes[node].original][0])!.discount;
     const place = name === String(stage) ? `stage ${stage}` : `node "${name}"`;
-    return { name, stage, place, data: data as Data, successors };
+    return {
+      name,
+      stage,
+      place,
+      data: data as Data,
+      end: successors.length > 0 ? end : 0,
+      successors: successors.map((edge) => ({ ...edge, discount: discountTo(edge.node) })),
+    };
   });
   return { root: ordered.root, nodes };
 }

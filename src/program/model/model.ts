@@ -1,15 +1,15 @@
 import { InputError } from "../../common/errors.js";
 import { targetValues } from "../draft.js";
-import { stagesOf } from "../graph-order.js";
-import { combinationCount, setCombination } from "../outcomes.js";
-import type { Edge, PathStep, Program, ProgramNode, RiskSetting } from "../program.js";
-import { sharedNoises, sharedTemplates } from "../sharing.js";
+import { combinationCount } from "../outcomes.js";
+import type { Edge, PathStep, Program } from "../program.js";
 import { validateProgram } from "../validate.js";
+import { assemble, type BuiltStage, outcomeOf } from "./assemble.js";
 import { checkKeys } from "./check-keys.js";
 import { byName, chooseNode, findNode, valuesByName } from "./given-names.js";
 import { chain, orderGraph, type Graph, type OrderedNode } from "./graph.js";
 import type { ScenarioStep, Situation, SolvedNode, StageSolution } from "./names.js";
-import { partsOf, type Part } from "./parts.js";
+import { partsOf } from "./parts.js";
+import type { RiskByNode, RiskSetting } from "./risk.js";
 import { StageRecorder, type Stage } from "./stage.js";
 import { linkStates } from "./states.js";
 
@@ -23,16 +23,8 @@ export interface ModelOptions<Data = undefined> {
   /** What a unit of the next stage's objective is worth in this one; default 1. */
   discount?: number;
   /** Applied wherever there are several outcomes; default: the mean. */
-  risk?: RiskSetting;
+  risk?: RiskSetting | RiskByNode;
   name?: string;
-}
-
-interface BuiltStage {
-  recorder: StageRecorder;
-  parts: Part[];
-  /** The program's node for the first part. */
-  start: number;
-  successors: Edge[];
 }
 
 function record<Data>(node: OrderedNode<Data>, describe: (stage: Stage, data: Data) => unknown): StageRecorder {
@@ -51,84 +43,43 @@ function record<Data>(node: OrderedNode<Data>, describe: (stage: Stage, data: Da
   return recorder;
 }
 
-function assemble(
-  stages: BuiltStage[],
-  first: Edge[],
-  { discount = 1, risk }: Pick<ModelOptions, "discount" | "risk">,
-) {
-  const [templates, noises] = [sharedTemplates(), sharedNoises()];
-  const intoParts = (edges: Edge[]) =>
-    edges.map(({ node, probability }) => ({ node: stages[node].start, probability }));
-  const nodes = stages.flatMap(({ parts, start, successors }) =>
-    parts.map(({ name, compiled, noise }, index): ProgramNode => {
-      const isLast = index === parts.length - 1;
-      return {
-        name,
-        stage: 0,
-        template: templates.add(compiled.template),
-        noise: noises.add(noise),
-        successors: isLast ? intoParts(successors) : [{ node: start + 1, probability: 1 }],
-        discount: isLast ? discount : 1,
-        risk,
-      };
-    }),
-  );
-  const root = intoParts(first);
-  for (const [node, stage] of stagesOf(
-    root,
-    nodes.map((node) => node.successors),
-  ))
-    nodes[node].stage = stage;
-  return { templates: templates.items, noises: noises.items, nodes, root, rootRisk: risk };
-}
-
-const RISK_KEYS: Record<string, string[] | undefined> = {
-  mean: [],
-  cvar: ["lambda", "alpha"],
-  worst: [],
-  entropic: ["gamma"],
-  custom: ["weigh"],
-};
-
-/** The rest of the risk measure is checked with the program. */
-function checkRiskKeys(risk: RiskSetting | undefined): void {
-  if (risk === null) throw new InputError("The risk must be an object.");
-  const keys = risk && RISK_KEYS[risk.kind];
-  if (Array.isArray(keys)) checkKeys(`The ${risk!.kind} risk`, risk!, ["kind", ...keys]);
-}
-
 /** A multistage stochastic program. `describe` is called once for each node, to write its stage problem. */
 export class Model<Data = undefined> {
   /** @internal */
   readonly program: Program;
+  /** What is valid, but may not be meant. */
+  readonly notices: readonly string[];
+  private readonly initialNames: string[];
   private readonly stages: BuiltStage[];
   private readonly root: Edge[];
-  /** By node of the program. */
+  /** By node of the program, but for those that stand for an end or an arc. */
   private readonly owners: BuiltStage[];
 
   constructor(options: ModelOptions<Data>, describe: (stage: Stage, data: Data) => void) {
     checkKeys("The model", options, ["stages", "initial", "sense", "discount", "risk", "name"]);
-    checkRiskKeys(options.risk);
     if (typeof describe !== "function") throw new InputError("A model needs a function that describes a stage.");
     const { stages, initial = {}, sense = "minimize", name = "model" } = options;
     if (!["minimize", "maximize"].includes(sense))
       throw new InputError(`The sense is ${sense}; use minimize or maximize.`);
     const { root, nodes } = orderGraph(typeof stages === "object" ? stages : (chain(stages) as Graph<Data>));
     const recorders = nodes.map((node) => record(node, describe));
-    const initialState = linkStates(
+    const { initialState, names, notices } = linkStates(
       recorders,
       nodes.map((node) => node.successors),
       root,
       initial,
     );
+    this.notices = notices;
+    this.initialNames = names;
     this.root = root;
     this.owners = [];
     this.stages = recorders.map((recorder, node) => {
       const stage = {
+        ...nodes[node],
         recorder,
+        waypoints: new Map<number, number>(),
         parts: partsOf(recorder),
         start: this.owners.length,
-        successors: nodes[node].successors,
       };
       this.owners.push(...stage.parts.map(() => stage));
       return stage;
@@ -141,7 +92,11 @@ export class Model<Data = undefined> {
   solutionsOf(path: readonly SolvedNode[], scenario: readonly ScenarioStep[] = []): StageSolution[] {
     const solutions: StageSolution[] = [];
     for (let step = 0; step < path.length;) {
-      const stage = this.owners[path[step].node];
+      const stage = this.owners.at(path[step].node);
+      if (!stage) {
+        step++;
+        continue;
+      }
       const solved = path.slice(step, (step += stage.parts.length));
       if (solved.length === stage.parts.length)
         solutions.push(solutionOf(stage, solved, scenario[solutions.length]?.random));
@@ -151,13 +106,15 @@ export class Model<Data = undefined> {
 
   /** @internal */
   pathOf(scenario: readonly ScenarioStep[]): PathStep[] {
-    let choices = this.root;
+    let before: BuiltStage | undefined;
     return scenario.flatMap((step, index) => {
       const subject = `Step ${index + 1} of the scenario`;
       checkKeys(subject, step, ["node", "random"]);
-      const stage = this.choose(subject, step.node, choices);
-      choices = stage.successors;
-      return stepsOf(subject, stage, step.random);
+      const stage = this.choose(subject, step.node, before?.successors ?? this.root);
+      const waypoint = before?.waypoints.get(this.stages.indexOf(stage));
+      before = stage;
+      const own = stepsOf(subject, stage, step.random);
+      return waypoint === undefined ? own : [{ node: waypoint, values: new Float64Array(0) }, ...own];
     });
   }
 
@@ -187,6 +144,15 @@ export class Model<Data = undefined> {
     return { steps, incoming: Float64Array.from(draft.incoming, (column) => byColumn.get(column) ?? 0) };
   }
 
+  /** @internal */
+  startingFrom(state: Record<string, number>): Float64Array {
+    return valuesByName(
+      "The starting state",
+      { ...byName(this.initialNames, this.program.initialState), ...state },
+      this.initialNames,
+    );
+  }
+
   private find(name: string): BuiltStage {
     const names = this.stages.map(({ recorder }) => recorder.node);
     return this.stages[findNode(name, names)];
@@ -202,12 +168,6 @@ function stepsOf(subject: string, { recorder, parts, start }: BuiltStage, random
   const isImplied = !random && combinationCount(recorder.factors) === 1;
   const values = isImplied ? outcomeOf(recorder, 0) : valuesByName(subject, random ?? {}, recorder.randomNames);
   return parts.map(({ compiled }, part) => ({ node: start + part, values: targetValues(compiled, values) }));
-}
-
-function outcomeOf({ factors, randomNames }: StageRecorder, outcome: number): Float64Array {
-  const values = new Float64Array(randomNames.length);
-  setCombination(factors, outcome, values);
-  return values;
 }
 
 function solutionOf(

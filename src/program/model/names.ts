@@ -46,6 +46,8 @@ export interface Names {
   pathOf(scenario: readonly ScenarioStep[]): PathStep[];
   /** The program's node that ends the named one, and its outgoing state in the order of `stateNames`. */
   locate(name: string, state: Record<string, number>): { node: number; state: Float64Array; stateNames: string[] };
+  /** The initial state, with some of its values replaced. */
+  startingFrom(state: Record<string, number>): Float64Array;
   /** The program's steps through one named node, and the state that enters the first of them. */
   enter(situation: Situation): { steps: PathStep[]; incoming: Float64Array };
 }

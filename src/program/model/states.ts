@@ -46,7 +46,7 @@ export function linkStates(
   successors: Edge[][],
   root: Edge[],
   initial: Record<string, number>,
-): Float64Array {
+): { initialState: Float64Array; names: string[]; notices: string[] } {
   const start = { names: Object.keys(initial), successors: root, lacks: "has no value in the model's `initial`" };
   const givers = stages.map(({ statesOut, place }, node): Giver => ({
     names: [...statesOut.keys()],
@@ -55,9 +55,8 @@ export function linkStates(
   }));
   givers.push(start);
   for (const giver of givers) checkTaken(giver, stages);
-  const unused = start.names.find((name) => !root.some(({ node }) => stages[node].statesIn.has(name)));
-  if (unused !== undefined)
-    throw new InputError(`"${unused}" has an initial value, but no first stage uses that state's .in.`);
+  const unused = start.names.filter((name) => !root.some(({ node }) => stages[node].statesIn.has(name)));
+  const notices = unused.map((name) => `"${name}" has an initial value, but no first stage uses that state's .in.`);
 
   const lists = sharedLists(givers);
   const taken: string[][] = [];
@@ -70,7 +69,9 @@ export function linkStates(
     );
   });
   const values = new Map(Object.entries(initial));
-  return Float64Array.from(lists[stages.length], (name) =>
+  const names = lists[stages.length];
+  const initialState = Float64Array.from(names, (name) =>
     !values.has(name) ? 0 : typeof values.get(name) === "number" ? values.get(name)! : NaN,
   );
+  return { initialState, names, notices };
 }

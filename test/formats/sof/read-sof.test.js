@@ -61,15 +61,14 @@ test("successor probabilities below 1 discount, at the root too", async () => {
   expect(await solve({ root: { state_variables: { x: 5 }, successors: { a: 0.25 } } })).toBeCloseTo(0.75, 9);
 });
 
-test("a cycle keeps its discount, and is refused without one", async () => {
+test("a cycle keeps its discount, and is refused with neither one nor a way out", async () => {
   const { program } = await read({ nodes: { a: { successors: { a: 0.9 } } } });
   expect(program.nodes).toMatchObject([{ successors: [{ node: 0, probability: 1 }], discount: 0.9 }]);
   await expect(read({ nodes: { a: { successors: { a: 1 } } } })).rejects.toThrow(
     /"a": it lies on a cycle without discounting/,
   );
-  await expect(read({ nodes: { a: { successors: { a: 0.7, b: 0.3 } }, b: {} } })).rejects.toThrow(
-    /ends only by a branch to a last node is not supported/,
-  );
+  const { nodes } = (await read({ nodes: { a: { successors: { a: 0.7, b: 0.3 } }, b: {} } })).program;
+  expect(nodes[0]).toMatchObject({ successors: [{ probability: 0.7 }, { probability: 0.3 }], discount: 1 });
 });
 
 test("a quadratic term with a random factor is a random cost, coefficient or constant", async () => {
