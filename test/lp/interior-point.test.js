@@ -30,6 +30,13 @@ test("it claims an optimum only where HiGHS finds the same, and nearly always th
   expect(counts.solved).toBeGreaterThan(0.9 * counts.optimal);
 });
 
+test("an aim that rounding does not allow leaves it on its best point", () => {
+  const program = pathProgram(rivers({ stages: 6, riverCount: 3 }), 1);
+  const solver = new InteriorPoint(program);
+  expect(solver.solve(1e-3, 0)).toBe(true);
+  expect(solver.objective / minimize(program).objective).toBeCloseTo(1, 6);
+});
+
 test("it solves a long horizon of rivers with planes", () => {
   const program = pathProgram(rivers({ stages: 12, riverCount: 6 }), 1);
   const solver = new InteriorPoint(program);

@@ -4,7 +4,7 @@ import { LinearProgramBuilder } from "../../lp/linear-program.js";
 import type { Program } from "../../program/program.js";
 import type { CutView } from "../cuts/cut-log.js";
 import { layersOf } from "./layers.js";
-import { INTERIOR_TOLERANCES, PathModel, suitsInteriorPoint } from "./path-model.js";
+import { PathModel, suitsInteriorPoint } from "./path-model.js";
 import { type ScenarioBatch, scenariosIn } from "./scenarios.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { WeightedStep } from "../simulation/sampling.js";
@@ -34,7 +34,7 @@ export function runForesightTask(
       model.solve(
         program.initialState,
         path.map((step, depth) => layers[depth].valuesAt(step)),
-        task.source === "listed" ? INTERIOR_TOLERANCES.exact : INTERIOR_TOLERANCES.sampled,
+        task.source === "listed" ? "exact" : "sampled",
       );
     return { losses: Float64Array.from(paths, solve) };
   } finally {

@@ -14,8 +14,12 @@ import type { Layer } from "./layers.js";
 
 /** Beyond about this many columns and coefficients, the simplex is the slower even from a neighbouring basis. */
 const LARGEST_SIMPLEX_PATH = 60_000;
-/** One sampled path among a few dozen needs far fewer digits than an exact measure. */
-export const INTERIOR_TOLERANCES = { exact: 1e-7, sampled: 1e-3 };
+/**
+ * As [tolerance, aim]. One sampled path among a few dozen needs far fewer digits than an exact measure. The plan that all
+ * such paths share takes what digits it can get: on a national system, the simplex would need hours for the rest.
+ */
+const INTERIOR_TOLERANCES = { exact: [1e-7, 1e-7], plan: [1e-3, 1e-7], sampled: [1e-3, 1e-3] } as const;
+export type Accuracy = keyof typeof INTERIOR_TOLERANCES;
 
 export function suitsInteriorPoint({ graph, solver }: Prepared, layers: Layer[]): boolean {
   const size = layers.reduce((sum, { template }) => sum + template.cost.length + template.rows.values.length, 0);
@@ -78,7 +82,7 @@ export class PathModel {
   }
 
   /** The least loss from `state`, given each layer's values: ∞ if infeasible, and −∞ if unbounded. */
-  solve(state: Float64Array, path: readonly Float64Array[], tolerance = INTERIOR_TOLERANCES.exact): number {
+  solve(state: Float64Array, path: readonly Float64Array[], accuracy: Accuracy = "exact"): number {
     const { program, writer, scale, interiorPoint } = this;
     const numbers = this.base.slice();
     this.places.forEach((places, step) =>
@@ -86,7 +90,8 @@ export class PathModel {
     );
     writer.write(numbers, 0);
     state.forEach((value, column) => (program.lower[column] = program.upper[column] = value / scale.columns[column]));
-    if (interiorPoint?.solve(tolerance)) {
+    const [tolerance, aim] = INTERIOR_TOLERANCES[accuracy];
+    if (interiorPoint?.solve(tolerance, aim)) {
       this.values = interiorPoint.values;
       return interiorPoint.objective * scale.cost;
     }

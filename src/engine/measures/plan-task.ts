@@ -4,7 +4,7 @@ import { outcomeValues } from "../../program/program.js";
 import type { CutView } from "../cuts/cut-log.js";
 import type { Workspace } from "../stage/workspace.js";
 import { type Layer, layersOf, meansAfter } from "./layers.js";
-import { PathModel } from "./path-model.js";
+import { type Accuracy, PathModel } from "./path-model.js";
 
 export interface PlanTask {
   view: CutView;
@@ -17,6 +17,7 @@ export interface PlanTask {
   states: Float64Array;
   /** From the task of the layer before. */
   basis?: Basis;
+  accuracy: Accuracy;
 }
 
 /** By plan, as losses in the money of its first stage. A plan whose total is not finite has nothing else. */
@@ -50,7 +51,7 @@ export function runPlanTask(workspace: Workspace, task: PlanTask): PlanResult {
         values: outcomeValues(program.noises[program.nodes[node].noise], task.outcomes[plan]),
       });
       const incoming = task.states.subarray(plan * widthIn, (plan + 1) * widthIn);
-      result.totals[plan] = model.solve(incoming, [values, ...meansAfter(prepared, layers, node)]);
+      result.totals[plan] = model.solve(incoming, [values, ...meansAfter(prepared, layers, node)], task.accuracy);
       workspace.solves++;
       if (!Number.isFinite(result.totals[plan])) return;
       const { loss, state } = model.firstStage(values);

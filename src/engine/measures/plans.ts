@@ -91,7 +91,7 @@ export async function replan(
 }
 
 async function planLayer(
-  { session, signal }: Measuring,
+  { session, signal, workload }: Measuring,
   layers: Layer[],
   before: Omit<Planned, "visits" | "totals">,
   visits: Visit[],
@@ -111,6 +111,7 @@ async function planLayer(
       outcomes: own.map(({ outcome }) => outcome),
       states,
       basis,
+      accuracy: workload.isListed ? "exact" : "plan",
     };
   };
   const [losses, totals] = [new Float64Array(visits.length), new Float64Array(visits.length)];

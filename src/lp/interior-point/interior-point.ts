@@ -7,6 +7,8 @@ import type { LinearProgram } from "../linear-program.js";
 import { NewtonSystem } from "./newton-system.js";
 
 const MOST_ITERATIONS = 250;
+/** An error that grows so many times shows that the factors have lost their digits. */
+const BREAKDOWN = 10;
 /** Keeps the system regular where a column is free or rows are dependent. It slows a step, and moves no optimum. */
 const REGULARIZATION = 1e-9;
 const FIXED_WEIGHT = 1e30;
@@ -58,12 +60,20 @@ export class InteriorPoint {
     this.rowResiduals = new Float64Array(program.rowLower.length);
   }
 
-  /** Whether the residuals and the duality gap fell below a relative tolerance. If not, it proves nothing. */
-  solve(tolerance: number): boolean {
+  /**
+   * Whether the residuals and the duality gap fell below a relative tolerance. If not, it proves nothing. It goes on
+   * towards a finer `aim` for as long as rounding lets it, and ends on its best point.
+   */
+  solve(tolerance: number, aim = tolerance): boolean {
     if (!this.start()) return false;
+    const best = { error: Infinity, objective: NaN, values: new Float64Array(this.values.length) };
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
       const error = this.measureError();
-      if (!(error > tolerance)) return error <= tolerance;
+      if (error < best.error) {
+        [best.error, best.objective] = [error, this.objective];
+        best.values.set(this.values);
+      }
+      if (!(error > aim) || (best.error <= tolerance && error > BREAKDOWN * best.error)) break;
       this.factorize();
       const { variables, signs, distances, duals, targets, dualSteps } = this.limits;
       for (let limit = 0; limit < targets.length; limit++) targets[limit] = -distances[limit] * duals[limit];
@@ -75,7 +85,9 @@ export class InteriorPoint {
       }
       this.move(...this.recenter(this.findStep(), center));
     }
-    return false;
+    this.objective = best.objective;
+    this.values.set(best.values);
+    return best.error <= tolerance;
   }
 
   /** False if some bounds cross. */
