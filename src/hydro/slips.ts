@@ -84,7 +84,7 @@ function wrongUnits(study: Study, { plants, thermals, renewables, reservoirs, pu
           `Check the units of the inflows: their mean is worth ${rounded(meanInflowMw)} MW, and the plants have ${rounded(hydroMw)} MW. Inflows are in m³/s, or MW for a reservoir in GWh. ${hint} "${study.record.names[0]} (hm3)".`,
         ]
       : []),
-    ...(isUnlikely(peakMw, allMw, LIKELY_SHARES.demand)
+    ...(isUnlikely(peakMw, allMw, LIKELY_SHARES.demand) && !study.system.markets?.length
       ? [
           `Check the units of the demand: its peak is ${rounded(peakMw)} MW, and all units together have ${rounded(allMw)} MW.`,
         ]
@@ -139,10 +139,19 @@ function lakesWithoutInflow({ system, record }: Study): string[] {
   );
 }
 
-function areasWithoutSupply({ areas, demand, plants, thermals, renewables, links }: PowerSystem): string[] {
+function areasWithoutSupply({
+  areas,
+  demand,
+  plants,
+  thermals,
+  renewables,
+  links,
+  markets = [],
+}: PowerSystem): string[] {
   const supplied = new Set(
     [...plants, ...thermals, ...renewables].flatMap(({ area, maxMw }) => (maxMw > 0 ? area : [])),
   );
+  for (const { area, maxBuyMw } of markets) if (maxBuyMw) supplied.add(area);
   for (const area of supplied)
     for (const { from, to, maxMw } of links) if (from === area && maxMw > 0) supplied.add(to);
   const needsPower = (area: number) => demand.mw.some((blocks) => blocks.some((byArea) => byArea[area] > 0));

@@ -88,13 +88,14 @@ function reservoirTable({ firstStage, study, currency }: RunSummary): Markup {
 /** Its columns of supply add up to the demand. What is left over is the planes' excess over the plants' true output. */
 function areaTable({ firstStage, currency }: RunSummary): Markup {
   const areas = (firstStage?.areas ?? []).map((area) => {
-    const { demandMw, hydroMw, thermalMw, renewableMw = 0, pumpingMw = 0, deficitMw } = area;
-    const rest = demandMw - hydroMw - thermalMw - renewableMw + pumpingMw - deficitMw;
+    const { demandMw, hydroMw, thermalMw, renewableMw = 0, marketMw = 0, pumpingMw = 0, deficitMw } = area;
+    const rest = demandMw - hydroMw - thermalMw - renewableMw - marketMw + pumpingMw - deficitMw;
     const { netImportMw = rest } = area;
     const supply = {
       Hydro: hydroMw,
       Thermal: thermalMw,
       "Wind and solar": renewableMw,
+      "Bought less sold": marketMw,
       "Net import": netImportMw,
       Pumping: -pumpingMw,
     };

@@ -58,6 +58,7 @@ const firstStage = z.object({
     thermalMw: number,
     renewableMw: number.optional(),
     netImportMw: number.optional(),
+    marketMw: number.optional(),
     pumpingMw: number.optional(),
     deficitMw: number,
     marginalCost: number.nullable(),

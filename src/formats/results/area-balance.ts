@@ -13,6 +13,7 @@ export const SOURCES = [
   "curtailed",
   "battery",
   "losses",
+  "market",
 ] as const;
 
 export type Source = (typeof SOURCES)[number];
@@ -33,18 +34,21 @@ export class AreaBalance {
   hours = 0;
   private readonly shares: Float64Array;
   private readonly numbers: Float64Array;
+  private readonly marketAreas: number[];
   private readonly areasOf: Record<
     "plants" | "thermals" | "renewables" | "pumps" | "batteries" | "from" | "to" | "lineFrom" | "lineTo",
     number[]
   >;
 
-  constructor({ areas, blocks, plants, thermals, renewables, pumps, links, lines = [], batteries = [] }: PowerSystem) {
+  constructor(system: PowerSystem) {
+    const { areas, blocks, plants, thermals, renewables, pumps, links, lines = [], batteries = [] } = system;
     const size = areas.length * blocks.length;
     this.numbers = new Float64Array(SOURCES.length * size);
     const views = SOURCES.map((source, index) => [source, this.numbers.subarray(index * size, (index + 1) * size)]);
     this.mw = Object.fromEntries(views) as Record<Source, Float64Array>;
     this.shares = new Float64Array(blocks.length);
     const placesOf = (rows: { area: string }[]) => rows.map(({ area }) => areas.indexOf(area));
+    this.marketAreas = placesOf(system.markets ?? []);
     this.areasOf = {
       plants: placesOf(plants),
       thermals: placesOf(thermals),
@@ -71,6 +75,7 @@ export class AreaBalance {
     this.addUp(mw.thermal, operation.thermalMw, areasOf.thermals);
     this.addUp(mw.renewable, operation.renewableMw, areasOf.renewables);
     this.addUp(mw.curtailed, operation.curtailedMw, areasOf.renewables);
+    this.addUp(mw.market, operation.marketMw, this.marketAreas);
     this.addUp(mw.pumping, operation.pumpMw, areasOf.pumps);
     this.addUp(mw.net_import, operation.linkMw, areasOf.to);
     this.addUp(mw.net_import, operation.linkMw, areasOf.from, -1);

@@ -122,6 +122,7 @@ export class CaseRecorder {
         demandMw: mean("generation", name, "demand"),
         hydroMw: mean("generation", name, "hydro"),
         thermalMw: mean("generation", name, "thermal"),
+        ...(system.markets?.length && { marketMw: mean("generation", name, "market") }),
         renewableMw: mean("generation", name, "renewable"),
         netImportMw: mean("generation", name, "net_import"),
         pumpingMw: mean("generation", name, "pumping"),

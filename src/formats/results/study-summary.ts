@@ -1,25 +1,10 @@
 /** What a report needs to know of the system. */
 import { periodsOf, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
 import { systemAt } from "../../hydro/changes.js";
-import type { PowerSystem } from "../../hydro/system.js";
+import { reservoirAreas } from "../../hydro/reservoir-areas.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { UNITS } from "../../hydro/units.js";
 import type { ReservoirSummary, StudySummary } from "./summary.js";
-
-/** By reservoir: the area of the first plant that its water reaches, by spilling or else by a canal. */
-export function reservoirAreas({ reservoirs, plants, canals }: PowerSystem): (string | undefined)[] {
-  const spillsTo = new Map(reservoirs.map(({ name, spillsTo }) => [name, spillsTo]));
-  return reservoirs.map(({ name }) => {
-    const reached = new Set([name]);
-    for (const site of reached) {
-      const plant = plants.find(({ reservoir }) => reservoir === site);
-      if (plant) return plant.area;
-      const outlets = [spillsTo.get(site), ...canals.filter(({ from }) => from === site).map(({ to }) => to)];
-      for (const outlet of outlets) if (outlet !== undefined) reached.add(outlet);
-    }
-    return undefined;
-  });
-}
 
 export function summarizeStudy(model: StudyModel, stages: number): StudySummary {
   const { system, step, discount, cyclic = false, risk } = model.study;

@@ -182,6 +182,8 @@ export interface FirstStage {
     demandMw: number;
     hydroMw: number;
     thermalMw: number;
+    /** Bought less sold; only for a case with markets. */
+    marketMw?: number;
     renewableMw: number;
     netImportMw: number;
     pumpingMw: number;

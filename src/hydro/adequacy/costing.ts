@@ -81,6 +81,11 @@ export class StageLoads {
       for (const area of areas)
         load += operation.demandMw[area * blocks + block] * (mw[area] / context.demandMw[block][area] || 0);
       this.costing.loadMw[slice] += probability * load;
+      // Trade stands as it was planned.
+      system.markets?.forEach(({ area }, row) => {
+        if (island.includes(area)) load -= operation.marketMw[row * blocks + block];
+      });
+      load = Math.max(0, load);
       for (const row of renewables) {
         const entry = row * blocks + block;
         const used = Math.max(0, Math.min(load, operation.renewableMw[entry] + operation.curtailedMw[entry]));

@@ -20,6 +20,7 @@ const SOURCES: (Omit<Series, "points"> & { source: string; sign?: number })[] = 
   { source: "hydro", label: "Hydro", color: COLORS.lake },
   { source: "fit_gap", label: "Hydro planned beyond true output", color: "#b7d3e4" },
   { source: "thermal", label: "Thermal", color: COLORS.sand },
+  { source: "market", label: "Bought less sold", color: "#c98fa6" },
   { source: "net_import", label: "Net import", color: COLORS.pale },
   { source: "deficit", label: "Deficit", color: COLORS.red },
   { source: "pumping", label: "Pumping", color: COLORS.violet, sign: -1 },

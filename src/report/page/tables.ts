@@ -51,6 +51,13 @@ export const TABLES = {
   fuel_flow: { fuel: "text", flow: "text", unit: "text", stage: "number", mean: "number" },
   fuel_value: { fuel: "text", unit: "text", ...FAN },
   emissions: { pollutant: "text", unit: "text", ...FAN },
+  market_trade: { market: "text", block: "text", ...FAN },
+  market_price: { market: "text", block: "text", ...FAN },
+  constraint_value: { constraint: "text", block: "text", unit: "text", ...FAN },
+  constraint_price: { constraint: "text", block: "text", unit: "text", ...FAN },
+  constraint_limit: { constraint: "text", stage: "number", mean: "number?" },
+  thermal_order: { thermal: "text", ...FAN },
+  in_transit: RESERVOIR_FAN,
   duration_curve: {
     stage: "number",
     hours: "number",
