@@ -91,6 +91,28 @@ describe("constraints", () => {
     ["water on the stage's mean", { ...twoBlocks, ...constraints("Cap,turbined,Dam,,,80,") }, 1900],
     // Missing a MWh costs 20, and making it 90 more: 1,000 + 2 × 10 × 20.
     ["power at a price", constraints("Must,output,Dear,,10,,20"), 1400],
+    [
+      // Equal reactances send two thirds of B's wind on the direct line, so 30 MW come: Cheap gives 40 GWh in all.
+      "a line's flow",
+      {
+        "demand.csv": "stage,A,B,C\n1,100,0,0\n2,100,0,0\n",
+        "lines.csv": "name,from,to,reactance,max_mw\nAB,A,B,1,99\nBC,B,C,1,99\nCA,C,A,1,99\n",
+        "renewables.csv": "name,area,max_mw\nWind,B,100\n",
+        ...constraints("Tie,flow,AB,,-20,,"),
+      },
+      400,
+    ],
+    [
+      // The battery may charge at only 4 of the night's spare 10 MW, so Dear gives 6 GWh and Cheap 94.
+      "a battery's charging",
+      {
+        ...twoBlocks,
+        "batteries.csv": "name,area,max_mw,capacity_mwh,efficiency\nCell,A,50,600,1\n",
+        ...constraints("Slow,output,Cell,,-4,,"),
+        set: { chronological: "true" },
+      },
+      1540,
+    ],
     ["a least spill", constraints("Fish,spill,Lake,,5,,"), 2000],
     // Dear − Cheap ≥ −30 makes them 10 and 40: 2 × 1,400.
     ["a limit below zero", constraints("Mix,output,Dear,,-30,,\nMix,output,Cheap,-1,,,"), 2800],
@@ -156,10 +178,15 @@ describe("lead times", () => {
     expect(bound / 1000).toBeCloseTo(100_000 - 7000 / (0.9 ** -12 - 1), 0);
   });
 
-  test("a terminal policy values the last orders", async () => {
+  test("a terminal policy values the last orders, within the limits of their delivery", async () => {
     const stateNames = ['output of "LNG" fixed 1 month ahead (MW)'];
-    const cuts = [{ intercept: 1e7, slopes: [-70_000], state: [0] }];
-    expect(await thousandsOf(lng(1), { terminalCuts: { stateNames, cuts } })).toBeCloseTo(16_000, 5);
+    const terminalCuts = { stateNames, cuts: [{ intercept: 1e7, slopes: [-70_000], state: [0] }] };
+    const valued = (parts) => thousandsOf({ ...parts, set: { "terminal.policy": "." } }, { terminalCuts });
+    expect(await valued(lng(1))).toBeCloseTo(16_000, 5);
+    // Stage 1 orders for the month after the study.
+    expect(await valued(lng(2))).toBeCloseTo(23_000, 5);
+    const outage = { "changes.csv": "table,name,column,from,value\nthermals,LNG,max_mw,2030-03-01,50\n" };
+    expect(await valued({ ...lng(1), ...outage })).toBeCloseTo(19_500, 5);
   });
 });
 

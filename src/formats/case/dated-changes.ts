@@ -54,8 +54,10 @@ export function resolveChanges(
   allRows: ChangeRow[],
   system: Partial<Pick<PowerSystem, Change["table"]>>,
   periods: When[],
+  thermalPeriods = periods,
 ): LocatedChange[] {
-  noteIdleRows(reader, allRows, periods);
+  const periodsFor = ({ table }: ChangeRow) => (table === "thermals" ? thermalPeriods : periods);
+  noteIdleRows(reader, allRows, periodsFor, periods.length);
   const rows = allRows.filter(({ table }) => table !== "demand");
   const plain = rows.filter(isPlain).map((row) => located(row, { ...row, value: row.value! }));
   const resolved = [...groupBy(rows, ({ table, column }) => `${table} ${column}`).values()].flatMap((ofColumn) => {
@@ -68,7 +70,9 @@ export function resolveChanges(
       const which = isOnlyOne ? { name } : { name, index };
       return own.every(isPlain)
         ? []
-        : valuesByStage(reader, own, subject, periods).map((run) => located(run.cause, { ...run, ...which }));
+        : valuesByStage(reader, own, subject, periodsFor(own[0])).map((run) =>
+            located(run.cause, { ...run, ...which }),
+          );
     });
   });
   return [...plain, ...resolved];
@@ -147,15 +151,21 @@ export function changedDemand(
 }
 
 /** A season that the study does not visit is no slip: it may next month. */
-function noteIdleRows(reader: CaseReader, rows: ChangeRow[], periods: When[]): void {
+function noteIdleRows(
+  reader: CaseReader,
+  rows: ChangeRow[],
+  periodsFor: (row: ChangeRow) => When[],
+  stageCount: number,
+): void {
   const idle = rows.filter(
-    (row) => (row.stages ?? row.days) && !periods.some((period) => touches({ ...row, seasons: undefined }, period)),
+    (row) =>
+      (row.stages ?? row.days) && !periodsFor(row).some((period) => touches({ ...row, seasons: undefined }, period)),
   );
-  if (idle.length === 0 || periods.length === 0) return;
+  if (idle.length === 0 || stageCount === 0) return;
   const isYear = idle.some(({ stages }) => stages && stages.first >= 1900);
   const which =
     idle.length === 1 ? "This change lies" : `The changes in rows ${listed(idle.map(({ row }) => row))} lie`;
   const hint = isYear ? " Stages count from 1; for a year, give its first and last day under from and to." : "";
-  const message = `${which} outside the study's ${periods.length} stages, and so without effect.${hint}`;
+  const message = `${which} outside the study's ${stageCount} stages, and so without effect.${hint}`;
   reader.findings.notice({ file: reader.table("changes").file, row: idle[0].row, message });
 }

@@ -1,9 +1,17 @@
-/** Checks of the thermals whose output is fixed ahead. */
-import type { Period } from "../../hydro/calendar.js";
+/** The thermals whose output is fixed ahead. */
+import { type Period, periodsOf } from "../../hydro/calendar.js";
 import { changesTo, systemAt } from "../../hydro/changes.js";
 import type { PowerSystem } from "../../hydro/system.js";
 import { quoted } from "../tables/grid.js";
 import type { CaseReader } from "./reader.js";
+import type { StudyCalendar } from "./timing.js";
+
+/** The stages for which the thermals' limits are needed: under a terminal policy, the last orders fall after the study. */
+export function deliveryPeriods(reader: CaseReader, calendar: StudyCalendar): Period[] {
+  if (reader.settings.values["terminal.policy"] === undefined) return calendar.periods;
+  const longest = Math.max(0, ...reader.table("thermals").rows.map((row) => row.lead_stages || 0));
+  return periodsOf({ ...calendar, stages: calendar.stages + longest });
+}
 
 export function checkLeadTimes(reader: CaseReader, system: PowerSystem, periods: Period[]): void {
   const { rows, complain, file, isSound } = reader.table("thermals");

@@ -18,7 +18,7 @@ import { readConstraints } from "./constraints.js";
 import { readBlocks, readDemand } from "./demand.js";
 import { contractClosures, readFuelSystem } from "./fuels.js";
 import { chosenYears, readDrivers, readInflowSettings, readRecord } from "./inflows.js";
-import { checkLeadTimes } from "./lead-times.js";
+import { checkLeadTimes, deliveryPeriods } from "./lead-times.js";
 import { readLoad } from "./load.js";
 import { readMarkets } from "./markets.js";
 import { readPower } from "./power.js";
@@ -61,7 +61,9 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
   };
   const parts = { ...equipment, constraints: readConstraints(reader, equipment) };
   const rows = readChanges(reader);
-  const changes = calendar ? resolveChanges(reader, rows, parts, calendar.periods) : [];
+  const changes = calendar
+    ? resolveChanges(reader, rows, parts, calendar.periods, deliveryPeriods(reader, calendar))
+    : [];
   if (calendar) parts.demand = changedDemand(rows, parts, calendar.periods);
   checkConsistency(reader, changes, calendar?.periods);
   const { settings } = reader;

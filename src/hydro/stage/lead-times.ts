@@ -30,8 +30,8 @@ export function orderPlanner({ study, terminalCuts }: StudyContext): (stage: num
         const first = unitsIn(firstPeriods[place])[row];
         const { minMw, maxMw } = outputRange(first);
         const initialMw = Math.min(maxMw, Math.max(minMw, first.committedMw ?? 0));
-        const isDelivered =
-          period.stage <= study.stages || terminalCuts?.stateNames.includes(orderName(study, unit, place + 1));
+        const pastEnd = period.stage - study.stages;
+        const isDelivered = pastEnd <= 0 || terminalCuts?.stateNames.includes(orderName(study, unit, pastEnd));
         return { initialMw, range: isDelivered ? outputRange(unitsIn(period)[row]) : undefined };
       }),
     );
