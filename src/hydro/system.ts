@@ -62,7 +62,9 @@ export type StudyRisk =
   /** `risk.lambda`, `risk.alpha` */
   | { measure: "cvar"; lambda: number | number[]; alpha: number | number[] }
   /** `risk.gamma`, per unit of currency. */
-  | { measure: "entropic"; gamma: number };
+  | { measure: "entropic"; gamma: number }
+  /** `risk.radius` */
+  | { measure: "chi-squared" | "wasserstein"; radius: number | number[] };
 
 export interface PowerSystem extends FuelSystem, GridSystem {
   /** The columns of `demand`. */

@@ -1,6 +1,7 @@
 /** From a study to a multistage program. */
 import { numbering } from "../common/numbering.js";
-import type { Program, ProgramNode } from "../program/program.js";
+import { placeRisk } from "../program/placed-risk.js";
+import type { Edge, Program, ProgramNode } from "../program/program.js";
 import { buildProcess } from "../scenarios/build.js";
 import type { ScenarioProcess } from "../scenarios/process.js";
 import { discountOver, periodsOf, type Period } from "./calendar.js";
@@ -62,8 +63,12 @@ export function translateProcess(
     first.river.sites.flatMap((site) => site.volume?.name ?? []),
   );
 
+  const graph = { nodes: process.nodes.map(({ name }, node) => ({ name, noise: noiseOfNode[node] })), noises };
+  const seriesOf = (node: number, outcome: number) =>
+    process.nodes[node].outcomes.values[outcome].subarray(0, process.names.length);
+  const riskAlong = (edges: Edge[], stage: number) => placeRisk(graph, riskOfStage(study.risk, stage), edges, seriesOf);
   const nodes = process.nodes.map(({ name, stage, successors }, index): ProgramNode => {
-    const risk = successors.length > 0 ? riskOfStage(study.risk, process.nodes[successors[0].node].stage) : undefined;
+    const risk = successors.length > 0 ? riskAlong(successors, process.nodes[successors[0].node].stage) : undefined;
     const [template, noise] = [templateOf[index], noiseOfNode[index]];
     return { name, stage, template, noise, successors, discount: discountOver(study, periods[stage - 1]), risk };
   });
@@ -74,7 +79,7 @@ export function translateProcess(
     noises,
     nodes,
     root: process.root,
-    rootRisk: riskOfStage(study.risk, 1),
+    rootRisk: riskAlong(process.root, 1),
     initialState,
     statePool: storagePool(whole, first),
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
