@@ -9,6 +9,7 @@ import { deficitSection, generationSection, marginalCostSection, variableSection
 import { productionSection } from "./production.js";
 import { recordSection } from "./record.js";
 import { riverSection } from "./rivers.js";
+import { ruleSections } from "./rules.js";
 import type { Run } from "./run.js";
 import { treeSection } from "./scenarios.js";
 import { headSection, profitSection, scheduledReservoirs, scheduledWaterSection, scheduleSection } from "./schedule.js";
@@ -59,6 +60,7 @@ function sectionsOf(runs: Run[]): Section[] {
         d3.sort(run.summary?.study?.plants ?? [], ({ maxMw }) => -(maxMw ?? 0)).map(({ name }) => name),
       ),
     ),
+    ...ruleSections(runs),
     costSection,
     deficitSection(areaOrSystem),
     adequacySection(choice("Stage", durationStages)),
