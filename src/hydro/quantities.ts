@@ -112,6 +112,8 @@ export const BLOCK_QUANTITIES = {
   /** At the middle of the line, from `from` to `to`. */
   lineMw: "lines",
   lineLossMw: "lines",
+  /** By how much the pieces overstate the exact loss of that flow. */
+  lineExcessMw: "lines",
   /** What the voltage law adds to the worth of a MWh along the line, beyond the difference of its ends' prices. */
   lineLoopPrice: "lines",
   /** Per hour: what arrives at the price there, less what leaves at the price there. */

@@ -109,7 +109,7 @@ function readRenewables(reader: CaseReader, blocks: string[], calendar: StudyCal
 
 export function readPower(
   reader: CaseReader,
-  blocks: string[],
+  { blocks }: Pick<PowerSystem, "blocks">,
   calendar: StudyCalendar | undefined,
 ): Pick<
   PowerSystem,

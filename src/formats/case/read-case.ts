@@ -54,7 +54,7 @@ function readSystem(reader: CaseReader, calendar: StudyCalendar | undefined): Po
   applyStartingChanges(reader);
   const equipment = {
     ...demand,
-    ...readPower(reader, demand.blocks, calendar),
+    ...readPower(reader, demand, calendar),
     ...readWater(reader),
     ...readFuelSystem(reader, calendar),
     markets: readMarkets(reader),

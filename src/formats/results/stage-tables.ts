@@ -179,7 +179,7 @@ function areaRun({ study }: StudyModel, source: Source, keys: string[]): Run {
   };
 }
 
-function sourcesOf({ study: { system }, layouts }: StudyModel): Source[] {
+export function sourcesOf({ study: { system }, layouts }: StudyModel): Source[] {
   const counts = {
     demand: 1,
     hydro: system.plants.length,
