@@ -9,7 +9,7 @@ import { readCase } from "../../dist/src/formats/case/read-case.js";
 import { operationReader } from "../../dist/src/hydro/operation.js";
 import { translateStudy } from "../../dist/src/hydro/translate.js";
 import { withSession } from "../../dist/src/parallel/session.js";
-import { faultsOf } from "../formats/case/support.js";
+import { editedCase, example, faultsOf } from "../formats/case/support.js";
 import { smallCase } from "../jobs/small-case.js";
 import { lines } from "../support/dated-case.js";
 import { expectNear, optimumOf } from "./studies.js";
@@ -128,6 +128,19 @@ describe("constraints", () => {
       600,
     ],
   ])("%s", expectOptimum);
+
+  test("a plant with head data cannot dodge a limit on spill by turbining water for nothing", async () => {
+    const flood = (text) => text.replace("1400,Birch Weir,26,", "2100,Birch Weir,170,");
+    const optimumWith = async (edits) => {
+      const files = { "demand.csv": "stage,Highlands,Coast\n1,30,40\n", "reservoirs.csv": flood, ...edits };
+      const set = { stages: "1", "inflows.model": "historical", "inflows.keep_extremes": "" };
+      const { study } = await readCase(editedCase(files, example), set);
+      return optimumOf((await translateStudy(study, { seed: 1 })).program);
+    };
+    // With nowhere to send power, nearly all of the 170 m³/s must spill, at 1 for each hm³ over the limit.
+    const extra = (await optimumWith(constraints("Gorge,spill,Alder Lake,,,0,1"))) - (await optimumWith({}));
+    expect(extra).toBeGreaterThan(100 * 744 * 0.0036);
+  });
 
   test("a binding limit reports its sum, and what one more unit would cost", async () => {
     const [, last] = await operationsOf(constraints("Safe,stored_energy,A,,30,,"));
