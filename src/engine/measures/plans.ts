@@ -111,7 +111,7 @@ async function planLayer(
       outcomes: own.map(({ outcome }) => outcome),
       states,
       basis,
-      accuracy: workload.isListed ? "exact" : "plan",
+      accuracy: workload.isListed ? ("exact" as const) : ("plan" as const),
     };
   };
   const [losses, totals] = [new Float64Array(visits.length), new Float64Array(visits.length)];
