@@ -76,6 +76,8 @@ function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
     .map((source) => ({ source, mw: areas.reduce((total, area) => total + area[`${source}Mw`], 0) }))
     .filter(({ mw }) => mw > 1e-6)
     .map(({ source, mw }) => `${source} ${rounded(mw)} MW`);
+  const boughtMw = areas.reduce((total, { marketMw = 0 }) => total + marketMw, 0);
+  if (Math.abs(boughtMw) > 1e-6) supply.push(`${boughtMw > 0 ? "bought" : "sold"} ${rounded(Math.abs(boughtMw))} MW`);
   const prices = areas
     .filter(({ demandMw }) => demandMw > 0)
     .map((area) => `${area.name} ${rounded(area.marginalCost)}`);
