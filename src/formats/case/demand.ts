@@ -1,5 +1,5 @@
 /** The tables that go by season or stage and by block: `blocks`, `demand` and `profiles`. */
-import type { Demand, PowerSystem, Renewable } from "../../hydro/system.js";
+import type { Demand, PowerSystem } from "../../hydro/system.js";
 import { keyOf, quoted } from "../tables/grid.js";
 import { meansByStage } from "./dated-rows.js";
 import { groupBy, Names, repeats } from "./names.js";
@@ -106,7 +106,7 @@ function sharesOf(reader: CaseReader, rows: CaseTable<"blocks">["rows"], blocks:
 }
 
 /** The further columns as [season or stage − 1][block][column]. A row without a block serves every block. */
-function readPeriods(
+export function readPeriods(
   reader: CaseReader,
   table: CaseTable<"demand">,
   blocks: string[],
@@ -175,19 +175,4 @@ export function readDemand(
   else if (table.isSound) table.complain(table.headerRow, undefined, "It has no areas. Add a column of MW for each.");
   const { by, values } = readPeriods(reader, table, blocks, calendar);
   return { areas: table.others, demand: { by, mw: values } };
-}
-
-/** By the renewable's name. */
-export function readProfiles(
-  reader: CaseReader,
-  blocks: string[],
-  calendar: StudyCalendar | undefined,
-): Map<string, Renewable["profile"]> {
-  const table = reader.table("profiles");
-  if (table.rows.length === 0) return new Map();
-  const { by, values } = readPeriods(reader, table as CaseTable<"demand">, blocks, calendar);
-  const names = reader.resolveHeadings("renewable", table);
-  return new Map(
-    names.map((name, column) => [name, { by, shares: values.map((period) => period.map((block) => block[column])) }]),
-  );
 }

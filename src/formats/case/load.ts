@@ -1,10 +1,12 @@
 /** The `load` table: hourly load, from which the blocks and their demand are fitted. */
+import { sum } from "simple-statistics";
 import { durationCurve, fitBlocks, meanSlice } from "../../hydro/adequacy/duration.js";
-import { firstSeason } from "../../hydro/calendar.js";
 import type { LoadSlice, PowerSystem } from "../../hydro/system.js";
-import { formatDate } from "../tables/dates.js";
+import { blocksOfHours, hourlyMeans, slicesOfDay } from "../../hydro/typical-day.js";
 import { listed, visitedSeasons } from "./demand.js";
+import { readDays, rowsBySeason } from "./hourly-rows.js";
 import { groupBy, Names } from "./names.js";
+import { hourlyRenewableMw } from "./profiles.js";
 import type { CaseReader } from "./reader.js";
 import type { StudyCalendar } from "./timing.js";
 
@@ -23,7 +25,8 @@ export function readLoad(
   for (const other of ["demand", "blocks"] as const) {
     if (reader.has(other)) table.complain(undefined, undefined, `It takes the place of the ${other} table. Keep one.`);
   }
-  const loadCurves = calendar && table.isSound ? curvesOf(reader, calendar, count) : [];
+  const fit = reader.settings.values.chronological ? daysOf : curvesOf;
+  const loadCurves = calendar && table.isSound ? fit(reader, calendar, count) : [];
   const steps = loadCurves.map((curve) => [...groupBy(curve, ({ block }) => block).values()].map(meanSlice));
   return {
     areas: table.others,
@@ -34,24 +37,22 @@ export function readLoad(
   };
 }
 
-function curvesOf(reader: CaseReader, calendar: StudyCalendar, blocks: number): LoadSlice[][] {
-  const { rows, complain } = reader.table("load");
-  const { step } = calendar;
-  const bySeason = groupBy(rows, ({ row, season, date }) => {
-    const seasonOfDate = date && firstSeason({ start: formatDate(date), step });
-    if ((season ?? seasonOfDate) === undefined) complain(row, undefined, "Give a season or a date.");
-    else if ((season ?? seasonOfDate) !== (seasonOfDate ?? season))
-      complain(
-        row,
-        "date",
-        `It lies in season ${seasonOfDate}, but the row says ${season}. Mend one, or drop a column.`,
-      );
-    return seasonOfDate ?? season;
+function daysOf(reader: CaseReader, calendar: StudyCalendar, blocks: number): LoadSlice[][] {
+  const renewableMw = hourlyRenewableMw(reader, calendar);
+  return readDays(reader.table("load"), calendar).map((day, season) => {
+    if (!day) return [];
+    const netMw = hourlyMeans(day).map((byArea, hour) => sum(byArea) - (renewableMw(season + 1, hour) || 0));
+    return slicesOfDay(day, blocksOfHours(netMw, blocks));
   });
+}
+
+function curvesOf(reader: CaseReader, calendar: StudyCalendar, blocks: number): LoadSlice[][] {
+  const table = reader.table("load");
+  const bySeason = rowsBySeason(table, calendar);
   const hoursOf = (season: number) => bySeason.get(season)?.map(({ others }) => Array.from(others)) ?? [];
   const missing = visitedSeasons(calendar).filter((season) => hoursOf(season).length < blocks);
   if (missing.length > 0)
-    complain(
+    table.complain(
       undefined,
       undefined,
       `The study needs ${blocks} hours or more, one a block, in season ${listed(missing)}. Add them.`,

@@ -3,8 +3,8 @@ import type { Battery, Line } from "../../hydro/grid-system.js";
 import type { Link, LinkLimit, PowerSystem, Renewable } from "../../hydro/system.js";
 import { exactLossMw } from "../../hydro/stage/lines.js";
 import { quoted } from "../tables/grid.js";
-import { readProfiles } from "./demand.js";
 import { groupBy, Names, repeats } from "./names.js";
+import { type Blocks, readProfiles } from "./profiles.js";
 import { fieldsOf, type CaseReader } from "./reader.js";
 import type { StudyCalendar } from "./timing.js";
 
@@ -101,15 +101,15 @@ function readBatteries(reader: CaseReader, blocks: string[]): Battery[] {
   return rows.map((row) => fieldsOf(row));
 }
 
-function readRenewables(reader: CaseReader, blocks: string[], calendar: StudyCalendar | undefined): Renewable[] {
+function readRenewables(reader: CaseReader, day: Blocks, calendar: StudyCalendar | undefined): Renewable[] {
   const { rows } = reader.table("renewables");
-  const profiles = readProfiles(reader, blocks, calendar);
+  const profiles = readProfiles(reader, day, calendar);
   return rows.map((row) => ({ ...fieldsOf(row), profile: profiles.get(row.name) }));
 }
 
 export function readPower(
   reader: CaseReader,
-  { blocks }: Pick<PowerSystem, "blocks">,
+  day: Blocks,
   calendar: StudyCalendar | undefined,
 ): Pick<
   PowerSystem,
@@ -120,9 +120,9 @@ export function readPower(
     links: readLinks(reader),
     linkLimits: readLinkLimits(reader),
     lines: readLines(reader),
-    batteries: readBatteries(reader, blocks),
+    batteries: readBatteries(reader, day.blocks),
     chronological: reader.settings.values.chronological,
     thermals: reader.table("thermals").rows.map((row) => ({ ...fieldsOf(row), minMw: row.min_mw ?? 0 })),
-    renewables: readRenewables(reader, blocks, calendar),
+    renewables: readRenewables(reader, day, calendar),
   };
 }

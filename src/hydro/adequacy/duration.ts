@@ -3,7 +3,7 @@ import { sum } from "simple-statistics";
 import type { LoadSlice } from "../system.js";
 
 /** The hours of the longest month. A season with more, from several years, has its neighbouring ones averaged. */
-const MOST_SLICES = 744;
+export const MOST_SLICES = 744;
 
 type Slice = Omit<LoadSlice, "block">;
 

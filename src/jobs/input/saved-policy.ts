@@ -6,8 +6,10 @@ import { policyOfCuts } from "../../engine/future-cost.js";
 import { fingerprintOf } from "../../engine/fingerprint.js";
 import { type Policy, requireSameShape } from "../../engine/policy.js";
 import type { Prepared } from "../../engine/prepare/prepare.js";
+import { inputDigest } from "../../formats/input-digest.js";
 import { POLICY_FILE, type PolicySource, readPolicy, type StoredPolicy } from "../../formats/policy-file.js";
 import { readSddpCuts } from "../../formats/sddp-cuts.js";
+import { keyOf } from "../../formats/tables/grid.js";
 import { firstSeason } from "../../hydro/calendar.js";
 import { type DatedSource, datesOfPolicy, UNDATED_MEND } from "./policy-dates.js";
 
@@ -75,6 +77,8 @@ function fit(
     const caveat = "The policy was trained when these stages were modelled differently, so its bound no longer holds.";
     return { policy, caveat, isOutdated: true };
   }
+  if (source && differsInBlocksAlone(source, given))
+    return { policy, caveat: "The policy was trained on other load blocks, so it proves no bound on these." };
   const sameOverrides = JSON.stringify(source?.overrides) === JSON.stringify(given.overrides);
   const cause = sameOverrides ? "the input's files or --sample-size have changed" : "the settings or the files differ";
   throw new InputError({
@@ -83,6 +87,14 @@ function fit(
       `The policy was trained on other numbers than this input's: ${cause}. ${describeOverrides(source, given)} ` +
       "Give what it was trained on, train again, or add --what-if to run it here all the same.",
   });
+}
+
+/** Cuts value the states, which no block is one of, so a policy runs on any fit of the same hourly load. */
+function differsInBlocksAlone(trained: PolicySource, { fileDigests = [], overrides }: DatedSource): boolean {
+  const others = (set: object) => JSON.stringify(Object.entries(set).filter(([key]) => keyOf(key) !== "load_blocks"));
+  return (
+    inputDigest(fileDigests, trained.overrides) === trained.digest && others(trained.overrides) === others(overrides)
+  );
 }
 
 /** Cuts go by stage, so the stages must fall in the same seasons, though perhaps of another year. */
