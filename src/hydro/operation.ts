@@ -2,6 +2,7 @@
 import type { StageResult } from "../engine/results.js";
 import type { StageTemplate } from "../program/program.js";
 import type { Period } from "./calendar.js";
+import { gridSteps } from "./grid-operation.js";
 import { offerReadings } from "./offer-price.js";
 import { BLOCK_QUANTITIES, COST_KINDS, STAGE_QUANTITIES, type Quantity } from "./quantities.js";
 import type { StageLayout } from "./stage/build.js";
@@ -64,6 +65,7 @@ export function operationReader(model: StudyModel, options: ReaderOptions = {}):
     operation.violations = reader.violations
       .filter(({ column }) => result.values[column] > LEAST_VIOLATION)
       .map(({ name, column }) => ({ name, amount: result.values[column] }));
+    for (const step of reader.gridSteps) step(operation);
     correct(layouts[template], operation);
     return operation;
   };
@@ -144,6 +146,7 @@ function compileStage(layout: StageLayout, template: StageTemplate, spans: Spans
     products: entries.filter(({ times }) => times !== undefined),
     fromDuals: from("dual"),
     randomCosts,
+    gridSteps: gridSteps(layout),
     violations: draft.violations.map((column) => ({ column, name: template.columnNames[column] })),
     blockHours: grid.blocks.map((block) => block.hours),
   };

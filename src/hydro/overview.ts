@@ -17,7 +17,7 @@ export interface SystemOverview {
   peakMw: number;
   peakDate: string;
   /** Installed in that stage. */
-  capacityMw: Record<"hydro" | "thermal" | "renewable", number>;
+  capacityMw: Record<"hydro" | "thermal" | "renewable", number> & { battery?: number };
   meanDemandMw: number;
   /** What the record's mean inflows would give if no plant had a limit. */
   meanInflowMw: number;
@@ -104,6 +104,7 @@ export function overviewOf(study: Study): SystemOverview {
       hydro: capacityOf(atPeak.plants),
       thermal: capacityOf(atPeak.thermals),
       renewable: capacityOf(atPeak.renewables),
+      ...(atPeak.batteries?.length ? { battery: capacityOf(atPeak.batteries) } : {}),
     },
     meanDemandMw: demandMwh / sum(periods.map(({ hours }) => hours)),
     meanInflowMw: dot(

@@ -139,25 +139,19 @@ function lakesWithoutInflow({ system, record }: Study): string[] {
   );
 }
 
-function areasWithoutSupply({
-  areas,
-  demand,
-  plants,
-  thermals,
-  renewables,
-  links,
-  markets = [],
-}: PowerSystem): string[] {
+/** A battery is no supply, as it gives back less than it takes. */
+function areasWithoutSupply(system: PowerSystem): string[] {
+  const { areas, demand, plants, thermals, renewables, links, lines = [], markets = [] } = system;
   const supplied = new Set(
     [...plants, ...thermals, ...renewables].flatMap(({ area, maxMw }) => (maxMw > 0 ? area : [])),
   );
   for (const { area, maxBuyMw } of markets) if (maxBuyMw) supplied.add(area);
-  for (const area of supplied)
-    for (const { from, to, maxMw } of links) if (from === area && maxMw > 0) supplied.add(to);
+  const ways = [...links, ...lines, ...lines.map((line) => ({ ...line, from: line.to, to: line.from }))];
+  for (const area of supplied) for (const { from, to, maxMw } of ways) if (from === area && maxMw > 0) supplied.add(to);
   const needsPower = (area: number) => demand.mw.some((blocks) => blocks.some((byArea) => byArea[area] > 0));
   return unlessNone(
     areas.filter((name, area) => !supplied.has(name) && needsPower(area)),
     (list) =>
-      `There is demand and no supply in ${list}: no unit stands there, and no link leads there from one. If the column is no area, put # before its name.`,
+      `There is demand and no supply in ${list}: no unit stands there, and no link or line leads there from one. If the column is no area, put # before its name.`,
   );
 }

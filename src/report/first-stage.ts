@@ -89,7 +89,8 @@ function reservoirTable({ firstStage, study, currency }: RunSummary): Markup {
 function areaTable({ firstStage, currency }: RunSummary): Markup {
   const areas = (firstStage?.areas ?? []).map((area) => {
     const { demandMw, hydroMw, thermalMw, renewableMw = 0, marketMw = 0, pumpingMw = 0, deficitMw } = area;
-    const rest = demandMw - hydroMw - thermalMw - renewableMw - marketMw + pumpingMw - deficitMw;
+    const { batteryMw = 0, lossesMw = 0 } = area;
+    const rest = demandMw - hydroMw - thermalMw - renewableMw - marketMw - batteryMw + pumpingMw + lossesMw - deficitMw;
     const { netImportMw = rest } = area;
     const supply = {
       Hydro: hydroMw,
@@ -98,6 +99,8 @@ function areaTable({ firstStage, currency }: RunSummary): Markup {
       "Bought less sold": marketMw,
       "Net import": netImportMw,
       Pumping: -pumpingMw,
+      Batteries: batteryMw,
+      Losses: -lossesMw,
     };
     return {
       ...area,

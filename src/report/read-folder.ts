@@ -35,6 +35,8 @@ const NEEDING_SUMMARY: TableName[] = ["storage", "cost", "schedule"];
 const DRAWN_ROWS: Partial<Record<TableName, Record<string, string>>> = {
   unit_output: { kind: "thermal" },
   link_flow: { block: ALL_BLOCKS },
+  line_flow: { block: ALL_BLOCKS },
+  battery_operation: { quantity: "energy" },
 };
 
 /** A schedule's storage.csv and frontier.csv have other columns than a study's, and so other names here. */

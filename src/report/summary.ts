@@ -38,6 +38,9 @@ const study = z.object({
   plants: listOf({ name: text, reservoir: text, dischargesTo: text.optional(), maxMw: number.nullable() }),
   thermals: listOf({ name: text, maxMw: number.nullable(), cost: number }),
   links: listOf({ name: text, maxMw: number.nullable() }),
+  lines: listOf({ name: text, from: text, to: text, maxMw: number.nullable() }).optional(),
+  blocks: texts.optional(),
+  dayHours: z.array(z.array(number)).optional(),
   pumps: listOf({ from: text.optional(), to: text }),
   canals: listOf({ from: text, to: text.optional() }),
 });
@@ -60,6 +63,8 @@ const firstStage = z.object({
     netImportMw: number.optional(),
     marketMw: number.optional(),
     pumpingMw: number.optional(),
+    batteryMw: number.optional(),
+    lossesMw: number.optional(),
     deficitMw: number,
     marginalCost: number.nullable(),
   }).optional(),

@@ -6,6 +6,8 @@ import { AreaBalance, UNIT_KINDS } from "./area-balance.js";
 import { ArtificialInflowMeter } from "./artificial-inflow.js";
 import { CostTables } from "./costs.js";
 import type { ResultFolder } from "./folder.js";
+import { gridTablesOf } from "./grid-tables.js";
+import { LossMeter } from "./losses.js";
 import { COST_KIND_NAMES, PATH_TABLES, type PathTable } from "./path-tables.js";
 import { DetailTable, type Recording, type RecordingOptions } from "./recording.js";
 import { RecordYears } from "./record-years.js";
@@ -22,6 +24,7 @@ export class CaseRecorder {
   private readonly deficits: DeficitRisk;
   private readonly violations = new ViolationRisk();
   private readonly artificial: ArtificialInflowMeter;
+  private readonly losses: LossMeter;
   private readonly recordYears: RecordYears | undefined;
   private readonly dates: string[];
 
@@ -34,16 +37,19 @@ export class CaseRecorder {
     const periods = periodsOf({ ...model.study, stages: options.stages });
     this.dates = periods.map(({ start }) => start);
     this.balance = new AreaBalance(system);
-    this.tables = Object.entries(stageTablesOf(model)).flatMap(([name, { keys, runs }]) => {
-      const cells = runs.flatMap((run) => run.cells);
-      return cells.length > 0 ? [{ name, keys, runs, statistics: new StageStatistics(cells) }] : [];
-    });
+    this.tables = Object.entries({ ...stageTablesOf(model), ...gridTablesOf(model) }).flatMap(
+      ([name, { keys, runs }]) => {
+        const cells = runs.flatMap((run) => run.cells);
+        return cells.length > 0 ? [{ name, keys, runs, statistics: new StageStatistics(cells) }] : [];
+      },
+    );
     this.details = Object.entries(PATH_TABLES).map(([name, { columns, write }]) => ({
       table: new DetailTable(folder, name, columns, options),
       write,
     }));
     this.costs = new CostTables(folder, COST_KIND_NAMES, currency, options);
     this.artificial = new ArtificialInflowMeter(model);
+    this.losses = new LossMeter(model);
     this.recordYears = options.source === "record" ? new RecordYears(folder, model.study) : undefined;
     this.deficits = new DeficitRisk(system.areas, periods);
   }
@@ -56,6 +62,7 @@ export class CaseRecorder {
     for (const operation of operations) {
       this.costs.addStage(operation, operation.costs);
       this.artificial.addStage(operation);
+      this.losses.addStage(operation);
       if (++step >= this.options.stages) continue;
       balance.read(operation);
       this.addStatistics(step);
@@ -68,6 +75,7 @@ export class CaseRecorder {
     }
     this.violations.endPath();
     this.artificial.endPath();
+    this.losses.endPath();
     this.costs.endPath(name, cost, this.deficits.endPath());
   }
 
@@ -82,6 +90,7 @@ export class CaseRecorder {
       ...this.costs.finish(dates, "minimize"),
       deficit: this.deficits.finish(folder, source),
       artificialInflow: this.artificial.result(),
+      losses: this.losses.result(),
       violations: this.violations.finish(folder, source),
       detailedPaths: DetailTable.countsOf(this.details.map(({ table }) => table)),
       firstStage: this.firstStage(),
@@ -105,7 +114,8 @@ export class CaseRecorder {
     for (const { name, statistics } of this.tables) {
       statistics.cells.forEach(({ keys }, cell) => means.set(JSON.stringify([name, keys]), statistics.mean(0, cell)));
     }
-    const mean = (table: StageTableName, ...keys: string[]) => means.get(JSON.stringify([table, keys])) ?? 0;
+    const meanIfAny = (table: StageTableName, ...keys: string[]) => means.get(JSON.stringify([table, keys]));
+    const mean = (table: StageTableName, ...keys: string[]) => meanIfAny(table, ...keys) ?? 0;
     const priceOrNull = (price: number) => (Number.isNaN(price) ? null : price);
     return {
       reservoirs: system.reservoirs.map(({ name, initial }, row) => ({
@@ -126,6 +136,8 @@ export class CaseRecorder {
         renewableMw: mean("generation", name, "renewable"),
         netImportMw: mean("generation", name, "net_import"),
         pumpingMw: mean("generation", name, "pumping"),
+        batteryMw: meanIfAny("generation", name, "battery"),
+        lossesMw: meanIfAny("generation", name, "losses"),
         deficitMw: mean("deficit", name),
         marginalCost: mean("marginal_cost", name, ALL_BLOCKS),
       })),

@@ -40,6 +40,7 @@ function settingEntries(study: Study, periods: Period[]): Entry[] {
   const others = {
     emergencyCost: system.emergencyCost,
     productionTolerance: system.fit?.tolerance,
+    chronological: system.chronological,
     blocks: system.blocks.join(", "),
     blockShares: system.blockShares,
     yearBlockShares: system.yearBlockShares,

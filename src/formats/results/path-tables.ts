@@ -70,6 +70,25 @@ export const PATH_TABLES: Record<string, PathTable> = {
     write: ({ links, blocks }, { operation: { linkMw } }, add) =>
       eachBlock(links.length, blocks, (link, block, entry) => add([links[link].name, blocks[block], linkMw[entry]])),
   },
+  path_lines: {
+    columns: ["line", "block", "mw", "loss_mw", "shadow_price", "rent"],
+    write: (
+      { lines = [], blocks },
+      { operation: { lineMw, lineLossMw, lineShadowPrice, lineRent, blockHours } },
+      add,
+    ) =>
+      eachBlock(lines.length, blocks, (line, block, entry) => {
+        const rent = lineRent[entry] * blockHours[block];
+        add([lines[line].name, blocks[block], lineMw[entry], lineLossMw[entry], lineShadowPrice[entry], rent]);
+      }),
+  },
+  path_batteries: {
+    columns: ["battery", "block", "charge_mw", "discharge_mw", "energy_mwh"],
+    write: ({ batteries = [], blocks }, { operation: { chargeMw, dischargeMw, batteryMwh } }, add) =>
+      eachBlock(batteries.length, blocks, (battery, block, entry) =>
+        add([batteries[battery].name, blocks[block], chargeMw[entry], dischargeMw[entry], batteryMwh[entry]]),
+      ),
+  },
   path_canals: {
     columns: ["canal", "flow"],
     write: ({ canals }, { operation }, add) => canals.forEach(({ name }, row) => add([name, operation.canalFlow[row]])),

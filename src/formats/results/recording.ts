@@ -13,7 +13,7 @@ export interface RecordingOptions {
 
 export interface Recording extends Pick<
   SimulationSummary,
-  "var95" | "cvar95" | "costByKind" | "deficit" | "artificialInflow" | "fitBias" | "detailedPaths"
+  "var95" | "cvar95" | "costByKind" | "deficit" | "artificialInflow" | "losses" | "fitBias" | "detailedPaths"
 > {
   firstStage: Omit<FirstStage, "isRandom">;
   /** The priced limits that were missed, the likeliest first. */

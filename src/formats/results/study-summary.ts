@@ -1,6 +1,7 @@
 /** What a report needs to know of the system. */
-import { periodsOf, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
-import { systemAt } from "../../hydro/changes.js";
+import { type Period, periodsOf, SEASONS_PER_YEAR } from "../../hydro/calendar.js";
+import { blockSharesIn, systemAt } from "../../hydro/changes.js";
+import { HOURS_PER_DAY } from "../../hydro/grid-system.js";
 import { reservoirAreas } from "../../hydro/reservoir-areas.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { UNITS } from "../../hydro/units.js";
@@ -8,12 +9,15 @@ import type { ReservoirSummary, StudySummary } from "./summary.js";
 
 export function summarizeStudy(model: StudyModel, stages: number): StudySummary {
   const { system, step, discount, cyclic = false, risk } = model.study;
+  const periods = periodsOf({ ...model.study, stages });
+  const { lines = [], batteries = [] } = system;
+  const dayOf = (period: Period) => blockSharesIn(system, period).map((share) => HOURS_PER_DAY * share);
   return {
     step,
     discount,
     isCyclic: cyclic,
     risk,
-    periods: periodsOf({ ...model.study, stages }),
+    periods,
     areas: system.areas,
     blocks: system.blocks,
     reservoirs: summarizeReservoirs(model, stages),
@@ -23,6 +27,11 @@ export function summarizeStudy(model: StudyModel, stages: number): StudySummary 
     pumps: system.pumps.map((row) => pick(row, "name", "area", "from", "to", "maxMw")),
     canals: system.canals.map((row) => pick(row, "name", "from", "to")),
     links: system.links.map((row) => pick(row, "name", "from", "to", "maxMw")),
+    ...(lines.length > 0 && { lines: lines.map((row) => pick(row, "name", "from", "to", "maxMw")) }),
+    ...(batteries.length > 0 && {
+      batteries: batteries.map((row) => pick(row, "name", "area", "maxMw", "capacityMwh")),
+    }),
+    ...(system.chronological && { dayHours: periods.map(dayOf) }),
   };
 }
 

@@ -95,6 +95,8 @@ export interface SimulationSummary extends Estimate {
   deficit?: { probability: number; meanMwh: number };
   /** Only for a case that can have any. */
   artificialInflow?: ArtificialInflow;
+  /** Only for a case with losses or batteries. */
+  losses?: Losses;
   /** Planned against true output; only for a case with piecewise plants. */
   fitBias?: FitBias;
   /** How many stages the tables cover. */
@@ -115,6 +117,19 @@ export interface ArtificialInflow {
   meanHm3: number;
   meanGwh: number;
   meanCost: number;
+}
+
+/** Means over all paths. */
+export interface Losses {
+  /** In lines and links. */
+  meanMwh: number;
+  /** By how much the lines' pieces overstate the exact losses of the same flows. */
+  pieceErrorMwh: number;
+  /** Lost in lines, links and batteries only to be rid of it; and its present value at minus the prices there. */
+  burntMwh: number;
+  burntValue: number;
+  /** The share of paths that burn any. */
+  burntProbability: number;
 }
 
 export interface InflowSummary {
@@ -142,6 +157,11 @@ export interface StudySummary {
   pumps: { name: string; area: string; from?: string; to: string; maxMw: number }[];
   canals: { name: string; from: string; to?: string }[];
   links: { name: string; from: string; to: string; maxMw: number }[];
+  /** Each of the next three is absent in a case without its subject. */
+  lines?: { name: string; from: string; to: string; maxMw: number }[];
+  batteries?: { name: string; area: string; maxMw: number; capacityMwh: number }[];
+  /** With `chronological`: each block's hours of the day, as [stage − 1][block]. */
+  dayHours?: number[][];
 }
 
 export interface ReservoirSummary {
@@ -187,6 +207,10 @@ export interface FirstStage {
     renewableMw: number;
     netImportMw: number;
     pumpingMw: number;
+    /** Discharge less charge; only with batteries. */
+    batteryMw?: number;
+    /** Only with losses in lines or links. */
+    lossesMw?: number;
     deficitMw: number;
     marginalCost: number;
   }[];

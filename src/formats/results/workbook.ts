@@ -57,6 +57,8 @@ const SOURCE_NAMES: Partial<Record<string, string>> = {
   deficit: "Unserved",
   fit_gap: "Planned less true hydro",
   pumping: "Used by pumps",
+  battery: "Batteries, net",
+  losses: "Lost in lines and links",
   curtailed: "Curtailed, not supplied",
 };
 

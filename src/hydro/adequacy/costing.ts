@@ -4,7 +4,7 @@ import { dot, indicesUpTo } from "../../common/arrays.js";
 import type { Period } from "../calendar.js";
 import type { Operation } from "../operation.js";
 import type { StageLayout } from "../stage/build.js";
-import type { LoadSlice } from "../system.js";
+import type { LoadSlice, PowerSystem } from "../system.js";
 import { Capacity, type WeightedLoads } from "./capacity.js";
 import { shavePeaks } from "./duration.js";
 import { hydroCapacities, islandsOf, loadSlices, meritOrder } from "./fleet.js";
@@ -67,7 +67,7 @@ export class StageLoads {
     this.visits.set(key, { probability: probability + (this.visits.get(key)?.probability ?? 0), loads });
   }
 
-  /** By slice: the demand, less what renewables have to give. */
+  /** By slice: the demand and what the plan adds to it, less what renewables have to give. */
   private netLoad(operation: Operation, island: string[], probability: number): Float64Array {
     const { system, context } = this.layout;
     const blocks = context.shares.length;
@@ -75,17 +75,14 @@ export class StageLoads {
     const renewables = indicesUpTo(system.renewables.length).filter((row) =>
       island.includes(system.renewables[row].area),
     );
+    const plannedMw = context.shares.map((_, block) => plannedLoadMw(system, operation, island, block));
     return Float64Array.from(this.costing.slices, ({ block, mw }, slice) => {
       let load = 0;
       // A driver scales all of a block's hours alike.
       for (const area of areas)
         load += operation.demandMw[area * blocks + block] * (mw[area] / context.demandMw[block][area] || 0);
       this.costing.loadMw[slice] += probability * load;
-      // Trade stands as it was planned.
-      system.markets?.forEach(({ area }, row) => {
-        if (island.includes(area)) load -= operation.marketMw[row * blocks + block];
-      });
-      load = Math.max(0, load);
+      load = Math.max(0, load + plannedMw[block]);
       for (const row of renewables) {
         const entry = row * blocks + block;
         const used = Math.max(0, Math.min(load, operation.renewableMw[entry] + operation.curtailedMw[entry]));
@@ -124,6 +121,17 @@ export class StageLoads {
     const mw = Float64Array.from(hoursAt.keys()).sort();
     return { mw, hours: mw.map((load) => hoursAt.get(load)!) };
   }
+}
+
+/** Trade, batteries and losses stand as they were planned. Power that is burnt as a surplus is no load. */
+function plannedLoadMw(system: PowerSystem, operation: Operation, island: string[], block: number): number {
+  const { areas, blocks, batteries = [], markets = [] } = system;
+  const total = (values: Float64Array, places: string[]) =>
+    sum(places.map((area, row) => (island.includes(area) ? values[row * blocks.length + block] : 0)));
+  const [ofBatteries, ofMarkets] = [batteries, markets].map((rows) => rows.map(({ area }) => area));
+  const storedMw = total(operation.chargeMw, ofBatteries) - total(operation.dischargeMw, ofBatteries);
+  const lostMw = total(operation.lossMw, areas) - total(operation.burntMw, areas);
+  return storedMw + lostMw - total(operation.marketMw, ofMarkets);
 }
 
 /** Completes each stage's costing. Stages with the same thermals share one convolution. Returns the widest rounding. */

@@ -9,10 +9,10 @@ export const hasOutages = ({ thermals, changes }: PowerSystem) =>
   thermals.some(({ outageRate }) => outageRate !== undefined) ||
   changes.some(({ table, field }) => table === "thermals" && field === "outageRate");
 
-/** The groups of areas that links of any capacity join. */
-export function islandsOf({ areas, links }: PowerSystem): string[][] {
+/** The groups of areas that links or lines of any capacity join. */
+export function islandsOf({ areas, links, lines = [] }: PowerSystem): string[][] {
   let islands = areas.map((area) => [area]);
-  for (const { from, to, maxMw } of links) {
+  for (const { from, to, maxMw } of [...links, ...lines]) {
     const joined = islands.filter((island) => maxMw > 0 && (island.includes(from) || island.includes(to)));
     if (joined.length > 1) islands = [...islands.filter((island) => !joined.includes(island)), joined.flat()];
   }

@@ -27,7 +27,10 @@ export const exactLossMw = ({ resistance = 0 }: Line, flowMw: number) => (resist
 export function lossPieces({ system, context }: Stage): LossPiece[][] {
   // No line carries more than the system can take, so a limit that stands for none does not coarsen the pieces.
   const takers = [...system.pumps, ...(system.batteries ?? [])].map(({ maxMw }) => maxMw);
-  const mostMw = max(context.demandMw.map(sum)) + sum(takers) || Infinity;
+  const sales = new Map<string, number>();
+  for (const { name, maxSellMw = 0 } of system.markets ?? [])
+    sales.set(name, Math.max(maxSellMw, sales.get(name) ?? 0));
+  const mostMw = max(context.demandMw.map(sum)) + sum([...takers, ...sales.values()]) || Infinity;
   return (system.lines ?? []).map(({ maxMw, resistance }) => {
     const stepMw = Math.min(maxMw / LOSS_PIECES, mostMw / (LOSS_PIECES - 1));
     return indicesUpTo(resistance ? LOSS_PIECES : 0).map((piece) => ({

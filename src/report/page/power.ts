@@ -1,5 +1,5 @@
 /** Who generates, at what marginal cost, and what goes unserved. */
-import { colorAt, COLORS, framed, lines, TIP, type Chart } from "./chart.js";
+import { colorAt, COLORS, framed, lines, PALETTE, TIP, type Chart } from "./chart.js";
 import { dataTable, element } from "./dom.js";
 import { d3, Plot } from "./libraries.js";
 import { fanChart, meansOf, seriesChart, type Series } from "./marks.js";
@@ -24,16 +24,21 @@ const SOURCES: (Omit<Series, "points"> & { source: string; sign?: number })[] = 
   { source: "net_import", label: "Net import", color: COLORS.pale },
   { source: "deficit", label: "Deficit", color: COLORS.red },
   { source: "pumping", label: "Pumping", color: COLORS.violet, sign: -1 },
+  { source: "battery", label: "Batteries", color: "#4fa8a0" },
+  { source: "losses", label: "Losses", color: COLORS.grey, sign: -1 },
   { source: "demand", label: "Demand", color: COLORS.ink, shape: "line" },
 ];
 const LEAST_MW = 1e-6;
 
-function generation(run: Run, chosen: string): Chart | undefined {
-  const rows = rowsOf(run, "generation").filter(({ area }) => area === areaKey(chosen));
-  const series = SOURCES.map(({ source, sign = 1, ...key }) => ({
+export function sourceSeries(rows: { source: string; stage: number; mean: number }[]): Series[] {
+  return SOURCES.map(({ source, sign = 1, ...key }) => ({
     ...key,
     points: rows.filter((row) => row.source === source).map(({ stage, mean }) => ({ stage, value: sign * mean })),
   })).filter(({ points, shape }) => shape === "line" || points.some(({ value }) => Math.abs(value) > LEAST_MW));
+}
+
+function generation(run: Run, chosen: string): Chart | undefined {
+  const series = sourceSeries(rowsOf(run, "generation").filter(({ area }) => area === areaKey(chosen)));
   return seriesChart(`Mean generation by source, ${placeOf(chosen)}`, series, timelineOf(run), {
     label: "Power",
     unit: "MW",
@@ -42,7 +47,8 @@ function generation(run: Run, chosen: string): Chart | undefined {
 
 export const generationSection = (choice: Choice): Section => ({
   title: "Generation",
-  about: "How demand is met in each stage, on average over the simulated paths. Exports and pumping lie below zero.",
+  about:
+    "How demand is met in each stage, on average over the simulated paths. Exports, pumping and losses lie below zero.",
   choice,
   figures: [{ wide: generation }],
 });
@@ -54,7 +60,18 @@ function marginalCostFan(run: Run, area: string): Chart | undefined {
   return fanChart(`Marginal cost in ${area}`, rows, timelineOf(run), priceAxis(run, "Marginal cost"));
 }
 
-function marginalCostLines(run: Run, title: string, groups: [string, Row<"marginal_cost">[]][]): Chart | undefined {
+/** More lines than there are colours cannot be told apart, so of many only the dearest and the cheapest are drawn. */
+export function extremeGroups<Group extends [string, { mean: number | null }[]]>(all: Group[]) {
+  if (all.length <= PALETTE.length) return { groups: all };
+  const [sorted, half] = [d3.sort(all, ([, rows]) => -d3.sum(rows, ({ mean }) => mean)), PALETTE.length / 2];
+  return {
+    groups: [...sorted.slice(0, half), ...sorted.slice(-half)],
+    note: `The ${half} dearest and the ${half} cheapest of ${all.length}.`,
+  };
+}
+
+function marginalCostLines(run: Run, title: string, all: [string, Row<"marginal_cost">[]][]): Chart | undefined {
+  const { groups, note } = extremeGroups(all);
   if (groups.length < 2) return undefined;
   const series = groups.map(([label, rows], index): Series => ({
     label,
@@ -62,7 +79,8 @@ function marginalCostLines(run: Run, title: string, groups: [string, Row<"margin
     shape: "line",
     points: meansOf(rows),
   }));
-  return seriesChart(title, series, timelineOf(run), priceAxis(run, "Marginal cost"));
+  const chart = seriesChart(title, series, timelineOf(run), priceAxis(run, "Marginal cost"));
+  return chart && { ...chart, note };
 }
 
 function marginalCostByArea(run: Run): Chart | undefined {

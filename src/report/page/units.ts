@@ -14,10 +14,11 @@ const MOST_BARS = 20;
 /** A capacity this far above the flows stands for no limit, and would flatten them. */
 const MOST_HEADROOM = 3;
 
-function powerFan(title: string, run: Run, rows: FanRow[], maxMw: number | null | undefined): Chart | undefined {
+/** A line's limit is negative on the side of its reverse flow. */
+export function powerFan(title: string, run: Run, rows: FanRow[], maxMw: number | null | undefined): Chart | undefined {
   const chart = fanChart(title, rows, timelineOf(run), { label: "Power", unit: "MW" });
-  const highest = d3.max(rows, ({ p95 }) => p95) ?? 0;
-  if (!chart || !maxMw || (highest > 0 && maxMw > MOST_HEADROOM * highest)) return chart;
+  const highest = d3.max(rows, ({ p05, p95 }) => Math.max(-(p05 ?? 0), p95 ?? 0)) ?? 0;
+  if (!chart || !maxMw || (highest > 0 && Math.abs(maxMw) > MOST_HEADROOM * highest)) return chart;
   const keys = [...chart.keys!, { label: "Capacity, before any changes", color: COLORS.grey, shape: "dash" as const }];
   return {
     ...chart,

@@ -29,6 +29,8 @@ export function refuseUnsupported({ system, cyclic, risk, terminalPolicy }: Stud
     travel_hours: system.reservoirs.some(({ travelHours }) => travelHours),
     "a risk measure": risk !== undefined && risk.measure !== "mean",
     "a terminal policy": terminalPolicy !== undefined,
+    // Its load-duration curves keep no order of the hours.
+    batteries: Boolean(system.batteries?.length),
     "a drivers table": system.drivers.length > 0,
     "a market share of plants or renewables": [...system.plants, ...system.renewables].some(
       ({ owner }) => owner !== undefined && owners.has(owner),
