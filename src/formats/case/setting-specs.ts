@@ -148,7 +148,10 @@ export const SETTINGS = {
   "inflows.reduce_to": { kind: whole(1, LIMITS.nodes), about: "Cuts the tree down to this many scenarios." },
   "inflows.file": { kind: text(), isPath: true, about: "A CSV file that holds the tree itself." },
   "inflows.nodes": { kind: whole(1, LIMITS.nodes), about: "The most nodes in a stage of the lattice." },
-  "risk.measure": { kind: choice("mean", "cvar", "worst", "entropic"), about: "Default: cvar if lambda is given." },
+  "risk.measure": {
+    kind: choice("mean", "cvar", "worst", "entropic", "chi-squared", "wasserstein"),
+    about: "Default: cvar with lambda, entropic with gamma, chi-squared with radius.",
+  },
   "risk.lambda": {
     kind: fraction(),
     list: "allowed",
@@ -160,6 +163,11 @@ export const SETTINGS = {
     about: "The share of outcomes that are the worst; a list goes by stage.",
   },
   "risk.gamma": { kind: positive(), about: "Entropic risk aversion, per unit of currency." },
+  "risk.radius": {
+    kind: number({ minimum: 0 }),
+    list: "allowed",
+    about: "How far the probabilities may be from the given ones; a list goes by stage.",
+  },
   "terminal.policy": { kind: text(), isPath: true, about: "The folder of a saved policy that values the final water." },
   "terminal.stage": { kind: whole(1, LIMITS.stages), about: "The stage of that policy whose end is this study's end." },
   ...DAY_AHEAD_SETTINGS,

@@ -151,14 +151,24 @@ export class Settings {
   }
 }
 
+const MEASURE_OF_SETTING = [
+  ["risk.lambda", "cvar"],
+  ["risk.alpha", "cvar"],
+  ["risk.gamma", "entropic"],
+  ["risk.radius", "chi-squared"],
+] as const;
+
 export function riskOf(settings: Settings): StudyRisk | undefined {
-  const isTail = settings.isGiven("risk.lambda") || settings.isGiven("risk.alpha");
-  const implied = isTail ? "cvar" : settings.isGiven("risk.gamma") ? "entropic" : undefined;
+  const [, implied] = MEASURE_OF_SETTING.find(([key]) => settings.isGiven(key)) ?? [];
   const measure = settings.values["risk.measure"] ?? implied;
   const [lambda, alpha] = (["risk.lambda", "risk.alpha"] as const).map((key) =>
     settings.valueIf(key, measure === "cvar", "it belongs to risk.measure cvar", ["risk.measure"]),
   );
   const gamma = settings.valueIf("risk.gamma", measure === "entropic", "it belongs to risk.measure entropic", [
+    "risk.measure",
+  ]);
+  const isRobust = measure === "chi-squared" || measure === "wasserstein";
+  const radius = settings.valueIf("risk.radius", isRobust, "it belongs to risk.measure chi-squared or wasserstein", [
     "risk.measure",
   ]);
   const require = (key: SettingKey) => {
@@ -169,6 +179,10 @@ export function riskOf(settings: Settings): StudyRisk | undefined {
     require("risk.lambda");
     if (lambda !== 0) require("risk.alpha");
     return { measure, lambda: lambda ?? 0, alpha: alpha ?? 1 };
+  }
+  if (isRobust) {
+    require("risk.radius");
+    return { measure, radius: radius ?? NaN };
   }
   if (measure !== "entropic") return measure && { measure };
   require("risk.gamma");
