@@ -1,8 +1,10 @@
 /** Starts the page: reads its data, and adds each section that has something to show. */
+import { daySection, dayStages } from "./day.js";
 import { element } from "./dom.js";
 import { adequacySection, durationStages, emissionSection, fuelSection } from "./fuels.js";
 import { headSections } from "./heads.js";
 import { d3 } from "./libraries.js";
+import { lineSection, linesByCongestion } from "./lines.js";
 import { overlaySections } from "./overlay.js";
 import { Choice } from "./picker.js";
 import { deficitSection, generationSection, marginalCostSection, variableSection, WHOLE_SYSTEM } from "./power.js";
@@ -49,10 +51,12 @@ function sectionsOf(runs: Run[]): Section[] {
     storageSection(reservoir),
     recordSection,
     generationSection(areaOrSystem),
+    daySection(choice("Stage", dayStages)),
     thermalSection(
       choice("Unit", (run) => d3.sort(run.summary?.study?.thermals ?? [], ({ cost }) => cost).map(({ name }) => name)),
     ),
     linkSection(choice("Link", (run) => rowsOf(run, "link_flow").map(({ link }) => link))),
+    lineSection(choice("Line", linesByCongestion)),
     marginalCostSection(area),
     waterValueSection(reservoir),
     offerSection(
