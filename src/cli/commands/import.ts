@@ -16,7 +16,7 @@ export function register(forebay: Command): void {
     .requiredOption("--out <case>", "a new folder, or an .xlsx workbook")
     .option(
       "--year <year>",
-      "the year whose system and demand the case takes (default: the deck's last)",
+      "freeze the system and demand at this year (default: follow the deck month by month)",
       wholeNumber(1),
     )
     .addOption(jsonOption())

@@ -2,6 +2,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../common/errors.js";
+import { groupBy } from "../case/names.js";
 import { readBytes, reading } from "../files.js";
 
 /** The line of the index file that names each of the files we know, counted from 1. */
@@ -46,8 +47,14 @@ export class DeckLine {
     readonly content: string,
   ) {}
 
+  /** A remark counts as blank. */
   get isBlank(): boolean {
-    return this.content.trim() === "";
+    return /^\s*$|^[*&]/.test(this.content);
+  }
+
+  /** For the files in free format. */
+  get words(): string[] {
+    return this.text(0).split(/\s+/);
   }
 
   /** Whether it closes a section. */
@@ -73,6 +80,14 @@ export class DeckLine {
     );
   }
 
+  /** The number in a word of the line, counted from 0. Fortran may write its exponent with a D. */
+  numberInWord(word: number, what: string): number {
+    const text = this.words.at(word);
+    const value = Number(text?.replace(/d/i, "e"));
+    if (text && Number.isFinite(value)) return value;
+    throw this.error(`Word ${word + 1} should be ${what}, but ${text ? `is "${text}"` : "is missing"}.`);
+  }
+
   wholeNumber(start: number, end: number, what: string, least: number, most: number): number {
     const value = this.number(start, end, what);
     if (Number.isInteger(value) && value >= least && value <= most) return value;
@@ -94,6 +109,32 @@ export class DeckLine {
 export function sectionOf(lines: DeckLine[]): DeckLine[] {
   const end = lines.findIndex((line) => line.isEnd);
   return (end < 0 ? lines : lines.slice(0, end)).filter((line) => !line.isBlank);
+}
+
+/** The section after the first one's closing line, less its lines of headings. */
+export function secondSectionOf(lines: DeckLine[], headings: number): DeckLine[] {
+  const end = lines.findIndex((line) => line.isEnd);
+  return end < 0 ? [] : sectionOf(lines.slice(end + 1 + headings));
+}
+
+/** A line that says what follows, and the rows under it. */
+export interface Group {
+  head: DeckLine;
+  rows: DeckLine[];
+}
+
+export function groupsOf(lines: DeckLine[], isHead: (line: DeckLine) => boolean): Group[] {
+  const groups: Group[] = [];
+  for (const line of lines) {
+    if (isHead(line)) groups.push({ head: line, rows: [] });
+    else if (groups.length > 0) groups[groups.length - 1].rows.push(line);
+    else throw line.error("Expected a line before this one with the number of what it belongs to.");
+  }
+  return groups;
+}
+
+export function byNumber(lines: DeckLine[], start: number, end: number): Map<number, DeckLine[]> {
+  return groupBy(lines, (line) => line.number(start, end, "a number"));
 }
 
 export class Deck {
@@ -134,6 +175,11 @@ export class Deck {
     return this.linesOf(this.nameOf(file));
   }
 
+  /** A file that a deck may lack, less its lines of headings. One that is switched off is left unopened. */
+  optionalLines(file: DeckFile, headings: number, isOn = true): DeckLine[] {
+    return isOn && this.has(file) ? this.lines(file).slice(headings) : [];
+  }
+
   unopenedFiles(): string[] {
     return [...this.present.values()].filter((name) => !this.opened.has(name) && !name.startsWith(".")).sort();
   }
@@ -158,3 +204,7 @@ export class Deck {
 }
 
 export const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals));
+
+/** A size for the user's list. */
+export const sized = (value: number, unit: "MW" | "GWh"): string =>
+  `${value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 10 ? 1 : 0 })} ${unit}`;

@@ -1,7 +1,12 @@
-/** Local inflows, from the total flows of VAZOES.DAT. */
-import type { Deck } from "./deck.js";
+/** Local inflows, from the total flows of VAZOES and VAZPAST. */
+import { mean, sum } from "simple-statistics";
+import { indicesUpTo } from "../../common/arrays.js";
+import type { PlainTable } from "../tables/table.js";
+import { rounded, sectionOf, sized, type Deck } from "./deck.js";
 import { mendDiversions } from "./diversions.js";
 import type { General } from "./general.js";
+import { countOf } from "./months.js";
+import { courseOf, yieldOf } from "./ratings.js";
 import type { Site } from "./sites.js";
 
 export interface Inflows {
@@ -51,21 +56,24 @@ function gaugeReader(deck: Deck, general: General, sites: Site[]) {
   return { firstYear, monthCount, flow };
 }
 
+const gaugesOf = (site: Site, sites: Site[]) =>
+  site.localGauges ?? [site.gauge, ...sites.filter((other) => other.dischargesTo === site).map(({ gauge }) => -gauge)];
+
+const localFlow = (gauges: readonly number[], flowAt: (gauge: number) => number) =>
+  gauges.reduce((total, gauge) => total + Math.sign(gauge) * flowAt(Math.abs(gauge)), 0);
+
 /** Also reroutes the sites on rivers with a known diversion. */
 export function readInflows(deck: Deck, general: General, sites: Site[]): Inflows {
   const { firstYear, monthCount, flow } = gaugeReader(deck, general, sites);
   const months = Array.from({ length: monthCount }, (_, month) => month);
   mendDiversions(deck, sites, (gauge) => months.some((month) => flow(gauge, month) !== 0));
   const local = new Map<Site, number[]>();
-  const negatives = new Map<Site, number>();
+  const negatives = new Map<Site, number[]>();
   for (const site of sites) {
-    const above = sites.filter((other) => other.dischargesTo === site);
-    const gauges = site.localGauges ?? [site.gauge, ...above.map(({ gauge }) => -gauge)];
-    const series = months.map((month) =>
-      gauges.reduce((total, gauge) => total + Math.sign(gauge) * flow(Math.abs(gauge), month), 0),
-    );
-    const negativeCount = series.filter((value) => value < 0).length;
-    if (negativeCount > 0) negatives.set(site, negativeCount);
+    const gauges = gaugesOf(site, sites);
+    const series = months.map((month) => localFlow(gauges, (gauge) => flow(gauge, month)));
+    const negative = series.filter((value) => value < 0);
+    if (negative.length > 0) negatives.set(site, negative);
     if (series.some((value) => value > 0))
       local.set(
         site,
@@ -77,14 +85,70 @@ export function readInflows(deck: Deck, general: General, sites: Site[]): Inflow
   return { firstYear, monthCount, local };
 }
 
-function reportNegatives(deck: Deck, negatives: Map<Site, number>, monthCount: number): void {
-  const total = [...negatives.values()].reduce((sum, count) => sum + count, 0);
-  if (total > 0) deck.adjustments.push(`${total} negative local inflows, in ${negatives.size} series, are set to 0.`);
-  for (const [{ name, gauge }, count] of negatives) {
+function reportNegatives(deck: Deck, negatives: Map<Site, number[]>, monthCount: number): void {
+  if (negatives.size === 0) return;
+  const total = [...negatives.values()].flat().length;
+  const addedMw = -sum([...negatives].map(([site, flows]) => sum(flows) * yieldOf(site))) / monthCount;
+  deck.adjustments.push(
+    `${total} negative local inflows, in ${negatives.size} series, are set to 0, which adds ${sized(addedMw, "MW")} on average.`,
+  );
+  for (const [{ name, gauge }, { length: count }] of negatives) {
     if (count < monthCount / 10) continue;
     deck.adjustments.push(
       `Check ${name}: its local inflow is negative in ${count} of ${monthCount} months. Gauge ${gauge}, or one above it, ` +
         "may be artificial, and then the case has too much water there.",
     );
   }
+}
+
+export function inflowTable({ firstYear, monthCount, local }: Inflows): PlainTable {
+  const series = [...local.values()];
+  return {
+    columns: ["year", "season", ...[...local.keys()].map((site) => site.name)],
+    rows: indicesUpTo(monthCount).map((month) => [
+      firstYear + Math.floor(month / 12),
+      (month % 12) + 1,
+      ...series.map((values) => values[month]),
+    ]),
+  };
+}
+
+export function meanInflow({ local }: Inflows, site: Site, month: number): number {
+  return rounded(mean(local.get(site)?.filter((_, index) => index % 12 === month) ?? [0]), 2);
+}
+
+/** The twelve months before the deck's planning month, which stand in calendar order. */
+export function recentInflowTable(deck: Deck, general: General, sites: Site[], { local }: Inflows) {
+  const isByGauge = general.flag("recentInflows") === 2 && general.frozenYear === undefined;
+  const [dated, ...lines] = deck.optionalLines("VAZPAST", 2, isByGauge);
+  if (lines.length === 0) return undefined;
+  const [month, year] = (dated.content.match(/\d+/g) ?? []).map(Number);
+  if (!(month >= 1 && month <= 12 && year > 1800))
+    throw dated.error("This line should give the planning month and year.");
+  const byGauge = new Map(sectionOf(lines).map((line) => [line.number(0, 5, "the gauge"), line]));
+  const gauges = [...local.keys()].map((site) => gaugesOf(site, sites));
+  const rows = indicesUpTo(12)
+    .map((back) => countOf({ year, month: month - 1 }) - 12 + back)
+    .filter((count) => count < countOf(general.first))
+    .map((count) => {
+      const start = 18 + 10 * (count % 12);
+      const flowAt = (gauge: number) => byGauge.get(gauge)?.number(start, start + 10, "a flow") ?? NaN;
+      const flows = gauges.map((own) => rounded(Math.max(0, localFlow(own, flowAt)), 2));
+      return [Math.floor(count / 12), (count % 12) + 1, ...flows];
+    });
+  return rows.length > 0
+    ? { columns: ["year", "season", ...[...local.keys()].map(({ name }) => name)], rows }
+    : undefined;
+}
+
+/** For each site and month of the record, its own inflow and all that can spill into it. */
+export function totalFlows(sites: Site[], { local, monthCount }: Inflows): Map<Site, number[]> {
+  const totals = new Map(sites.map((site) => [site, new Array<number>(monthCount).fill(0)]));
+  for (const [source, series] of local) {
+    for (const site of courseOf(source, "spillsTo")) {
+      const total = totals.get(site)!;
+      series.forEach((value, month) => (total[month] += value));
+    }
+  }
+  return totals;
 }

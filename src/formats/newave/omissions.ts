@@ -1,95 +1,129 @@
-/** What a deck holds that a case does not take. */
-import type { Deck, DeckFile } from "./deck.js";
-import type { General } from "./general.js";
+/** What a deck holds that a case does not take, each with its size, or with that of what it bears on. */
+import { mean, sum } from "simple-statistics";
+import { MWH_PER_GWH } from "../../hydro/units.js";
+import { groupBy } from "../case/names.js";
+import { sized, type DeckFile } from "./deck.js";
+import type { Switch } from "./general.js";
+import {
+  capacityOf,
+  generates,
+  maxFlowOf,
+  MWH_PER_HM3,
+  productivityAt,
+  unitsOf,
+  levelAtEnd,
+  yieldOf,
+} from "./ratings.js";
+import type { Site } from "./sites.js";
+import type { Source } from "./source.js";
+import type { CaseRecord } from "./timeline.js";
 
-/** What each file holds, and the line of DGER that switches it. */
-const UNREAD_FILES: [file: DeckFile, content: string, switchLine?: number][] = [
-  ["EXPH", "Dates of new hydro units and the filling of new reservoirs; existing plants have all their units"],
-  ["MANUTT", "Dated thermal maintenance", 33],
-  ["GTMINPAT", "Thermal minimums by load block"],
-  ["ADTERM", "Advance dispatch of LNG plants", 55],
-  ["VAZPAST", "Last year's flows; stage 1 has the mean inflow of its month", 34],
-  ["DSVAGUA", "Withdrawals of water", 41],
-  ["GHMIN", "Least hydro output", 57],
-  ["RE", "Electrical limits on groups of plants", 64],
-  ["AGRINT", "Joint limits on links", 47],
-  ["LOSS", "Transmission losses", 37],
-  ["PENALID", "Penalties for breaking limits"],
-  ["CURVA", "Risk-aversion curves", 43],
-  ["SAR", "The risk-aversion surface", 60],
-  ["CVAR", "The risk measure", 61],
-  ["ITAIPU", "Itaipu's limits", 35],
-  ["BID", "Demand-side bids", 36],
-  ["ELNINO", "El Niño conditioning", 38],
-  ["ENSOAUX", "El Niño indices", 38],
-  ["C_ADIC", "Extra load", 51],
+type Scope = "hydro" | "thermal" | "storage" | "inflow" | "small" | "itaipu";
+
+const ITAIPU = 66;
+
+const SWITCHED: [name: Switch, content: string, scope: Scope][] = [
+  ["itaipu", "Itaipu's own limits", "itaipu"],
+  ["bids", "Demand-side bids", "thermal"],
+  ["elNino", "El Niño conditioning", "inflow"],
+  ["aversionSurface", "The risk-aversion surface", "storage"],
+  ["emissions", "Emission limits", "thermal"],
+  ["gasSupply", "Limits on gas supply", "thermal"],
+  ["randomWind", "Wind farms that have files of their own, which are missing from the supply", "small"],
+  ["piecewiseLimits", "Limits on releases that depend on storage", "hydro"],
+  ["specialElectricalLimits", "Special electrical limits", "hydro"],
+  ["externalCuts", "The external cost-to-go after the study", "storage"],
+  ["pumps", "Pumping stations", "hydro"],
+  ["canals", "Diversion canals", "hydro"],
+  ["hydraulicLimits", "Joint limits on flows and volumes", "hydro"],
 ];
 
-const CHANGE_MEANINGS = new Map([
-  ["VAZMIN", "least release"],
-  ["VAZMINT", "dated least release"],
-  ["VMAXT", "flood-control volume"],
-  ["VMINT", "least operating volume"],
-  ["CFUGA", "tailrace level"],
-  ["VOLMAX", "maximum volume"],
-  ["NUMCNJ", "machine sets"],
-  ["NUMMAQ", "units"],
-]);
+export interface Converted {
+  sites: Site[];
+  /** Each site's total flow in every month of the record. */
+  flows: Map<Site, number[]>;
+  thermals: CaseRecord[];
+  renewables: CaseRecord[];
+}
 
-function plantChanges(deck: Deck): string[] {
-  const counts = new Map<string, number>();
-  for (const line of deck.has("MODIF") ? deck.lines("MODIF").slice(2) : []) {
-    const key = line.text(0).split(/\s/)[0].toUpperCase();
-    if (key !== "" && key !== "USINA") counts.set(key, (counts.get(key) ?? 0) + 1);
-  }
-  const kinds = [...counts].map(
-    ([key, count]) => `${count} ${key}${CHANGE_MEANINGS.has(key) ? ` (${CHANGE_MEANINGS.get(key)})` : ""}`,
+const total = (rows: CaseRecord[], column: string) => sum(rows.map((row) => Number(row[column])));
+const capacityAt = (sites: Site[]) => sized(sum(sites.map((site) => capacityOf(unitsOf(site)))), "MW");
+const energyOf = (sites: Site[]) =>
+  sized(
+    sum(sites.map((site) => (site.record.maxVolume - site.record.minVolume) * yieldOf(site) * MWH_PER_HM3)) /
+      MWH_PER_GWH,
+    "GWh",
   );
-  return kinds.length === 0 ? [] : [`Changes to hydro plants (${deck.nameOf("MODIF")}): ${kinds.join(", ")}.`];
+
+/** The mean output of the rivers' own flows, with every lake at one end of its range or at its equivalent level. */
+function outputMw({ sites, flows }: Converted, end?: 0 | 1): number {
+  return sum(
+    sites.filter(generates).map((site) => {
+      const { record } = site;
+      const level = end === undefined ? undefined : levelAtEnd(record, end);
+      return productivityAt(record, level) * Math.min(mean(flows.get(site)!), maxFlowOf(unitsOf(site)));
+    }),
+  );
 }
 
-function riskMeasure(deck: Deck, { flag }: General): string[] {
-  const line = deck.has("CVAR") && flag(61) === 1 ? deck.lines("CVAR").at(2) : undefined;
-  if (!line) return [];
-  const [alpha, lambda] = [
-    line.number(7, 12, "alpha in percent") / 100,
-    line.number(14, 19, "lambda in percent") / 100,
-  ];
+function timeOmissions({ deck, general }: Source, sizes: Record<Scope, string>): string[] {
+  const { frozenYear, postStudyYears, flag } = general;
+  const hasTrend = (flag("recentInflows") ?? 0) > 0 && deck.unopenedFiles().includes(deck.nameOf("VAZPAST"));
   return [
-    `The risk measure (${deck.nameOf("CVAR")}). To use it, add --set risk.lambda=${lambda} --set risk.alpha=${alpha}.`,
-  ];
-}
-
-function unreadFiles(deck: Deck, { flag }: General): string[] {
-  const unread = new Set(deck.unopenedFiles());
-  const known = UNREAD_FILES.filter(([file]) => unread.delete(deck.nameOf(file)));
-  const describe = ([file, content]: (typeof known)[number]) => `${content} (${deck.nameOf(file)})`;
-  const off = known.filter(([, , line]) => line !== undefined && flag(line) === 0);
-  return [
-    ...known.filter((entry) => !off.includes(entry)).map((entry) => `${describe(entry)}.`),
-    ...(off.length > 0 ? [`Switched off in the deck too: ${off.map(describe).join("; ")}.`] : []),
-    ...(unread.size > 0 ? [`Other files, not read: ${[...unread].join(", ")}.`] : []),
+    ...(frozenYear === undefined
+      ? []
+      : [`Change over the years: each is like ${frozenYear}, with ${sizes.hydro} and ${sizes.thermal}.`]),
+    ...(frozenYear !== undefined && postStudyYears > 0
+      ? [`The ${postStudyYears} post-study years, which value ${sizes.storage}.`]
+      : []),
+    ...(hasTrend
+      ? [`Recent inflows (${deck.nameOf("VAZPAST")}), which bear on ${sizes.inflow}: stage 1 has its month's mean.`]
+      : []),
   ];
 }
 
 /** Call it last, since it lists the files that nothing has opened. */
-export function listOmissions(deck: Deck, general: General): string[] {
-  const { years, year, postStudyYears, flag } = general;
-  const settings = deck.nameOf("DGER");
-  return [
-    `Change over ${years > 1 ? "the years" : "the year"}: every year has the demand and load blocks of ${year}, and thermal ` +
-      `limits, thermal costs and link limits are the means of ${year}. The starting volumes are those of the deck's first month.`,
-    ...(postStudyYears > 0 ? [`The ${postStudyYears} post-study years: water left at the end has no value.`] : []),
-    `The inflow model and the solver's settings (${settings}): inflows follow the regional model. For PAR(p), add --set inflows.model=par, and for PAR(p)-A also --set inflows.annual=true.`,
-    ...(flag(22) === 0
+export function listOmissions(source: Source, converted: Converted): string[] {
+  const { deck, general } = source;
+  const { sites, thermals, renewables } = converted;
+  const usualMw = outputMw(converted);
+  const sizes: Record<Scope, string> = {
+    hydro: `${capacityAt(sites)} of hydro plants`,
+    thermal: `${sized(total(thermals, "max_mw"), "MW")} of thermals`,
+    storage: `${energyOf(sites.filter(({ record }) => record.stores))} of storage`,
+    inflow: `${sized(usualMw, "MW")} of mean inflow`,
+    small: `${sized(total(renewables, "max_mw"), "MW")} of small plants`,
+    itaipu: capacityAt(sites.filter(({ number }) => number === ITAIPU)),
+  };
+  const hasData = (file: DeckFile) => deck.optionalLines(file, 2).some(({ isBlank, isEnd }) => !isBlank && !isEnd);
+  const unreadKeys = groupBy(
+    sites.flatMap((site) => site.record.unreadKeys.map((key) => ({ key, site }))),
+    ({ key }) => key,
+  );
+  const listed = [
+    ...timeOmissions(source, sizes),
+    `The change of head with storage and outflow: mean output would be ${sized(usualMw - outputMw(converted, 0), "MW")} lower ` +
+      `with empty lakes and ${sized(outputMw(converted, 1) - usualMw, "MW")} higher with full ones. To follow it, at about ` +
+      "twice the time, add --set production=piecewise.",
+    `Storage that is regulated weekly or daily, which NEWAVE holds fixed too: ${energyOf(sites.filter(({ record }) => !record.stores))}.`,
+    `NEWAVE's inflow model and solver settings (${deck.nameOf("DGER")}): ${sizes.inflow} follow the regional model. For PAR(p), ` +
+      "add --set inflows.model=par, and for PAR(p)-A also --set inflows.annual=true.",
+    ...SWITCHED.filter(([name]) => general.flag(name)).map(
+      ([, content, scope]) => `${content}, bearing on ${sizes[scope]}.`,
+    ),
+    ...(hasData("GTMINPAT")
       ? [
-          `The starting energy by region (${settings}): each plant starts at its own volume in ${deck.nameOf("CONFHD")}.`,
+          `The shape of thermal minimums over the blocks (${deck.nameOf("GTMINPAT")}), bearing on ${sized(total(thermals, "min_mw"), "MW")}.`,
         ]
       : []),
-    ...riskMeasure(deck, general),
+    ...[...unreadKeys].map(([key, own]) => {
+      const changed = own.map(({ site }) => site);
+      return `${key} in ${deck.nameOf("MODIF")}, bearing on ${capacityAt(changed)}: ${changed.map(({ name }) => name).join(", ")}.`;
+    }),
     ...deck.omissions,
-    `Evaporation, least flows, hydro outage rates and diversions (${deck.nameOf("HIDR")}), and storage that is regulated weekly or daily.`,
-    ...plantChanges(deck),
-    ...unreadFiles(deck, general),
   ];
+  const unread = deck.unopenedFiles();
+  return unread.length === 0
+    ? listed
+    : [...listed, `Files that are switched off, sized above or not used: ${unread.join(", ")}.`];
 }

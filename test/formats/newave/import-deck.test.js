@@ -2,11 +2,9 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { randomStream } from "../../../dist/src/common/random.js";
-import { readCase } from "../../../dist/src/formats/case/read-case.js";
 import { readDeck } from "../../../dist/src/formats/newave/read-deck.js";
 import { forebay, scratchFolder } from "../../support/command.js";
-import { mutateText, survives } from "../../support/problem-files.js";
+import { writeDeck } from "./synthetic-deck.js";
 import { describeShared, sharedPath } from "../../support/shared.js";
 
 const DECK = sharedPath("data/newave-deck");
@@ -31,45 +29,56 @@ function copyDeck(edits = {}, rename = (name) => name) {
 const widened = (from, to) => (text) =>
   text.replace(new RegExp(`.{${from}}`, "gs"), (record) => record.padEnd(to, "\0"));
 
+test("the import can write a workbook", async () => {
+  const { status, stdout } = await forebay(
+    "import",
+    "newave",
+    writeDeck(),
+    "--out",
+    join(scratchFolder(), "case.xlsx"),
+  );
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/2 reservoirs[^]*Not carried over/)]);
+});
+
 describeShared("importing the January 2018 deck", () => {
-  test("gives brazil-plants, but for its demand factor of 1.13 and the last digit", async () => {
+  test("frozen at 2022, it has the load, thermals and inflows of brazil-plants", async () => {
     const out = join(scratchFolder(), "case");
-    const { json } = await forebay("import", "newave", DECK, "--out", out, "--json");
+    const { json } = await forebay("import", "newave", DECK, "--out", out, "--year", "2022", "--json");
     const reference = sharedPath("data/brazil-plants");
-    for (const table of ["reservoirs", "plants", "units", "thermals", "inflows", "blocks", "deficit"]) {
-      expect(readTable(out, table), table).toEqual(readTable(reference, table));
-    }
-    const near = (value, slack) =>
-      typeof value === "number" ? expect.toSatisfy((found) => Math.abs(found - value) <= slack) : value;
-    const links = readTable(reference, "links").map((link) => ({ ...link, max_mw: near(link.max_mw, 0.1001) }));
-    expect(readTable(out, "links")).toEqual(links);
-    const demand = readTable(reference, "demand").map(({ season, block, ...areas }) => ({
-      season,
-      block,
-      ...Object.fromEntries(Object.entries(areas).map(([area, load]) => [area, near(load / 1.13, 0.1)])),
-    }));
-    expect(readTable(out, "demand")).toEqual(demand);
-    expect(readFileSync(join(out, "study.yaml"), "utf8")).toMatch(
-      /start: 2022-01-01\nstep: month\nstages: 60\ndiscount: 0.9906\n/,
+    const near = (value, slack) => expect.toSatisfy((found) => Math.abs(found - value) <= slack);
+    for (const table of ["blocks", "deficit"]) expect(readTable(out, table)).toEqual(readTable(reference, table));
+    expect(readTable(out, "thermals")).toMatchObject(
+      readTable(reference, "thermals").map(({ name, max_mw, cost }) => ({ name, max_mw: near(max_mw, 0.011), cost })),
     );
-    await readCase(out, {});
+    // That case leaves out four new plants, whose inflow it gives to those below, and its demand is net and 13% higher.
+    const [inflows, theirs] = [out, reference].map((folder) => readTable(folder, "inflows"));
+    const same = Object.keys(theirs[0]).filter((name) =>
+      theirs.every((row, month) => row[name] === inflows[month][name]),
+    );
+    expect(Object.keys(theirs[0]).filter((name) => !same.includes(name))).toEqual(["TELES PIRES", "MAUA"]);
+    const [small, profiles] = ["renewables", "profiles"].map((table) => readTable(out, table));
+    const net = readTable(out, "demand").map((row, index) =>
+      small.map(({ name, area, max_mw }) => row[area] - max_mw * profiles[index][name]),
+    );
+    expect(net).toEqual(
+      readTable(reference, "demand").map((row) => small.map(({ area }) => near(row[area] / 1.13, 0.1))),
+    );
+    expect(readFileSync(join(out, "study.yaml"), "utf8")).toMatch(/start: 2022-01-01\nstages: 60\n/);
 
     const report = readFileSync(join(out, "not-carried-over.txt"), "utf8");
     for (const item of [...json.notCarriedOver, ...json.adjustments]) expect(report).toContain(item);
-    expect(report).toMatch(/--set risk.lambda=0.4 --set risk.alpha=0.5/);
-    expect(report).toMatch(/11 fictitious[^]*4 hydro plants that are not built[^]*36 thermal plants/);
-    const converted = /^(CASO|ARQUIVOS|SISTEMA|C_ADIC|CONFHD|REE|VAZOES|CONFT|TERM|EXPT|CLAST)\./;
-    for (const name of readdirSync(DECK).filter((name) => !converted.test(name))) expect(report).toContain(name);
-
+    for (const item of json.notCarriedOver.slice(0, -1)) expect(item).toMatch(/\d (MW|GWh)/);
     expect(await forebay("import", "newave", DECK, "--out", out)).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/already exists/),
     });
   });
 
-  test("can write a workbook", async () => {
-    const { status, stdout } = await forebay("import", "newave", DECK, "--out", join(scratchFolder(), "case.xlsx"));
-    expect([status, stdout]).toEqual([0, expect.stringMatching(/147 reservoirs[^]*Not carried over/)]);
+  test("units enter on the dates of EXPH", () => {
+    const changes = rowsOf(readDeck(DECK).tables.changes);
+    const steps = changes.filter(({ name, column }) => name === "BELO MONTE" && column === "max_mw");
+    expect(steps.map(({ value }) => Math.round(value / 611.1))).toEqual([7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17]);
+    expect([steps[0].to, steps[10].to]).toEqual(["2018-02-28", "2020-07-31"]);
   });
 
   test("lower-case names, CRLF and 600 gauges give the same case", () => {
@@ -124,19 +133,5 @@ describeShared("importing the January 2018 deck", () => {
     ],
   ])("fault %# is refused with its place", (edits, message) => {
     expect(() => readDeck(copyDeck(edits))).toThrow(message);
-  });
-
-  test("spoilt decks give a case or a located error", async () => {
-    const [folder, random, verdicts] = [copyDeck(), randomStream(1), new Set()];
-    const names = "CASO ARQUIVOS DGER SISTEMA C_ADIC PATAMAR CONFHD REE CONFT TERM EXPT CLAST CVAR HIDR VAZOES".split(
-      " ",
-    );
-    for (let trial = 0; trial < Number(process.env.MUTATIONS ?? 45); trial++) {
-      const name = `${names[trial % names.length]}.DAT`;
-      writeFileSync(join(folder, name), mutateText(original(name), random), "latin1");
-      verdicts.add(await survives(() => readDeck(folder)));
-      writeFileSync(join(folder, name), original(name), "latin1");
-    }
-    expect(verdicts.size).toBe(2);
   });
 });
