@@ -12,6 +12,7 @@ import { POLICY_FILE } from "../../formats/policy-file.js";
 import { describeArtificialInflow } from "../../formats/results/artificial-inflow.js";
 import { CaseRecorder } from "../../formats/results/case-recorder.js";
 import { withResultFolder } from "../../formats/results/claim.js";
+import { lossWarnings } from "../../formats/results/losses.js";
 import { ResultFolder } from "../../formats/results/folder.js";
 import { SUMMARY_FILE } from "../../formats/results/summary.js";
 import { tableOfRecords } from "../../formats/tables/table.js";
@@ -153,6 +154,7 @@ async function operateAll(
       if (done.misalignment) caveats.add(done.misalignment);
     }
     const recording = recorder.finish();
+    for (const warning of lossWarnings(recording.losses)) caveats.add(warning);
     const { artificialInflow } = recording;
     if (artificialInflow?.probability)
       caveats.add(`There is ${describeArtificialInflow(artificialInflow, model.study.currency)}.`);

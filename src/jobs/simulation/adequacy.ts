@@ -85,10 +85,12 @@ function everyPath(
 }
 
 function caveatsOf({ study }: StudyModel, drawn: number | undefined, roundingMw: number): string[] {
-  const { links, loadCurves, blocks } = study.system;
+  const { links, lines = [], batteries = [], loadCurves, blocks } = study.system;
   return [
     drawn !== undefined && `Hydro energy comes from ${counted(drawn, "sampled path")}.`,
-    links.length > 0 && "Linked areas are pooled as if their links had no limit, which can only understate the risk.",
+    links.length + lines.length > 0 &&
+      `Linked areas are pooled as if their ${lines.length > 0 ? "lines and " : ""}links had no limit, which can only understate the risk.`,
+    batteries.length > 0 && "Batteries keep to their plan, and do not answer an outage.",
     !loadCurves && `Load is taken as flat within ${blocks.length > 1 ? "each block" : "each stage"}.`,
     roundingMw > 0 && `Levels of capacity within ${roundingMw.toPrecision(2)} MW were merged at their mean.`,
     study.cyclic && `The totals cover the first ${counted(study.stages, "stage")}.`,

@@ -2,6 +2,7 @@
 import { ForebayError } from "../../common/errors.js";
 import { percent } from "../../engine/verdict.js";
 import { inputsTable } from "../../formats/results/inputs-table.js";
+import { lossWarnings } from "../../formats/results/losses.js";
 import { summarizeStudy } from "../../formats/results/study-summary.js";
 import { type Result, type Summary, SUMMARY_FORMAT } from "../../formats/results/summary.js";
 import { fitBiasWarnings } from "../../hydro/fit-bias.js";
@@ -53,7 +54,7 @@ export class Steps {
 export function simulationWarnings(simulated: Simulated | undefined, { bound, sense, isRiskAverse }: Result): string[] {
   if (!simulated) return [];
   const { summary, violations } = simulated;
-  const warnings = fitBiasWarnings(summary.fitBias);
+  const warnings = [...fitBiasWarnings(summary.fitBias), ...lossWarnings(summary.losses)];
   if (violations.length > 0) {
     const named = violations
       .slice(0, NAMED_VIOLATIONS)

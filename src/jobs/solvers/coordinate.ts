@@ -185,7 +185,9 @@ function summarize(
           `The plan's energies miss their convolution by up to ${(100 * curveError).toPrecision(2)}% of a stage's demand, and its cost errs with them.`,
         ]
       : []),
-    ...(study.system.areas.length > 1 ? ["The plan pools all areas, as if links had no limit or cost."] : []),
+    ...(study.system.areas.length > 1
+      ? ["The plan pools all areas, as if links and lines had no limit, loss or cost."]
+      : []),
     ...(thermalModel.program.templates.some(({ integer }) => integer.includes(1))
       ? ["Commitments and contract steps are those of a first solve of the thermals alone."]
       : []),

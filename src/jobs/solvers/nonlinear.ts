@@ -18,6 +18,7 @@ import {
 } from "../../solvers/nonlinear/visits.js";
 import { solveWhole } from "../../solvers/nonlinear/whole.js";
 import { plannedInflowCaveats } from "../../formats/results/artificial-inflow.js";
+import { plannedLossWarnings } from "../../formats/results/losses.js";
 import { operationReader, type Operation } from "../../hydro/operation.js";
 import type { Quantity } from "../../hydro/quantities.js";
 import { translateProcess, type StudyModel } from "../../hydro/translate.js";
@@ -122,7 +123,11 @@ export function solveNonlinear(path: string, options: NonlinearOptions): Promise
       currency: study.currency,
       seconds: seconds(),
       linearSeconds,
-      caveats: [...caveatsOf(linear, free, status), ...plannedInflowCaveats(free, nodes)],
+      caveats: [
+        ...caveatsOf(linear, free, status),
+        ...plannedInflowCaveats(free, nodes),
+        ...plannedLossWarnings(free, nodes),
+      ],
     };
   });
 }
@@ -179,6 +184,8 @@ const BY_BLOCK = {
   thermals: { mw: "thermalMw" },
   renewables: { mw: "renewableMw" },
   links: { mw: "linkMw" },
+  lines: { mw: "lineMw", loss_mw: "lineLossMw", shadow_price: "lineShadowPrice" },
+  batteries: { charge_mw: "chargeMw", discharge_mw: "dischargeMw", energy_mwh: "batteryMwh" },
   areas: { demand_mw: "demandMw", deficit_mw: "deficitMw", marginal_cost: "marginalCost" },
 } as const;
 
@@ -191,7 +198,7 @@ function planTables(model: StudyModel, visits: Visit[], { stages }: HeadSolution
   });
   const tables: Record<string, PlainTable> = { nonlinear_nodes: tableOfRecords(nodes) };
   for (const [table, columns] of Object.entries({ ...BY_STAGE, ...BY_BLOCK })) {
-    const members = system[table as keyof typeof BY_STAGE | keyof typeof BY_BLOCK];
+    const members = system[table as keyof typeof BY_STAGE | keyof typeof BY_BLOCK] ?? [];
     const names = members.map((member) => (typeof member === "string" ? member : member.name));
     const places = names.flatMap((name) =>
       table in BY_BLOCK ? system.blocks.map((block) => [name, block]) : [[name]],
