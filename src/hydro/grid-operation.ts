@@ -1,7 +1,7 @@
 /** What follows from a stage's flows and prices together: congestion rents, and the power that is burnt in losses. */
 import { addExit, type Exits, shortestWay } from "./loops.js";
 import type { Quantity } from "./quantities.js";
-import { exactLossMw, type LossPiece, lossPieces } from "./stage/lines.js";
+import { exactLossMw, lossPieces, piecewiseLossMw } from "./stage/lines.js";
 import type { Stage } from "./stage/stage.js";
 
 type Quantities = Record<Quantity, Float64Array>;
@@ -20,15 +20,6 @@ export function gridSteps(stage: Stage): Step[] {
   ];
 }
 
-function neededLossMw(pieces: LossPiece[], flowMw: number): number {
-  let [lossMw, leftMw] = [0, Math.abs(flowMw)];
-  for (const { widthMw, lossPerMw } of pieces) {
-    lossMw += lossPerMw * Math.min(leftMw, widthMw);
-    leftMw = Math.max(0, leftMw - widthMw);
-  }
-  return lossMw;
-}
-
 /** A line burns whatever it loses beyond the loss of its flow. */
 function lineStep(stage: Stage): Step {
   const { lines = [], areas, blocks } = stage.system;
@@ -37,7 +28,7 @@ function lineStep(stage: Stage): Step {
   return ({ lineMw, lineLossMw, lineLoopPrice, lineRent, lineShadowPrice, lineExcessMw, marginalCost, burntMw }) => {
     lines.forEach((given, line) => {
       const { maxMw } = given;
-      const lastLossPerMw = pieces[line].at(-1)?.lossPerMw ?? 0;
+      const lastLossPerMw = pieces[line].at(-1)?.slope ?? 0;
       for (let block = 0; block < blocks.length; block++) {
         const [entry, from, to] = [line * blocks.length + block, firsts[line][0] + block, firsts[line][1] + block];
         const [rise, meanPrice] = [marginalCost[to] - marginalCost[from], (marginalCost[to] + marginalCost[from]) / 2];
@@ -45,7 +36,7 @@ function lineStep(stage: Stage): Step {
         const gain = Math.sign(lineMw[entry]) * (rise + lineLoopPrice[entry]) - lastLossPerMw * meanPrice;
         const isFull = maxMw > 0 && Math.abs(lineMw[entry]) >= maxMw * (1 - TOLERANCE);
         lineShadowPrice[entry] = isFull ? Math.max(0, gain) : 0;
-        const neededMw = neededLossMw(pieces[line], lineMw[entry]);
+        const neededMw = piecewiseLossMw(pieces[line], lineMw[entry]);
         lineExcessMw[entry] = neededMw - exactLossMw(given, lineMw[entry]);
         const wastedMw = lineLossMw[entry] - neededMw;
         if (wastedMw > TOLERANCE) for (const end of [from, to]) burntMw[end] += wastedMw / 2;
