@@ -1,11 +1,11 @@
 /** Local inflows, from the total flows of VAZOES and VAZPAST. */
-import { mean, sum } from "simple-statistics";
+import { linearRegression, mean, sum } from "simple-statistics";
 import { indicesUpTo } from "../../common/arrays.js";
 import type { PlainTable } from "../tables/table.js";
 import { rounded, sectionOf, sized, type Deck } from "./deck.js";
 import { mendDiversions } from "./diversions.js";
 import type { General } from "./general.js";
-import { countOf } from "./months.js";
+import { countOf, type DeckMonth } from "./months.js";
 import { courseOf, yieldOf } from "./ratings.js";
 import type { Site } from "./sites.js";
 
@@ -113,8 +113,18 @@ export function inflowTable({ firstYear, monthCount, local }: Inflows): PlainTab
   };
 }
 
-export function meanInflow({ local }: Inflows, site: Site, month: number): number {
-  return rounded(mean(local.get(site)?.filter((_, index) => index % 12 === month) ?? [0]), 2);
+/** The inflow to expect in the first month: its mean, or its regression on the month before, where that is known. */
+export function firstInflow({ local }: Inflows, site: Site, first: DeckMonth, recent?: PlainTable): number {
+  const series = local.get(site);
+  if (!series) return 0;
+  const months = indicesUpTo(series.length).filter((index) => index % 12 === first.month);
+  const latest =
+    recent && [...recent.rows].find(([year, season]) => 12 * Number(year) + Number(season) === countOf(first));
+  const before = Number(latest?.[recent!.columns.indexOf(site.name)]);
+  const pairs = months.filter((index) => index > 0).map((index) => [series[index - 1], series[index]]);
+  const { m: slope, b: intercept } = linearRegression(pairs);
+  const expected = slope > 0 && before >= 0 ? intercept + slope * before : mean(months.map((index) => series[index]));
+  return rounded(Math.max(0, expected), 2);
 }
 
 /** The twelve months before the deck's planning month, which stand in calendar order. */

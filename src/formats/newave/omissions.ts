@@ -106,7 +106,7 @@ export function listOmissions(source: Source, converted: Converted): string[] {
       `with empty lakes and ${sized(outputMw(converted, 1) - usualMw, "MW")} higher with full ones. To follow it, at about ` +
       "twice the time, add --set production=piecewise.",
     `Storage that is regulated weekly or daily, which NEWAVE holds fixed too: ${energyOf(sites.filter(({ record }) => !record.stores))}.`,
-    `NEWAVE's inflow model and solver settings (${deck.nameOf("DGER")}): ${sizes.inflow} follow the regional model. For PAR(p), ` +
+    `NEWAVE's inflow model and solver settings (${deck.nameOf("DGER")}): ${sizes.inflow} follow the regional model, from a known first month. For PAR(p), ` +
       "add --set inflows.model=par, and for PAR(p)-A also --set inflows.annual=true.",
     ...SWITCHED.filter(([name]) => general.flag(name)).map(
       ([, content, scope]) => `${content}, bearing on ${sizes[scope]}.`,

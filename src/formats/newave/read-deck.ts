@@ -4,7 +4,7 @@ import { UniqueNames } from "../unique-names.js";
 import { blockRows, readBlocks } from "./blocks.js";
 import { Deck, rounded } from "./deck.js";
 import { readGeneral } from "./general.js";
-import { inflowTable, meanInflow, readInflows, recentInflowTable, totalFlows } from "./inflows.js";
+import { firstInflow, inflowTable, readInflows, recentInflowTable, totalFlows } from "./inflows.js";
 import { linkRows } from "./links.js";
 import { loadRows, wasteRows } from "./load.js";
 import { listOmissions } from "./omissions.js";
@@ -69,8 +69,7 @@ export function readDeck(folder: string, frozenYear?: number): ConvertedDeck {
     ...plantLimitRows(source, sites, prices),
     ...securityCurveRows(source, rivers),
   ];
-  // After recent inflows, stage 1 is as uncertain as it is in NEWAVE.
-  const firstInflowOf = recent ? undefined : (site: Site) => meanInflow(inflows, site, general.first.month);
+  const firstInflowOf = (site: Site) => firstInflow(inflows, site, general.first, recent);
   const records = {
     ...load,
     blocks: blockRows(blocks, timeline),

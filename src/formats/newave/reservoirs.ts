@@ -97,12 +97,11 @@ function evaporationCells({ timeline }: Source, site: Site, prices: WaterPrices)
   return { evaporation, surface: high, min_surface: low < high ? low : undefined, artificial_inflow_cost: artificial };
 }
 
-/** `firstInflowOf` is given where stage 1 has a known inflow. */
 export function reservoirRows(
   source: Source,
   rivers: Rivers,
   prices: WaterPrices,
-  firstInflowOf?: (site: Site) => number,
+  firstInflowOf: (site: Site) => number,
 ) {
   const withdrawals = readWithdrawals(source, rivers);
   return rivers.sites.map((site): CaseRecord => {
@@ -118,7 +117,7 @@ export function reservoirRows(
       unit: "hm3",
       spills_to: site.spillsTo?.name,
       ...volumeCells(source, site, prices),
-      first_inflow: firstInflowOf?.(site),
+      first_inflow: firstInflowOf(site),
       ...releaseCells(source, site, prices),
       withdrawal,
       withdrawal_cost: withdrawal === undefined ? undefined : prices.ofWithdrawal(site),

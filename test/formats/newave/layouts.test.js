@@ -216,6 +216,17 @@ test("recent inflows are local, and end with the month before the study", () => 
   ]);
 });
 
+test("stage 1 has the inflow that the month before leads one to expect", () => {
+  // Julys of 10 and 20 follow Junes of 10 and 15, and the last June had 6.
+  const VAZOES = vazoes();
+  [15, 20].forEach((flow, month) => VAZOES.writeInt32LE(flow, 4 * 320 * (17 + month)));
+  const firstOf = (files) => {
+    const { columns, rows } = readDeck(writeDeck(files)).tables.reservoirs;
+    return rows[0][columns.indexOf("first_inflow")];
+  };
+  expect([firstOf({ ...EVERYTHING, VAZOES }), firstOf({ VAZOES })]).toEqual([2, 15]);
+});
+
 test("an empty lake with no inflow, and more LNG on order than the load, leave the case feasible", async () => {
   const CONFHD = confhd().map((line) => line.replace("50.00", " 0.00"));
   const { cost } = await imported({ ...EVERYTHING, CONFHD, VAZOES: vazoes(0) });
