@@ -17,7 +17,7 @@ export interface SystemOverview {
   peakMw: number;
   peakDate: string;
   /** Installed in that stage. */
-  capacityMw: Record<"hydro" | "thermal" | "renewable", number> & { battery?: number };
+  capacityMw: Record<"hydro" | "thermal" | "renewable", number> & Partial<Record<"battery" | "market", number>>;
   meanDemandMw: number;
   /** What the record's mean inflows would give if no plant had a limit. */
   meanInflowMw: number;
@@ -91,6 +91,10 @@ export function overviewOf(study: Study): SystemOverview {
   const peak = indexOfLargest(periods.length, (at) => max(totalsMw[at]));
   const atPeak = systemAt(system, periods[peak]);
   const capacityOf = (units: { maxMw: number }[]) => sum(units.map(({ maxMw }) => maxMw));
+  // A market's rows are its blocks, so they do not add up.
+  const purchases = new Map<string, number>();
+  for (const { name, maxBuyMw = 0 } of atPeak.markets ?? [])
+    purchases.set(name, Math.max(maxBuyMw, purchases.get(name) ?? 0));
   const [yields, inflows] = [roughYields(system), meanInflows(study)];
   const gwhUpTo = (field: "max" | "initial") =>
     dot(
@@ -105,6 +109,7 @@ export function overviewOf(study: Study): SystemOverview {
       thermal: capacityOf(atPeak.thermals),
       renewable: capacityOf(atPeak.renewables),
       ...(atPeak.batteries?.length ? { battery: capacityOf(atPeak.batteries) } : {}),
+      ...(purchases.size > 0 && { market: sum([...purchases.values()]) }),
     },
     meanDemandMw: demandMwh / sum(periods.map(({ hours }) => hours)),
     meanInflowMw: dot(

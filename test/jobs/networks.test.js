@@ -4,6 +4,7 @@ import { sum } from "simple-statistics";
 import { expect, test } from "vitest";
 import { convertCase } from "../../dist/src/formats/case/convert.js";
 import { readCase } from "../../dist/src/formats/case/read-case.js";
+import { overviewOf } from "../../dist/src/hydro/overview.js";
 import { exportInput } from "../../dist/src/jobs/export/export.js";
 import { loadInput } from "../../dist/src/jobs/input/input.js";
 import { rollHorizon } from "../../dist/src/jobs/rolling/rolling.js";
@@ -66,6 +67,21 @@ test("other commands and forms give the same cost, or refuse", async () => {
     expect(await optimumOf((await loadInput(path)).program)).toEqual(near(LINE_COST));
   expect((await rollHorizon(input, job({ window: 2, year: [2000] }))).paths[0].cost).toEqual(near(LINE_COST));
   await expect(coordinate(input, job())).rejects.toThrow(/cannot take batteries/);
+});
+
+test("coordinate says that its plan pools the buses, and runs it on the true lines", async () => {
+  const { caveats, comparison } = await coordinate(
+    dayCase({ ...BEHIND_LINE, "batteries.csv": null }),
+    job({ levels: 2 }),
+  );
+  expect(caveats.join()).toMatch(/lines had no limit/);
+  expect(comparison.multiblock).toEqual(near(LINE_COST + 20 * 160 * 100));
+});
+
+test("the overview counts batteries, and a market once", async () => {
+  const markets = "name,area,price,max_buy_mw,block\nPool,A,30,20,\nPool,A,90,25,3\n";
+  const { study } = await readCase(dayCase({ "markets.csv": markets }));
+  expect(overviewOf(study).capacityMw).toMatchObject({ battery: 50, market: 25 });
 });
 
 test("the nonlinear plan keeps lines and batteries", async () => {

@@ -26,13 +26,16 @@ function outcomeEntries(simulation: SimulationSummary | undefined, objective: st
 
 function firstStageEntries({ firstStage }: Pick<Summary, "firstStage">, money: string): Entry[] {
   const { areas = [], units = [], variables = [] } = firstStage ?? {};
-  const total = (key: "demandMw" | "hydroMw" | "thermalMw" | "renewableMw" | "deficitMw") =>
-    areas.reduce((sum, area) => sum + area[key], 0) || undefined;
+  const total = (key: Exclude<keyof (typeof areas)[number], "name">) =>
+    areas.reduce((sum, area) => sum + (area[key] ?? 0), 0) || undefined;
   return [
     ["Demand", total("demandMw"), "MW"],
     ["Hydro", total("hydroMw"), "MW"],
     ["Thermal", total("thermalMw"), "MW"],
     ["Wind and solar", total("renewableMw"), "MW"],
+    ["Bought less sold", total("marketMw"), "MW"],
+    ["Batteries, net", total("batteryMw"), "MW"],
+    ["Lost in lines and links", total("lossesMw"), "MW"],
     ["Unserved", total("deficitMw"), "MW"],
     ...areas.map(({ name, marginalCost }): Entry => [`Marginal cost in ${name}`, marginalCost, `${money}/MWh`]),
     ...units.map(({ name, mw, offerPrice }): Entry => [

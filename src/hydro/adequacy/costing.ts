@@ -75,7 +75,8 @@ export class StageLoads {
     const renewables = indicesUpTo(system.renewables.length).filter((row) =>
       island.includes(system.renewables[row].area),
     );
-    const plannedMw = context.shares.map((_, block) => plannedLoadMw(system, operation, island, block));
+    const members = new Set(island);
+    const plannedMw = context.shares.map((_, block) => plannedLoadMw(system, operation, members, block));
     return Float64Array.from(this.costing.slices, ({ block, mw }, slice) => {
       let load = 0;
       // A driver scales all of a block's hours alike.
@@ -124,10 +125,10 @@ export class StageLoads {
 }
 
 /** Trade, batteries and losses stand as they were planned. Power that is burnt as a surplus is no load. */
-function plannedLoadMw(system: PowerSystem, operation: Operation, island: string[], block: number): number {
+function plannedLoadMw(system: PowerSystem, operation: Operation, island: Set<string>, block: number): number {
   const { areas, blocks, batteries = [], markets = [] } = system;
   const total = (values: Float64Array, places: string[]) =>
-    sum(places.map((area, row) => (island.includes(area) ? values[row * blocks.length + block] : 0)));
+    sum(places.map((area, row) => (island.has(area) ? values[row * blocks.length + block] : 0)));
   const [ofBatteries, ofMarkets] = [batteries, markets].map((rows) => rows.map(({ area }) => area));
   const storedMw = total(operation.chargeMw, ofBatteries) - total(operation.dischargeMw, ofBatteries);
   const lostMw = total(operation.lossMw, areas) - total(operation.burntMw, areas);
