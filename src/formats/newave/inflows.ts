@@ -142,7 +142,7 @@ export function recentInflowTable(deck: Deck, general: General, sites: Site[], {
     .filter((count) => count < countOf(general.first))
     .map((count) => {
       const start = 18 + 10 * (count % 12);
-      const flowAt = (gauge: number) => byGauge.get(gauge)?.number(start, start + 10, "a flow") ?? NaN;
+      const flowAt = (gauge: number) => byGauge.get(gauge)?.number(start, start + 10, "a flow", NaN) ?? NaN;
       const flows = gauges.map((own) => rounded(Math.max(0, localFlow(own, flowAt)), 2));
       return [Math.floor(count / 12), (count % 12) + 1, ...flows];
     });

@@ -40,6 +40,16 @@ test("the import can write a workbook", async () => {
   expect([status, stdout]).toEqual([0, expect.stringMatching(/2 reservoirs[^]*Not carried over/)]);
 });
 
+describeShared("the layouts that the release misread", () => {
+  const tablesOf = (fault) => readDeck(sharedPath(`faults/newave-${fault}/deck`)).tables;
+
+  test("surplus wind, a repeated link heading and the 832-byte register", () => {
+    expect(rowsOf(tablesOf("surplus-dropped").renewables)).toMatchObject([{ area: "WINDY", max_mw: 80 }]);
+    expect(rowsOf(tablesOf("repeated-link-header").links)).toMatchObject([{ max_mw: 100 }, { max_mw: 100 }]);
+    expect(rowsOf(tablesOf("hidr-832").plants)).toMatchObject([{ max_mw: 10, productivity: 0.9 }]);
+  });
+});
+
 describeShared("importing the January 2018 deck", () => {
   test("frozen at 2022, it has the load, thermals and inflows of brazil-plants", async () => {
     const out = join(scratchFolder(), "case");

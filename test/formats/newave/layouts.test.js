@@ -117,6 +117,12 @@ test("a surplus of small plants is exported, up to the link's limit", async () =
   expect(await (await imported()).cost(1)).toBeCloseTo((100 - 25 - 18 - 1.8) * 744 * 100, 0);
 });
 
+test("a stage has its own year's block shares, and each block its own link limit", async () => {
+  // Half of July each. First COAST takes 40 MW and lacks 10; then it sends 20 of the 30 MW that the link carries at most.
+  const gasMw = 120 + 40 - 19.8 + (80 - 20 - 19.8);
+  expect(await (await imported({ PATAMAR })).cost(1)).toBeCloseTo(372 * (100 * gasMw + 5000 * 10), 0);
+});
+
 test("the years follow the deck into the post-study, and a frozen year repeats", async () => {
   const { study, values } = await imported();
   expect(study).toMatchObject({ start: "2030-07-01", lastDay: "2032-12-31", stages: 30 });
