@@ -82,6 +82,8 @@ function plantRow(source: Source, site: Site): CaseRecord {
     max_mw: timeline.follow("plants", name, "max_mw", inService.map(capacityOf), 6, capacityOf(finished)),
     max_flow: timeline.follow("plants", name, "max_flow", flows, 2, maxFlowOf(finished)),
     productivity: timeline.follow("plants", name, "productivity", productivities(source, site), 6),
+    // The deck gives such a plant's head month by month, which piecewise production would not follow.
+    production: record.steps.CMONT || record.steps.CFUGA ? "constant" : undefined,
     outage_rate: rounded(1 - available, 6),
   };
 }

@@ -181,7 +181,7 @@ test("every dated file reaches its month", async () => {
 
   // VOLMAX halves the useful volume, to 100..200 hm³, whose mean level is 115 m.
   expect(values("plants", "LAKE", "productivity", [2, 3, 30])).toEqual(near(0.009 * 95, 0.009 * 90, 0.009 * 90));
-  expect(system.plants[0].outageRate).toBe(0.55);
+  expect(system.plants).toMatchObject([{ outageRate: 0.55, production: "constant" }, { name: "WEIR" }]);
   expect(values("plants", "LAKE", "maxFlow", [1, 2])).toEqual([20, 4.5 / 0.45]);
   const lake = (field, stages) => values("reservoirs", "LAKE", field, stages);
   expect(lake("max", [8, 9, 11, 21, 23])).toEqual([200, 140, 200, 140, 200]);
