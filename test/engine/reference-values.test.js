@@ -9,9 +9,13 @@ import { describeShared, sharedPath } from "../support/shared.js";
 const load = async (path, set) => (await loadInput(sharedPath(`data/${path}`), { set })).program;
 
 describeShared("published optima", () => {
-  const runs = ["sddp", "benders", "extensive"].flatMap((method) =>
-    ["auto", "highs"].map((solver) => ({ method, solver })),
-  );
+  // The extensive form always goes to HiGHS, and SDDP on HiGHS is covered by smaller programs.
+  const runs = [
+    { method: "sddp" },
+    { method: "benders" },
+    { method: "benders", solver: "highs" },
+    { method: "extensive" },
+  ];
   test.each(runs)("three stages of brazil-regions by %o", async (options) => {
     const { bound, status } = await trainProgram(await load("brazil-regions", { stages: "3" }), options);
     expect(status).toBe("converged");
