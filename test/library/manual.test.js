@@ -7,8 +7,8 @@ import { expect, test } from "vitest";
 import { forebay, scratchFolder } from "../support/command.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const manual = readFileSync(join(ROOT, "docs/library.md"), "utf8");
-const examples = [...manual.matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code);
+const examplesOf = (page) =>
+  [...readFileSync(join(ROOT, "docs", page), "utf8").matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code);
 
 const PRINT_ROUNDED = `console.log = (...values) => process.stdout.write(
   JSON.stringify(values, (_, value) => (typeof value === "number" ? Number(value.toFixed(2)) : value)) + "\\n");`;
@@ -17,6 +17,7 @@ function project() {
   const folder = scratchFolder();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(ROOT, join(folder, "node_modules/forebay"), "junction");
+  symlinkSync(join(ROOT, "node_modules/highs"), join(folder, "node_modules/highs"), "junction");
   return folder;
 }
 
@@ -27,17 +28,17 @@ async function node(cwd, words, input = "") {
   return (await running).stdout;
 }
 
-test("the manual's examples print what it says", { timeout: 180_000 }, async () => {
+test.each(["library.md", "plain-sddp.md"])("the examples of %s print what it says", async (page) => {
   const folder = project();
   await forebay("init", join(folder, "demo"));
-  const script = examples.join("\n");
+  const script = examplesOf(page).join("\n");
   writeFileSync(join(folder, "manual.mjs"), `${PRINT_ROUNDED}\n${script}`);
   const printed = (await node(folder, ["manual.mjs"])).trim().split("\n");
   const promised = [...script.matchAll(/\/\/ → (.*)/g)].map(([, values]) => new Function(`return [${values}]`)());
   expect(printed.map((line) => JSON.parse(line))).toEqual(promised);
 });
 
-const threaded = examples[0].replace("train(reservoir)", "train(reservoir, { workers: 2 })");
+const threaded = examplesOf("library.md")[0].replace("train(reservoir)", "train(reservoir, { workers: 2 })");
 
 test.each([
   ["node -e", ["--input-type=module", "-e", threaded], ""],

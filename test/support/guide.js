@@ -1,9 +1,11 @@
+import assert from "node:assert";
 import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { expect } from "vitest";
-import { mainScript } from "./command.js";
+
+const BUILT = [process.execPath, fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url))];
 
 const wordsOf = (line) =>
   [...line.replace(/ +#.*/, "").matchAll(/"([^"]*)"|\S+/g)].map(([whole, quoted]) => quoted ?? whole);
@@ -13,7 +15,7 @@ const spaced = (text) => text.replace(/\s+/g, " ").trim();
  * Follows a page of the manual in a folder. It runs each command, saves each `csv` block and applies each `diff` block to
  * the file last named before it, and expects what a `console` block shows, where … stands for anything.
  */
-export async function followGuide(page, folder, command = [process.execPath, mainScript]) {
+export async function followGuide(page, folder, command = BUILT) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), "utf8");
   const outputs = [];
   const run = async (line) => {
@@ -30,12 +32,12 @@ export async function followGuide(page, folder, command = [process.execPath, mai
       const [before, after] = ["-", "+"].map((sign) =>
         lines.flatMap((line) => (line[0] === sign ? line.slice(1) : [])).join("\n"),
       );
-      expect(readFileSync(file(), "utf8")).toContain(before);
+      assert(readFileSync(file(), "utf8").includes(before), `${file()} has no "${before}".`);
       writeFileSync(file(), readFileSync(file(), "utf8").replace(before, after));
     }
     if (kind === "console") {
       const output = await run(lines[0].slice(2));
-      for (const part of lines.slice(1).flatMap((line) => line.split("…"))) expect(output).toContain(spaced(part));
+      for (const part of lines.slice(1).flatMap((line) => line.split("…"))) assert(output.includes(spaced(part)), `"${part}" is not in: ${output}`);
     }
   }
   return outputs;
