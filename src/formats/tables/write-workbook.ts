@@ -23,6 +23,7 @@ export interface Sheet extends PlainTable {
 }
 
 /** Places in `STYLES`. A `text` cell stays text even after it is edited. */
+const LINE_POINTS = 15;
 const STYLE = { header: 1, text: 2, whole: 3, decimals: 4, wrapped: 5, wrappedHeader: 6 };
 const WHOLE_FROM = 1000;
 
@@ -43,14 +44,20 @@ function escapeXml(text: string): string {
     .replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
-function rowXml(values: readonly Value[], row: number, { isForReading, headings }: Sheet): string {
+/** Not every program fits a row to its wrapped text. */
+function heightOf(values: readonly Value[], widths: number[]): string {
+  const lines = Math.max(...values.map((value, index) => Math.ceil(String(value ?? "").length / widths[index])));
+  return lines > 1 ? ` ht="${LINE_POINTS * lines}" customHeight="1"` : "";
+}
+
+function rowXml(values: readonly Value[], row: number, { isForReading, headings, widths }: Sheet): string {
   const isBold = row === 1 || headings?.includes(row - 2);
   const textStyle = isForReading ? (isBold ? STYLE.wrappedHeader : STYLE.wrapped) : isBold ? STYLE.header : STYLE.text;
   const numberStyle = (value: number) =>
     isForReading
       ? ` s="${Math.abs(value) >= WHOLE_FROM || Number.isInteger(value) ? STYLE.whole : STYLE.decimals}"`
       : "";
-  let xml = `<row r="${row}">`;
+  let xml = `<row r="${row}"${widths ? heightOf(values, widths) : ""}>`;
   values.forEach((value, index) => {
     if (value === undefined || value === null || value === "" || Number.isNaN(value)) return;
     const cell = `<c r="${columnLetters(index)}${row}"`;
@@ -73,7 +80,7 @@ function sheetOpening(sheet: Sheet): string {
     return `<col min="${index + 1}" max="${index + 1}" width="${width}" customWidth="1"/>`;
   });
   return (
-    `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">` +
+    `${XML}<worksheet ${MAIN}>${sheet.widths ? '<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>' : ""}<sheetViews><sheetView workbookViewId="0">` +
     '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>' +
     `${widths.length > 0 ? `<cols>${widths.join("")}</cols>` : ""}<sheetData>${rowXml(columns, 1, sheet)}`
   );
