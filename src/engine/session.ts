@@ -106,7 +106,7 @@ export class Session {
 }
 
 /** Marks a promise whose failure will be met when its turn comes, or no longer matters by then. */
-export function awaitedLater<Result>(promise: Promise<Result>): Promise<Result> {
+function awaitedLater<Result>(promise: Promise<Result>): Promise<Result> {
   promise.catch(() => {});
   return promise;
 }

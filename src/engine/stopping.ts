@@ -9,7 +9,8 @@ import { judgeByDefault } from "./default-rule.js";
 import { spansRefinement, twoThirdsOf } from "./sddp/settling.js";
 import type { Session } from "./session.js";
 import { simulateCuts } from "./simulation/simulate.js";
-import { givenRules, isSmallTree, type StoppingOptions } from "./training-options.js";
+import { isSmallTree } from "./small-tree.js";
+import { givenRules, type StoppingOptions } from "./training-options.js";
 import { canProveUpperBound, proveUpperBound } from "./upper-bound/upper-bound.js";
 import { DEFAULT_GAP, converged, isWithin, percent, relativeGap, tighterUpperBound, type Verdict } from "./verdict.js";
 

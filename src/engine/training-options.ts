@@ -5,6 +5,7 @@ import { describeCount, START } from "./prepare/graph.js";
 import { type CutFamily, incomingDomain } from "./cuts/integer-cuts.js";
 import type { Outlook, Progress } from "./progress.js";
 import type { Method, Policy, TrainingSettings } from "./policy.js";
+import { isSmallTree } from "./small-tree.js";
 import type { Prepared } from "./prepare/prepare.js";
 import type { Guide } from "./warm-start/line-up.js";
 import { findRuns } from "./benders/runs.js";
@@ -81,22 +82,11 @@ export function trainingOptionsIn(options: Omit<TrainingOptions, "resume" | "gui
   return Object.fromEntries([...RULES, ...OTHER_OPTIONS].map((key) => [key, options[key]]));
 }
 
-/** Up to this size of the unrolled tree, a sweep takes seconds, and proves its gap. */
-const LARGEST_SWEPT_SIZE = 2e8;
-/** However small a node is, each one that others follow makes a cut, which all of its stage must then search. */
-const MOST_SWEPT_VISITS = 20_000;
-const LARGEST_SWEPT_INTEGER_TREE = 2000;
 /** Asked for by name, nested Benders goes on until the visits would no longer fit in memory. */
 const MOST_BENDERS_VISITS = 2e6;
 const MOST_BENDERS_NODES = 1e9;
 const MOST_PARTS = 64;
 const CUTS_PER_SWEEP = 2000;
-
-export function isSmallTree({ program, graph }: Prepared): boolean {
-  if (graph.hasIntegers) return graph.treeSize <= LARGEST_SWEPT_INTEGER_TREE;
-  const visits = graph.treeSize - graph.scenarioCount;
-  return visits <= MOST_SWEPT_VISITS && extensiveSize(program, graph) <= LARGEST_SWEPT_SIZE;
-}
 
 export function chooseSettings(prepared: Prepared, options: TrainingOptions): TrainingSettings {
   const earlier = options.resume?.settings;

@@ -81,7 +81,7 @@ export function violationsAt(rows: readonly NonlinearRow[], point: Float64Array)
 }
 
 /** Writes f's gradient at the point into `slopes`, and returns the constant of its tangent. */
-export function tangentAt(row: NonlinearRow, point: Float64Array, slopes: Float64Array): number {
+function tangentAt(row: NonlinearRow, point: Float64Array, slopes: Float64Array): number {
   let constant = evaluateAt(row, point, slopes);
   for (let input = 0; input < row.inputs.length; input++) constant -= slopes[input] * point[row.inputs[input]];
   return constant;

@@ -14,7 +14,7 @@ import {
 import { SystemComparison, systemWarnings, type Energies, type SystemValidation } from "./system-validation.js";
 
 /** What the comparisons call the sum of all series. */
-export const totalName = "(total)";
+const totalName = "(total)";
 
 export interface Comparison {
   series: string;

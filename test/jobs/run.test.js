@@ -108,7 +108,7 @@ test("a second run removes the first one's tables, and nothing else", async () =
   const { out } = await run(input, { workbook: true });
   const { default: readWorkbook } = await import("read-excel-file/node");
   const sheets = await readWorkbook(join(out, "results.xlsx"));
-  expect(sheets[0].data).toContainEqual(["record.mean", near(1_500_000)]);
+  expect(sheets.find(({ sheet }) => sheet === "summary").data).toContainEqual(["record.mean", near(1_500_000)]);
   expect(sheets.find(({ sheet }) => sheet === "storage").data).toHaveLength(1 + rowsOf(out, "storage").length);
   writeFileSync(join(out, "notes.csv"), "mine");
   const { summary } = await run(input, { out, simulations: 0 });
@@ -129,7 +129,7 @@ test.each(["onIteration", "show"])("an interrupt at %s leaves the policy and a s
   });
   expect(readPolicy(out).policy.history.length).toBeGreaterThan(0);
   expect(summary.simulation).toBeUndefined();
-  expect(summary.files).toEqual(["convergence.csv", "future_cost.csv"]);
+  expect(summary.files).toEqual(["convergence.csv", "future_cost.csv", "inputs.csv"]);
   expect(summaryOf(out).warnings.join()).toMatch(/Interrupted/);
 });
 

@@ -4,7 +4,7 @@ import type { Policy } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { estimatedGap } from "../sddp/settling.js";
 import type { Session } from "../session.js";
-import { isSmallTree } from "../training-options.js";
+import { isSmallTree } from "../small-tree.js";
 import { workOf } from "../work.js";
 import type { Correction } from "./correction.js";
 import { OUTCOMES_PER_STATE } from "./curve-task.js";

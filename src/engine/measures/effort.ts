@@ -2,7 +2,7 @@
 import { extensiveSize } from "../extensive/extensive.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { DEFAULT_PATH_COUNT } from "../simulation/simulate.js";
-import { isSmallTree } from "../training-options.js";
+import { isSmallTree } from "../small-tree.js";
 import { workOf as trainingWorkOf } from "../work.js";
 import { layersOf } from "./layers.js";
 import { suitsInteriorPoint } from "./path-model.js";

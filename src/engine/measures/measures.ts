@@ -10,7 +10,7 @@ import { workloadOf } from "./effort.js";
 import { layersOf } from "./layers.js";
 import { measureListed } from "./listed.js";
 import type { Drawn, Finding, Findings, MeasureOptions, Measuring } from "./measuring.js";
-import { openRanges } from "./open-ranges.js";
+import { type OpenRanges, openRanges } from "./open-ranges.js";
 import { type MeanPlans, planFirstStage } from "./plans.js";
 import { measureSampled } from "./sampled.js";
 import { branchesOf, listedProbabilities } from "./scenarios.js";
@@ -40,15 +40,11 @@ export interface Interval {
 }
 
 /** In the program's own sense and units; EVPI, VSS and VSP are gains in either sense. */
-export interface Measures extends Record<MeasureKey, number | null> {
+export interface Measures extends Record<MeasureKey, number | null>, OpenRanges {
   /** Whether every scenario was solved and the optimum proven. */
   exact: boolean;
   /** For each measure that is estimated from sampled paths. */
   intervals: Partial<Record<MeasureKey, Interval>>;
-  /** Where the policy is not proven optimal: the least and most that each gain can be, wherever the optimum lies. */
-  ranges: Partial<Record<MeasureKey, [least: number, most: number]>>;
-  /** The far end of the wait-and-see interval, where that is a better bound on the optimum than the cuts give. */
-  statisticalBound?: number;
   /** For each measure that is null. */
   reasons: Partial<Record<MeasureKey, string>>;
   notes: string[];

@@ -1,13 +1,21 @@
 /** What a gap between the bound and the policy's value leaves open about the measures. */
-import type { Measures } from "./measures.js";
 
-type Values = Pick<Measures, "rp" | "ws" | "eev" | "replanning" | "intervals">;
+interface Values extends Record<"rp" | "ws" | "eev" | "replanning", number | null> {
+  intervals: { ws?: { low: number; high: number } };
+}
+
+export interface OpenRanges {
+  /** Where the policy is not proven optimal: the least and most that each gain can be, wherever the optimum lies. */
+  ranges: Partial<Record<string, [least: number, most: number]>>;
+  /** The far end of the wait-and-see interval, where that is a better bound on the optimum than the cuts give. */
+  statisticalBound?: number;
+}
 
 /**
  * The optimum lies between the bound and the policy's value, and the gains are measured against the policy's end of
  * that. No policy beats perfect foresight, so the wait-and-see value is a bound too, though only a statistical one.
  */
-export function openRanges(values: Values, bound: number, sign: number): Pick<Measures, "ranges" | "statisticalBound"> {
+export function openRanges(values: Values, bound: number, sign: number): OpenRanges {
   const { rp, ws, eev, replanning, intervals } = values;
   if (rp === null) return { ranges: {} };
   const foreseen = intervals.ws && (sign > 0 ? intervals.ws.low : intervals.ws.high);

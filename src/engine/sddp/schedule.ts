@@ -3,7 +3,7 @@ import { indicesUpTo, spreadEvenly } from "../../common/arrays.js";
 import type { Policy, TrainingSettings } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { StageKind } from "../stage/workspace.js";
-import { isSmallTree } from "../training-options.js";
+import { isSmallTree } from "../small-tree.js";
 import { stageSizeOf } from "../work.js";
 import { estimatedGap, settlingOf } from "./settling.js";
 
@@ -20,7 +20,7 @@ export interface SweepPlan {
 }
 
 /** The iterations of full sweeps, under whose count their bases are kept. */
-export function fullIterationsOf({ lanes }: Policy): number {
+function fullIterationsOf({ lanes }: Policy): number {
   return Math.max(0, ...lanes.keys());
 }
 

@@ -13,7 +13,7 @@ import type { Hull } from "./hull-stage.js";
 import type { Policy } from "../policy.js";
 import { type Prepared, scaledInitialState } from "../prepare/prepare.js";
 import type { Session } from "../session.js";
-import { isSmallTree } from "../training-options.js";
+import { isSmallTree } from "../small-tree.js";
 
 const MOST_AXES_WITH_ALL_CORNERS = 6;
 const TASKS_PER_STAGE = 8;

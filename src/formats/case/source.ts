@@ -37,12 +37,6 @@ const TABLE_FILE = /^(.*?)(?:\.csv)?\.(csv|tsv|txt|xlsx?|ods)(\.gz)?$/i;
 
 const isSetAside = (name: string) => /^[_.~]/.test(name) || isRemarkName(name);
 
-/** Whether the path is meant as a case, rather than as a file in a standard format. */
-export function isCase(path: string): boolean {
-  if (/\.(xls[xm]?|ods)$/i.test(path) || SETTINGS_FILE.test(basename(path))) return true;
-  return existsSync(path) && statSync(path).isDirectory();
-}
-
 async function openFolder(folder: string, encoding: string | undefined, findings: Findings): Promise<CaseSource> {
   const names = reading(folder, () => readdirSync(folder)).sort();
   const [settingsName, rival] = names.filter((name) => SETTINGS_FILE.test(name)) as (string | undefined)[];

@@ -6,7 +6,7 @@ import { Fault } from "../tables/findings.js";
 import { keyOf, quoted } from "../tables/grid.js";
 import type { Row, Table } from "../tables/read-table.js";
 import { type Dimension, parseUnit, type StatedUnit } from "../tables/unit-names.js";
-import type { CaseReader } from "./reader.js";
+import type { ReadingContext } from "./reading-context.js";
 import type { TableName } from "./table-specs.js";
 
 /** What a column measures. `stored` and `passing` are a reservoir's volume and flow, in whichever unit it has. */
@@ -77,7 +77,7 @@ function currencyFactor({ currency }: StatedUnit, own: string | undefined): numb
 }
 
 /** The unit of the reservoir that a row, or a further column, is about. */
-function unitOfReservoir(reader: CaseReader, table: TableName, row: Row<Columns>, heading?: string): VolumeUnit {
+function unitOfReservoir(reader: ReadingContext, table: TableName, row: Row<Columns>, heading?: string): VolumeUnit {
   const name = heading ?? ((row.reservoir ?? row.from ?? row.to) as string | undefined);
   const lake =
     table === "reservoirs"
@@ -88,7 +88,7 @@ function unitOfReservoir(reader: CaseReader, table: TableName, row: Row<Columns>
 
 /** `hoursOf` is for a table in which an amount of water stands for the time that its row covers. */
 export function convertUnits(
-  reader: CaseReader,
+  reader: ReadingContext,
   name: TableName,
   table: Table<Columns>,
   hoursOf?: (row: Row<Columns>) => number,

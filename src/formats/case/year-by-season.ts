@@ -5,7 +5,7 @@ import { type Cell, findHeader, type Grid, keyOf, quoted } from "../tables/grid.
 import { headingsOf, readTable, type Table } from "../tables/read-table.js";
 import { withoutUnit } from "../tables/unit-names.js";
 import { groupBy, repeats } from "./names.js";
-import type { CaseReader } from "./reader.js";
+import type { ReadingContext } from "./reading-context.js";
 
 const SPEC = {
   columns: {
@@ -33,7 +33,7 @@ export function isYearBySeason({ rows }: Grid, timeHeadings: ReadonlySet<string>
 }
 
 /** For a table that names none: the case's only reservoir, or the only one that stores water. */
-function impliedReservoir(reader: CaseReader, { file, complain, headerRow }: Table<Columns>): string {
+function impliedReservoir(reader: ReadingContext, { file, complain, headerRow }: Table<Columns>): string {
   const { rows } = reader.table("reservoirs");
   const candidates = rows.length === 1 ? rows : rows.filter(({ min, max }) => max > min);
   if (candidates.length !== 1) {
@@ -47,7 +47,7 @@ function impliedReservoir(reader: CaseReader, { file, complain, headerRow }: Tab
 }
 
 /** As the usual table, with a row for each year and season. */
-export function readYearBySeason(reader: CaseReader, grid: Grid, seasonsPerYear: number): Table<Columns> {
+export function readYearBySeason(reader: ReadingContext, grid: Grid, seasonsPerYear: number): Table<Columns> {
   const wide = readTable(grid, SPEC, reader.settings.dialect, reader.findings);
   const { complain, headerRow } = wide;
   const seasons = wide.others.map((heading) => seasonOfHeading(heading, seasonsPerYear) ?? NaN);

@@ -118,7 +118,7 @@ function addTable(zip: Zip, sheets: string[], name: string, sheet: Sheet): void 
       write(pending, false);
       pending = "";
     }
-    write(`${pending}</sheetData></worksheet>`, true);
+    write(`${pending}</sheetData><pageSetup fitToHeight="0"/></worksheet>`, true);
   } while (!next.done);
 }
 

@@ -12,7 +12,7 @@ export interface WeightedLoads {
 }
 
 /** A distribution with more levels than this is gathered into half as many equal bands, each at its own mean. */
-export const MOST_LEVELS = 32_768;
+const MOST_LEVELS = 32_768;
 /** Sums of the same sizes in another order differ by rounding. */
 const SAME_MW = 1e-9;
 

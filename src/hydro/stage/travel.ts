@@ -17,7 +17,7 @@ const transitName = ({ name, unit }: Reservoir, ahead: number) =>
   `water due at "${name}" in ${ahead} stage${ahead === 1 ? "" : "s"} (${UNITS[unit].volume})`;
 
 /** The sites that a reservoir's releases go to, first that of its turbined water. */
-export function sitesBelow({ plants }: Pick<PowerSystem, "plants">, { name, spillsTo }: Reservoir): string[] {
+function sitesBelow({ plants }: Pick<PowerSystem, "plants">, { name, spillsTo }: Reservoir): string[] {
   const outlets = [...plants.filter(({ reservoir }) => reservoir === name).map((each) => each.dischargesTo), spillsTo];
   return [...new Set(outlets.filter((outlet) => outlet !== undefined))];
 }

@@ -12,11 +12,11 @@ import { analyzeGraph } from "../../engine/prepare/graph.js";
 import { samplePath } from "../../engine/simulation/sampling.js";
 import type { Session } from "../../engine/session.js";
 import { simulate } from "../../engine/simulation/simulate.js";
-import { train } from "../../engine/train.js";
+import { train, type TrainingResult } from "../../engine/train.js";
 import type { OutcomeSample } from "../../formats/standard-problem.js";
 import { type SessionOptions, withSession } from "../../parallel/session.js";
 import { outcomeValues, type PathStep, type Program } from "../../program/program.js";
-import type { Trained } from "./train.js";
+import type { LoadedInput } from "../input/input.js";
 
 const REPLICATIONS = 8;
 const REPLICATION_SIZE = 20;
@@ -50,7 +50,11 @@ export interface SampleBoundOptions extends SessionOptions {
   signal?: AbortSignal;
 }
 
-type Training = Pick<Trained, "input" | "session" | "result">;
+interface Training {
+  input: LoadedInput;
+  session: Session;
+  result: TrainingResult;
+}
 
 /** undefined where all the input's outcomes were listed. */
 export async function boundTrueProblem(
