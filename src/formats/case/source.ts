@@ -1,5 +1,5 @@
 /** Where a case's settings and tables come from: a folder, or a workbook. */
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../../common/errors.js";
 import { reading } from "../files.js";
