@@ -66,8 +66,8 @@ function timeCutReading({ prepared, policy }) {
   const start = now();
   const pools = new CutPools(prepared);
   pools.show(policy.cuts.view());
-  prepared.graph.futures.forEach((_, future) => pools.of(future));
-  return (now() - start) / sum(prepared.graph.futures.map((_, future) => pools.of(future).count));
+  prepared.graph.costsToGo.forEach((_, costToGo) => pools.of(costToGo));
+  return (now() - start) / sum(prepared.graph.costsToGo.map((_, costToGo) => pools.of(costToGo).count));
 }
 
 function measure(run, loadSeconds) {

@@ -1,7 +1,7 @@
 /** Hashes of a program's numbers, by which a policy knows what its cuts are valid for. */
 import { createHash, type Hash } from "node:crypto";
 import type { Noise, Program, StageTemplate } from "../program/program.js";
-import { outgoingBox } from "./prepare/floors.js";
+import { outgoingBox } from "./prepare/lower-bounds.js";
 import type { Graph } from "./prepare/graph.js";
 
 function addArrays(hash: Hash, ...arrays: (Float64Array | Int32Array | Uint8Array)[]): Hash {
@@ -52,39 +52,39 @@ const short = (hash: Hash) => hash.digest("base64").slice(0, DIGEST_LENGTH);
 const digestOf = (value: unknown) => short(createHash("sha256").update(JSON.stringify(value)));
 
 /**
- * By future: a hash of all that follows it, and of the states that can enter it, over which its cuts hold. Futures of
+ * By cost-to-go: a hash of all that follows it, and of the states that can enter it, over which its cuts hold. Costs-to-go of
  * two programs with the same hash have the same cost-to-go. None under a user's own risk measure, which is code.
  */
-export function futureFingerprintsOf(program: Program, { futures, futureOf, lastToFirst }: Graph): string[] {
-  if (futures.some(({ risk }) => risk.kind === "custom")) return [];
+export function costToGoFingerprintsOf(program: Program, { costsToGo, costToGoOf, lastToFirst }: Graph): string[] {
+  if (costsToGo.some(({ risk }) => risk.kind === "custom")) return [];
   const templates = program.templates.map((template) => short(addTemplate(createHash("sha256"), template)));
   const noises = program.noises.map((noise) => short(addNoise(createHash("sha256"), noise)));
   const stageOf = (node: number) => {
     const { template, noise, discount } = program.nodes[node];
     return [templates[template], noises[noise], discount];
   };
-  const edgesOf = (future: number, nameOf: (node: number) => unknown) => [
-    futures[future].risk,
-    futures[future].successors.map(({ node, probability }) => [probability, nameOf(node)]),
+  const edgesOf = (costToGo: number, nameOf: (node: number) => unknown) => [
+    costsToGo[costToGo].risk,
+    costsToGo[costToGo].successors.map(({ node, probability }) => [probability, nameOf(node)]),
   ];
 
   // A cycle has no last node to start from, so it is hashed whole, and an edge back into it goes by its target's place.
   const rank = new Map(lastToFirst.map((node, place) => [node, place]));
-  const successorsOf = (node: number) => futures[futureOf[node]].successors.map((edge) => edge.node);
+  const successorsOf = (node: number) => costsToGo[costToGoOf[node]].successors.map((edge) => edge.node);
   const cycle = new Set(
     lastToFirst.flatMap((node) => successorsOf(node).filter((next) => rank.get(next)! >= rank.get(node)!)),
   );
   for (const node of cycle) for (const next of successorsOf(node)) cycle.add(next);
   const placeOf = new Map([...cycle].map((node, place) => [node, place]));
   const cycleDigest = digestOf(
-    [...cycle].map((node) => [stageOf(node), edgesOf(futureOf[node], (next) => placeOf.get(next))]),
+    [...cycle].map((node) => [stageOf(node), edgesOf(costToGoOf[node], (next) => placeOf.get(next))]),
   );
 
   const onwards: string[] = [];
   for (const node of lastToFirst) {
     const whole = cycle.has(node)
       ? [cycleDigest, placeOf.get(node)]
-      : [stageOf(node), edgesOf(futureOf[node], (next) => onwards[next])];
+      : [stageOf(node), edgesOf(costToGoOf[node], (next) => onwards[next])];
     onwards[node] = digestOf(whole);
   }
   const statesAfter = (node: number) => {
@@ -92,7 +92,7 @@ export function futureFingerprintsOf(program: Program, { futures, futureOf, last
     const { lower, upper } = outgoingBox(program, node);
     return `${stateNames.join()} ${lower.join()} ${upper.join()} ${outgoing.map((column) => integer[column]).join()}`;
   };
-  return futures.map(({ nodes }, future) =>
-    digestOf([program.sense, [...new Set(nodes.map(statesAfter))], edgesOf(future, (node) => onwards[node])]),
+  return costsToGo.map(({ nodes }, costToGo) =>
+    digestOf([program.sense, [...new Set(nodes.map(statesAfter))], edgesOf(costToGo, (node) => onwards[node])]),
   );
 }

@@ -29,7 +29,7 @@ function indexOf({ cuts }: Policy): CutIndex {
 /** The cuts after a node as they were made, of every part. */
 export function recordsOf(policy: Policy, node: number): CutRecord[] {
   return indexOf(policy)
-    .recordsOf(policy.shape.futureOf[node])
+    .recordsOf(policy.shape.costToGoOf[node])
     .filter(({ part }) => part !== PLAN);
 }
 
@@ -38,7 +38,7 @@ function toCut({ intercept, slopes, state, key }: CutRecord): Cut {
 }
 
 export function stateNamesOf({ shape }: Policy, node: number): string[] {
-  return shape.stateNames[shape.futureOf[node]] ?? [];
+  return shape.stateNames[shape.costToGoOf[node]] ?? [];
 }
 
 /** Limits on the state after a node: intercept + slopes·state ≤ 0. */
@@ -52,16 +52,16 @@ export function feasibilityCutsOf(policy: Policy, node: number): Cut[] {
 const MOST_SLOPES_TO_STEP_ASIDE = 3000;
 
 /**
- * The cuts on the cost after a node, the derived floor among them. Multi-cuts are added up into one cut at each state
+ * The cuts on the cost after a node, the derived lower bound among them. Multi-cuts are added up into one cut at each state
  * where some were made and, in a small pool, just beside it.
  */
 export function cutsOf(policy: Policy, node: number): Cut[] {
   const records = recordsOf(policy, node).filter(({ part }) => part !== FEASIBILITY);
-  const floor = policy.shape.floors[policy.shape.futureOf[node]];
+  const lowerBound = policy.shape.lowerBounds[policy.shape.costToGoOf[node]];
   const zeros = new Float64Array(stateNamesOf(policy, node).length);
   const cuts: Cut[] =
-    typeof floor === "number" ? [{ intercept: floor, slopes: zeros, state: zeros, iteration: 0 }] : [];
-  const partCount = policy.shape.partShares[policy.shape.futureOf[node]]?.length ?? 0;
+    typeof lowerBound === "number" ? [{ intercept: lowerBound, slopes: zeros, state: zeros, iteration: 0 }] : [];
+  const partCount = policy.shape.partShares[policy.shape.costToGoOf[node]]?.length ?? 0;
   if (partCount <= 1) return cuts.concat(records.map(toCut));
   const seen = new Set<string>();
   const stepsAside = records.length * zeros.length <= MOST_SLOPES_TO_STEP_ASIDE;
@@ -90,23 +90,23 @@ function statesAround(state: Float64Array): Float64Array[] {
  */
 export function futureCost(policy: Policy, node: number, state: ArrayLike<number>) {
   const sign = policy.shape.sense === "maximize" ? -1 : 1;
-  const future = policy.shape.futureOf[node];
+  const costToGo = policy.shape.costToGoOf[node];
   const best: { numbers: Float64Array; at: number; loss: number }[] = [];
-  indexOf(policy).forEach(future, (numbers, at) => {
+  indexOf(policy).forEach(costToGo, (numbers, at) => {
     const part = partAt(numbers, at);
     if (part === FEASIBILITY || part === PLAN) return;
     const loss = sign * heightAt(numbers, at, state);
     if (loss > (best[part]?.loss ?? -Infinity)) best[part] = { numbers, at, loss };
   });
-  const floor = sign * (policy.shape.floors[future] ?? -sign * Infinity);
-  const shares = policy.shape.partShares[future];
+  const lowerBound = sign * (policy.shape.lowerBounds[costToGo] ?? -sign * Infinity);
+  const shares = policy.shape.partShares[costToGo];
   const slopes = new Float64Array(stateNamesOf(policy, node).length);
   let total = 0;
   shares.forEach((share, part) => {
     const highest = best[part];
-    const isAboveFloor = highest !== undefined && highest.loss >= share * floor;
-    total += isAboveFloor ? highest.loss : share * floor;
-    if (isAboveFloor) addScaled(slopes, cutAt(highest.numbers, highest.at).slopes, 1);
+    const isAboveBound = highest !== undefined && highest.loss >= share * lowerBound;
+    total += isAboveBound ? highest.loss : share * lowerBound;
+    if (isAboveBound) addScaled(slopes, cutAt(highest.numbers, highest.at).slopes, 1);
   });
   return { value: sign * total + 0, slopes };
 }
@@ -117,14 +117,14 @@ export function policyOfCuts(prepared: Prepared, given: { node: number; cuts: Cu
   const policy = emptyPolicy(prepared, { ...settings, method: "sddp", poolsStates: false, integerCuts: "auto" });
   let key = firstKey(0);
   for (const { node, cuts } of given) {
-    const future = policy.shape.futureOf[node];
-    if (future < 0 || prepared.graph.futures[future].branchCount === 0) continue;
+    const costToGo = policy.shape.costToGoOf[node];
+    if (costToGo < 0 || prepared.graph.costsToGo[costToGo].branchCount === 0) continue;
     if (cuts.some(({ slopes }) => slopes.length !== stateNamesOf(policy, node).length)) {
       throw new InputError(`The cuts for "${policy.shape.nodeNames[node]}" do not have one slope for each state.`);
     }
-    policy.cuts.append(packCuts(cuts.map((cut) => ({ ...cut, future, part: 0, key: key++ }))));
+    policy.cuts.append(packCuts(cuts.map((cut) => ({ ...cut, costToGo, part: 0, key: key++ }))));
   }
   policy.shape.fingerprint = "";
-  policy.shape.futureFingerprints = [];
+  policy.shape.costToGoFingerprints = [];
   return policy;
 }

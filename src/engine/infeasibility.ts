@@ -39,7 +39,7 @@ export function explainTree({ program, graph }: Prepared): string {
     : undefined;
   if (conflict) return conflict;
   return graph.hasIntegers
-    ? "No whole decisions meet all its limits in every outcome."
+    ? "No integer decisions meet all its limits in every outcome."
     : "No earlier decision leaves every later outcome feasible. Give the hard limits there a price, or widen them.";
 }
 
@@ -52,11 +52,11 @@ function traceWorstPath(workspace: Workspace): WeightedStep[] {
   const { prepared } = workspace;
   const { program, graph } = prepared;
   const path: WeightedStep[] = [];
-  let future = START;
+  let costToGo = START;
   let state = scaledInitialState(prepared);
   while (path.length < MOST_TRACED_STEPS) {
     let worst: { step: WeightedStep; value: number; state: Float64Array } | undefined;
-    forEachBranch(prepared, future, (node, outcome) => {
+    forEachBranch(prepared, costToGo, (node, outcome) => {
       const values = outcomeValues(program.noises[program.nodes[node].noise], outcome);
       const stage = workspace.enter(node);
       stage.pose(values, 0, state);
@@ -67,7 +67,7 @@ function traceWorstPath(workspace: Workspace): WeightedStep[] {
     });
     if (!worst) break;
     path.push(worst.step);
-    future = graph.futureOf[worst.step.node];
+    costToGo = graph.costToGoOf[worst.step.node];
     state = worst.state;
   }
   return path;

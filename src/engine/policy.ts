@@ -5,7 +5,7 @@ import { partSharesOf } from "./prepare/branches.js";
 import { type Correction, NO_CORRECTION } from "./correction/correction.js";
 import { CutLog } from "./cuts/cut-log.js";
 import type { CutFamily } from "./cuts/integer-cuts.js";
-import { fingerprintOf, futureFingerprintsOf } from "./fingerprint.js";
+import { fingerprintOf, costToGoFingerprintsOf } from "./fingerprint.js";
 import type { Prepared } from "./prepare/prepare.js";
 import type { PackedBases } from "./stage/workspace.js";
 
@@ -17,17 +17,17 @@ export interface PolicyShape {
   /** By node. */
   nodeNames: string[];
   stages: number[];
-  futureOf: number[];
-  /** By future; no names where nothing follows. */
+  costToGoOf: number[];
+  /** By cost-to-go; no names where nothing follows. */
   stateNames: string[][];
-  /** By future, in the user's units and sense; null where none was derived. */
-  floors: (number | null)[];
-  /** By future: the probability of each part. */
+  /** By cost-to-go, in the user's units and sense; null where none was derived. */
+  lowerBounds: (number | null)[];
+  /** By cost-to-go: the probability of each part. */
   partShares: number[][];
   /** A hash of every number in the program. */
   fingerprint: string;
-  /** By future: a hash of all that follows it. Absent in the first policies. */
-  futureFingerprints?: string[];
+  /** By cost-to-go: a hash of all that follows it. Absent in the first policies. */
+  costToGoFingerprints?: string[];
   /** Whether training began from cuts that were made elsewhere, which nothing has proven. */
   restsOnImportedCuts?: boolean;
 }
@@ -98,19 +98,21 @@ function layoutOf({ program, graph }: Prepared) {
     sense: program.sense,
     nodeNames: program.nodes.map(({ name }) => name),
     stages: program.nodes.map(({ stage }) => stage),
-    futureOf: [...graph.futureOf],
-    stateNames: graph.futures.map(({ nodes, successors }) =>
+    costToGoOf: [...graph.costToGoOf],
+    stateNames: graph.costsToGo.map(({ nodes, successors }) =>
       nodes.length > 0 && successors.length > 0 ? program.templates[program.nodes[nodes[0]].template].stateNames : [],
     ),
   };
 }
 
 function shapeOf(prepared: Prepared, partLimit: number): PolicyShape {
-  const floors = Array.from(prepared.floors, (floor) => (floor > -Infinity ? floor * prepared.costUnit + 0 : null));
-  const partShares = prepared.graph.futures.map((_, future) => [...partSharesOf(prepared, future, partLimit)]);
+  const lowerBounds = Array.from(prepared.lowerBounds, (lowerBound) =>
+    lowerBound > -Infinity ? lowerBound * prepared.costUnit + 0 : null,
+  );
+  const partShares = prepared.graph.costsToGo.map((_, costToGo) => [...partSharesOf(prepared, costToGo, partLimit)]);
   const { program, graph } = prepared;
-  const hashes = { fingerprint: fingerprintOf(program), futureFingerprints: futureFingerprintsOf(program, graph) };
-  return { ...layoutOf(prepared), floors, partShares, ...hashes };
+  const hashes = { fingerprint: fingerprintOf(program), costToGoFingerprints: costToGoFingerprintsOf(program, graph) };
+  return { ...layoutOf(prepared), lowerBounds, partShares, ...hashes };
 }
 
 /** Refuses a program whose stages, nodes or states are not those that the policy's cuts are about. */
@@ -125,11 +127,12 @@ export function requireSameShape({ shape }: Policy, prepared: Prepared): void {
   const [trainedStages, givenStages] = [shape, given].map(({ stages }) => stages.reduce((a, b) => Math.max(a, b)));
   if (trainedStages !== givenStages) refuse(`${trainedStages} stages`, `${givenStages}`);
   if (shape.sense !== given.sense) refuse(`an objective to ${shape.sense}`, `one to ${given.sense}`);
-  if (shape.futureOf.length !== given.futureOf.length)
-    refuse(`${shape.futureOf.length} nodes`, `${given.futureOf.length}`);
-  if (shape.futureOf.some((future, node) => future !== given.futureOf[node])) refuse("one graph of nodes", "another");
-  shape.stateNames.forEach((names, future) => {
-    const others = given.stateNames[future];
+  if (shape.costToGoOf.length !== given.costToGoOf.length)
+    refuse(`${shape.costToGoOf.length} nodes`, `${given.costToGoOf.length}`);
+  if (shape.costToGoOf.some((costToGo, node) => costToGo !== given.costToGoOf[node]))
+    refuse("one graph of nodes", "another");
+  shape.stateNames.forEach((names, costToGo) => {
+    const others = given.stateNames[costToGo];
     if (names.length !== others.length) refuse(`${names.length} states`, `${others.length}`);
     const place = names.findIndex((name, index) => name !== others[index]);
     if (place >= 0) refuse(`the state "${names[place]}"`, `"${others[place]}" in its place`);

@@ -107,8 +107,12 @@ export class Stopping {
   /** Enough paths to meet the rarest branch ten times. */
   private testPathCount(): number {
     let rarest = 1;
-    this.prepared.graph.futures.forEach((_, future) =>
-      forEachBranch(this.prepared, future, (_node, _outcome, probability) => (rarest = Math.min(rarest, probability))),
+    this.prepared.graph.costsToGo.forEach((_, costToGo) =>
+      forEachBranch(
+        this.prepared,
+        costToGo,
+        (_node, _outcome, probability) => (rarest = Math.min(rarest, probability)),
+      ),
     );
     return Math.max(FEWEST_TEST_PATHS, Math.ceil(10 / rarest));
   }

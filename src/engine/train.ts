@@ -107,7 +107,7 @@ function openPolicy(prepared: Prepared, options: TrainingOptions): Policy {
     requireSameShape(options.imported, prepared);
     policy.cuts = options.imported.cuts.fork();
     // A later warm start may not take them for proven.
-    Object.assign(policy.shape, { restsOnImportedCuts: true, futureFingerprints: [] });
+    Object.assign(policy.shape, { restsOnImportedCuts: true, costToGoFingerprints: [] });
   }
   return policy;
 }

@@ -154,7 +154,7 @@ function groupsByDefault(prepared: Prepared, options: TrainingOptions): boolean 
 }
 
 function needsEveryOutcome({ graph }: Prepared): boolean {
-  return graph.futures.some(({ risk }) => risk.kind === "custom" || risk.kind === "wasserstein");
+  return graph.costsToGo.some(({ risk }) => risk.kind === "custom" || risk.kind === "wasserstein");
 }
 
 function choosePartLimit({ graph }: Prepared, method: Method, { cuts, imported }: TrainingOptions): number {
@@ -163,7 +163,7 @@ function choosePartLimit({ graph }: Prepared, method: Method, { cuts, imported }
   if (method === "sddp" || graph.isRiskAverse) return 1;
   // Each visit makes a cut for each part, and visits to one node all share its pool.
   const visits = Math.max(1, graph.treeSize - graph.scenarioCount);
-  const visitsPerPool = visits / Math.max(1, graph.futures.length - 2);
+  const visitsPerPool = visits / Math.max(1, graph.costsToGo.length - 2);
   return Math.max(1, Math.min(MOST_PARTS, Math.floor(CUTS_PER_SWEEP / visitsPerPool)));
 }
 
@@ -199,7 +199,7 @@ function checkSettings(
   if (options.integerCuts && !graph.hasIntegers)
     refuse("The model has no integer decisions for --integer-cuts to act on.");
   if (options.integerCuts === "l-shaped") {
-    const later = graph.futures.flatMap(({ successors }, future) => (future === START ? [] : successors));
+    const later = graph.costsToGo.flatMap(({ successors }, costToGo) => (costToGo === START ? [] : successors));
     const unfit = later.find(({ node }) => !incomingDomain(prepared, node).isBinary);
     if (unfit)
       refuse(`L-shaped cuts need binary states, and those entering "${program.nodes[unfit.node].name}" are not.`);

@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { InputError } from "../common/errors.js";
 import { NO_CORRECTION } from "../engine/correction/correction.js";
 import { CutLog, wholeRecordsWithin } from "../engine/cuts/cut-log.js";
-import type { IterationRecord, Policy } from "../engine/policy.js";
+import type { IterationRecord, Policy, PolicyShape } from "../engine/policy.js";
 import { AtomicFile, reading } from "./files.js";
 
 export const POLICY_FILE = "policy.forebay";
@@ -32,7 +32,14 @@ export interface StoredPolicy {
   source?: PolicySource;
 }
 
-interface Header extends Pick<Policy, "shape" | "settings"> {
+/** Released files have these keys for two of the fields. */
+type StoredShape = Omit<PolicyShape, "costToGoOf" | "lowerBounds"> & {
+  futureOf: PolicyShape["costToGoOf"];
+  floors: PolicyShape["lowerBounds"];
+};
+
+interface Header extends Pick<Policy, "settings"> {
+  shape: StoredShape;
   futureCostFactor: number;
   /** The length of each stage's curves. */
   curves: number[];
@@ -53,12 +60,13 @@ const FIRST_HISTORY_FIELDS = [
 const HISTORY_FIELDS = [...FIRST_HISTORY_FIELDS, "sweep", "luck", "stateValue"] as const;
 
 export function writePolicy(path: string, { policy, source }: StoredPolicy): void {
-  const { shape, settings, correction, history } = policy;
+  const { settings, correction, history } = policy;
+  const { costToGoOf, lowerBounds, ...shape } = policy.shape;
   const lanes = [...policy.lanes].sort(([left], [right]) => left - right);
   const sizes = lanes.map(([lane, bases]): [number, number] => [lane, bases.length]);
   const { futureCostFactor, curves } = correction;
   const header: Header = {
-    shape,
+    shape: { ...shape, futureOf: costToGoOf, floors: lowerBounds },
     settings,
     source,
     iterations: history.length,
@@ -162,5 +170,7 @@ function parsePolicy(fill: Fill, version: number, start: number, end: number): S
     length = wholeRecordsWithin(piece);
     cuts.append(piece.subarray(0, length));
   }
-  return { policy: { shape: header.shape, settings, correction, history, lanes, cuts }, source: header.source };
+  const { futureOf, floors, ...stored } = header.shape;
+  const shape = { ...stored, costToGoOf: futureOf, lowerBounds: floors };
+  return { policy: { shape, settings, correction, history, lanes, cuts }, source: header.source };
 }

@@ -18,12 +18,12 @@ export function convergenceTable({ history, settings }: Policy, secondsByIterati
   };
 }
 
-/** One row a cut and one column a state, whose cell is the slope. Nodes that share a future are listed once. */
+/** One row a cut and one column a state, whose cell is the slope. Nodes that share a cost-to-go are listed once. */
 export function futureCostTable(policy: Policy): PlainTable {
-  const { futureOf, nodeNames, stages } = policy.shape;
+  const { costToGoOf, nodeNames, stages } = policy.shape;
   const firstNodes = new Map<number, number>();
-  futureOf.forEach((future, node) => future >= 0 && !firstNodes.has(future) && firstNodes.set(future, node));
-  const nodes = [...firstNodes.values()].filter((node) => policy.shape.partShares[futureOf[node]].length > 0);
+  costToGoOf.forEach((costToGo, node) => costToGo >= 0 && !firstNodes.has(costToGo) && firstNodes.set(costToGo, node));
+  const nodes = [...firstNodes.values()].filter((node) => policy.shape.partShares[costToGoOf[node]].length > 0);
   const states = [...new Set(nodes.flatMap((node) => stateNamesOf(policy, node)))];
   function* rows(): Generator<Value[]> {
     for (const node of nodes) {

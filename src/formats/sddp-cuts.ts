@@ -1,5 +1,5 @@
 /**
- * Cuts in SDDP.jl's JSON. There a cut is written about the state at which it was made, and bounds the future with the
+ * Cuts in SDDP.jl's JSON. There a cut is written about the state at which it was made, and bounds the cost-to-go with the
  * node's discount in it, since SDDP.jl discounts by its edge probabilities.
  */
 import { dot, largestMagnitude } from "../common/arrays.js";

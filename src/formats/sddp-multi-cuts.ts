@@ -1,5 +1,5 @@
 /**
- * SDDP.jl's multi-cuts bound each outcome's future alone, and each of its risk sets is one way to weigh those futures.
+ * SDDP.jl's multi-cuts bound each outcome's cost-to-go alone, and each of its risk sets is one way to weigh those costs-to-go.
  * Any weighed sum of one cut for each outcome is a single cut.
  */
 import { addScaled, dot } from "../common/arrays.js";

@@ -53,7 +53,7 @@ export function endNotices(whole: StudyContext): string[] {
   const { study, stores, terminalCuts } = whole;
   const { reservoirs, terminalValues } = study.system;
   if (study.cyclic) {
-    return hasFinalTerms(whole) ? ["A cyclic study has no last stage, so final targets and values do not apply."] : [];
+    return hasFinalTerms(whole) ? ["A cyclic study has no last stage, so end targets and values do not apply."] : [];
   }
   if (terminalCuts) return terminalCuts.notice ? [terminalCuts.notice] : [];
   const storing = reservoirs.filter((_, index) => stores[index]);
@@ -61,6 +61,6 @@ export function endNotices(whole: StudyContext): string[] {
   if (isValued || storing.length === 0) return [];
   return [
     "Water left at the end has no value, so the reservoirs will empty towards the last stage. To prevent that, give " +
-      "them a final target, add a terminal_values table, set terminal.policy to a longer study's, or set cyclic.",
+      "them an end target, add a terminal_values table, set terminal.policy to a longer study's, or set cyclic.",
   ];
 }

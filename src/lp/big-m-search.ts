@@ -26,10 +26,10 @@ interface Search {
 
 /** Solves a scaled program by `solve`, which is spared its far bounds, far costs and big Ms. */
 export function solveExactly(program: LinearProgram, solve: Solve, gap = 1e-9): Solution {
-  return solveMildly(program, (milder) => solveWhole(milder, solve, gap));
+  return solveMildly(program, (milder) => solveInteger(milder, solve, gap));
 }
 
-function solveWhole(program: LinearProgram, solve: Solve, gap: number): Solution {
+function solveInteger(program: LinearProgram, solve: Solve, gap: number): Solution {
   if (!program.integer.includes(1)) return solveNear(program, solve);
   const shrunk = shrinkBigMs(program, (terms) => mostOf(program, terms));
   const first = search(shrunk, solve, gap, FIRST_NODES);

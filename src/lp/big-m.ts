@@ -18,7 +18,7 @@ export function findBigMs({ integer, rows: { starts, indices, values } }: Linear
       if (!integer[indices[entry]]) largestContinuous = Math.max(largestContinuous, size);
       else if (size > 0) smallestWhole = Math.min(smallestWhole, size);
     }
-    // Balanced coefficients are near 1. A far larger one is on an incoming state that is whole.
+    // Balanced coefficients are near 1. A far larger one is on an incoming state that is integer.
     const least = BIG * (Math.min(1, largestContinuous) || smallestWhole);
     for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
       if (integer[indices[entry]] && Math.abs(values[entry]) > least)
@@ -48,7 +48,7 @@ export function withoutBigMs(program: LinearProgram, bigMs = findBigMs(program))
 }
 
 /**
- * Shrinks each big M in an inequality to what just opens its row, which leaves the whole solutions as they were.
+ * Shrinks each big M in an inequality to what just opens its row, which leaves the integer solutions as they were.
  * `reachOf` gives the most that a row's other terms can add up to.
  */
 export function shrinkBigMs(program: LinearProgram, reachOf: (terms: Term[]) => number): LinearProgram {

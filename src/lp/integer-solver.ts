@@ -24,9 +24,11 @@ const STAGE_OPTIONS = {
 
 /** Whether a relaxation's solution solves the scaled program itself. The relaxation may have left out a big M's row. */
 export function isIntegral(program: LinearProgram, values: Float64Array): boolean {
-  const isWhole = (value: number) => Math.abs(value - Math.round(value)) <= INTEGER_TOLERANCE * (1 + Math.abs(value));
+  const isNearInteger = (value: number) =>
+    Math.abs(value - Math.round(value)) <= INTEGER_TOLERANCE * (1 + Math.abs(value));
   return (
-    program.integer.every((isInteger, column) => !isInteger || isWhole(values[column])) && !findBreach(program, values)
+    program.integer.every((isInteger, column) => !isInteger || isNearInteger(values[column])) &&
+    !findBreach(program, values)
   );
 }
 

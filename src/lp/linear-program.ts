@@ -6,7 +6,7 @@ export interface LinearProgram {
   constant: number;
   lower: Float64Array;
   upper: Float64Array;
-  /** 1 for a column that must be whole. */
+  /** 1 for a column that must be integer. */
   integer: Uint8Array;
   rowLower: Float64Array;
   rowUpper: Float64Array;

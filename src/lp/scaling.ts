@@ -40,7 +40,7 @@ export function computeScales(programs: LinearProgram[], ties: [ColumnAddress, C
 
   // The exponents of the columns' units, then of the rows' factors.
   const exponents = new Float64Array(columnCount + firstRow.at(-1)!);
-  const isPinned = findWholeUnits(programs, unitOf, exponents.length);
+  const isPinned = findIntegerUnits(programs, unitOf, exponents.length);
   const entries: Entries = { rows: [], columns: [], logarithms: [] };
   const integerTerms = new Map<number, number[]>();
   programs.forEach(({ rows: { starts, indices, values } }, program) => {
@@ -109,15 +109,21 @@ export function computeScales(programs: LinearProgram[], ties: [ColumnAddress, C
 }
 
 /** The integer columns and, beside any, those fixed at 0 or 1: a binary state comes into the first stage as such. */
-function findWholeUnits(programs: LinearProgram[], unitOf: (program: number, column: number) => number, count: number) {
-  const [isWhole, isSwitch, isOther] = [0, 1, 2].map(() => new Uint8Array(count));
+function findIntegerUnits(
+  programs: LinearProgram[],
+  unitOf: (program: number, column: number) => number,
+  count: number,
+) {
+  const [hasInteger, isSwitch, isOther] = [0, 1, 2].map(() => new Uint8Array(count));
   programs.forEach(({ integer, lower, upper }, program) =>
     integer.forEach((isInteger, column) => {
       const isBit = lower[column] === upper[column] && (lower[column] === 0 || lower[column] === 1);
-      (isInteger ? isWhole : isBit ? isSwitch : isOther)[unitOf(program, column)] = 1;
+      (isInteger ? hasInteger : isBit ? isSwitch : isOther)[unitOf(program, column)] = 1;
     }),
   );
-  return isWhole.includes(1) ? isWhole.map((whole, unit) => whole || (isSwitch[unit] && 1 - isOther[unit])) : isWhole;
+  return hasInteger.includes(1)
+    ? hasInteger.map((whole, unit) => whole || (isSwitch[unit] && 1 - isOther[unit]))
+    : hasInteger;
 }
 
 interface Entries {

@@ -71,7 +71,7 @@ const SETTLING_ROUNDS = 50;
 const MOST_PRICE_RISES = 4;
 
 /**
- * Improves on `start`, which need not be feasible. Whole-number columns keep their values from it.
+ * Improves on `start`, which need not be feasible. Integer columns keep their values from it.
  * Await `loadHighs()` first.
  */
 export function minimizeSuccessively(

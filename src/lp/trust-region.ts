@@ -23,7 +23,7 @@ export class TrustRegion {
     }
   }
 
-  /** The program's own bounds, tightened to the box. Whole-number columns stay where they are. */
+  /** The program's own bounds, tightened to the box. Integer columns stay where they are. */
   boundsAround(point: Float64Array): [lower: Float64Array, upper: Float64Array] {
     const { lower, upper, integer } = this.problem.linear;
     const radius = (column: number) => (integer[column] ? 0 : this.sizes[column] * this.shares[column] || Infinity);

@@ -103,13 +103,13 @@ function describeProof(run: Run, { bound, status, gap, currency, isRiskAverse, r
   if (bound === null) return "There is no bound to show how far the policy is from the best one.";
   const [limit, side] = [boundAmount(bound, boundSideOf(run), currency), sense === "minimize" ? "below" : "above"];
   const subject = isRiskAverse ? `a risk-adjusted ${objectiveOf(run)}` : `an expected ${objectiveOf(run)}`;
-  const floor = `In this model no policy can have ${subject} ${side} ${limit}`;
-  if (status === "converged") return `${floor}, and training converged. ${reason}`;
-  if (status === "simulated") return `${floor}.`;
-  if (status === "statistical-gap") return `${floor}. ${reason}`;
+  const claim = `In this model no policy can have ${subject} ${side} ${limit}`;
+  if (status === "converged") return `${claim}, and training converged. ${reason}`;
+  if (status === "simulated") return `${claim}.`;
+  if (status === "statistical-gap") return `${claim}. ${reason}`;
   const unsettled = status === "work-limit" ? ` ${reason}` : "";
-  if (gap !== undefined) return `${floor}; training stopped with a proven gap of ${percent(gap)}.${unsettled}`;
-  return `${floor}; this one is not proven to be the best.${unsettled}`;
+  if (gap !== undefined) return `${claim}; training stopped with a proven gap of ${percent(gap)}.${unsettled}`;
+  return `${claim}; this one is not proven to be the best.${unsettled}`;
 }
 
 /** The record has droughts that last, which sampled inflows may lack; so a deficit on it is never left unsaid. */

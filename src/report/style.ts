@@ -24,6 +24,7 @@ header p, footer, .about, .note { color: var(--soft); }
 .brand { color: var(--water); font-size: 12px; font-weight: 600; letter-spacing: .12em; text-transform: uppercase; margin: 0; }
 nav { position: sticky; top: 0; z-index: 3; background: #fff; border-block: 1px solid var(--line); }
 nav div { display: flex; gap: 18px; overflow-x: auto; white-space: nowrap; }
+@media (min-width: 900px) { nav div { flex-wrap: wrap; gap: 0 18px; } }
 nav a { padding: 10px 0; color: var(--soft); font-size: 13.5px; text-decoration: none; }
 nav a:hover, nav a:focus { color: var(--water); }
 section { padding: 32px 0; border-bottom: 1px solid var(--line); }

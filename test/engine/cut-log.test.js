@@ -14,13 +14,13 @@ beforeAll(loadHighs);
 const cutsFrom = (first, count) =>
   Array.from({ length: count }, (_, place) => {
     const slopes = new Float64Array(1 + ((first + place) % 7)).fill(first + place);
-    return { future: (first + place) % 3, part: 0, key: first + place, intercept: 1, slopes, state: slopes };
+    return { costToGo: (first + place) % 3, part: 0, key: first + place, intercept: 1, slopes, state: slopes };
   });
 
 function recordsIn(view) {
   const index = new CutIndex();
   index.follow(view);
-  return [0, 1, 2].flatMap((future) => index.recordsOf(future)).sort((left, right) => left.key - right.key);
+  return [0, 1, 2].flatMap((costToGo) => index.recordsOf(costToGo)).sort((left, right) => left.key - right.key);
 }
 
 test("a log keeps whole records across its segments, and a fork goes its own way", () => {

@@ -22,8 +22,8 @@ const DRY_TAIL = [0, 150, 160, 170, 180, 190, 200, 210];
 async function valueLastStage(program, state, groupCount, solver) {
   const prepared = await prepare(program, solver);
   const workspace = new Workspace(prepared);
-  const future = prepared.graph.futureOf[0];
-  const units = prepared.stateUnits[future];
+  const costToGo = prepared.graph.costToGoOf[0];
+  const units = prepared.stateUnits[costToGo];
   const scaled = units.map((unit, axis) => state[axis] / unit);
   const settings = { groupCount, cuts: "benders" };
   const unscale = ({ value, slopes, share }) => ({
@@ -36,7 +36,7 @@ async function valueLastStage(program, state, groupCount, solver) {
       isAllowed: hasOutcomePlanes(prepared, 1),
       byOutcome: valueBySharing(workspace, 1, [scaled], settings, false)[0].map(unscale),
       total: unscale(valueBySharing(workspace, 1, [scaled], settings, true)[0][0]),
-      ofMeans: unscale(valueBranches(workspace, { future, state: scaled, from: 0, to: Infinity }, settings)[0]),
+      ofMeans: unscale(valueBranches(workspace, { costToGo, state: scaled, from: 0, to: Infinity }, settings)[0]),
     };
   } finally {
     workspace.dispose();

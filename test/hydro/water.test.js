@@ -97,7 +97,7 @@ describe("limits on water", () => {
     await expectThousands({ demand: late, reservoirs: full({ ruleMax: 60, ruleMaxCost: 4000 }) }, 160);
   });
 
-  test("final targets hold on both sides, in the last stage only and at its discount", async () => {
+  test("end targets hold on both sides, in the last stage only and at its discount", async () => {
     const settings = { discount: 0.5 };
     await expectThousands({ demand: [100, 0], reservoirs: full({ final: 50, finalCost: 16_000 }), settings }, 50 * 8);
     await expectThousands({ demand: [100, 0], reservoirs: full({ final: 50 }), settings }, 50 * 10);
@@ -110,7 +110,7 @@ describe("limits on water", () => {
 
   test("a missed limit is reported by name, also at a site of fixed volume", async () => {
     const operation = await operationOf({ reservoirs: [lake({ max: 0, final: 5, finalCost: 7 })] });
-    expect(operation.violations).toEqual([{ name: 'shortfall from least final volume of "Lake" (GWh)', amount: 5 }]);
+    expect(operation.violations).toEqual([{ name: 'shortfall from end target of "Lake" (GWh)', amount: 5 }]);
     expect(costOf(operation, "finalVolume")).toBeCloseTo(35);
   });
 
@@ -215,7 +215,7 @@ describe("the value of final water", () => {
   });
 
   test("the user is told when there is none, and what to do", async () => {
-    expect((await modelOf({})).notices.join()).toMatch(/will empty.*final target.*terminal\.policy.*cyclic/);
+    expect((await modelOf({})).notices.join()).toMatch(/will empty.*end target.*terminal\.policy.*cyclic/);
     expect((await modelOf({ reservoirs: full({ final: 5 }) })).notices).toEqual([]);
   });
 });

@@ -58,7 +58,7 @@ export async function sweepTree(
 
   workspace.begin(log.view(), lanes.get(laneOf(TRUNK)), firstKey(settings.iteration, 0));
   const state = scaledInitialState(prepared);
-  const root = visitOf({ future: START, state, from: 0, to: graph.futures[START].branchCount });
+  const root = visitOf({ costToGo: START, state, from: 0, to: graph.costsToGo[START].branchCount });
   const trunk: Visit[][] = [];
   let frontier = [root];
   let trunkSize = 0;
@@ -118,8 +118,8 @@ export async function sweepTree(
 }
 
 function sizeOf({ program, graph }: Prepared, level: Visit[]): number {
-  const sizes = level.map(({ future, to }) => {
-    const { cost, rows } = program.templates[program.nodes[graph.futures[future].successors[0].node].template];
+  const sizes = level.map(({ costToGo, to }) => {
+    const { cost, rows } = program.templates[program.nodes[graph.costsToGo[costToGo].successors[0].node].template];
     return to * (cost.length + rows.values.length);
   });
   return sizes.reduce((sum, size) => sum + size, 0);
@@ -139,7 +139,7 @@ function shareOut(level: Visit[], mostTasks: number): { visit: Visit; branching:
     return level.flatMap((visit) => {
       const [from, to] = [Math.max(0, start - offset), Math.min(visit.to, end - offset)];
       offset += visit.to;
-      return from < to ? [{ visit, branching: { future: visit.future, state: visit.state, from, to } }] : [];
+      return from < to ? [{ visit, branching: { costToGo: visit.costToGo, state: visit.state, from, to } }] : [];
     });
   });
 }

@@ -22,23 +22,23 @@ export interface RunStep extends PlacedStage {
   weight: number;
 }
 
-/** The program with each run's first node standing for the whole run. Its futures are the original's. */
+/** The program with each run's first node standing for the whole run. Its costs-to-go are the original's. */
 export interface MergedPrepared extends Prepared {
   original: Prepared;
   /** By first node. */
   steps: Map<number, RunStep[]>;
 }
 
-/** The nodes of each run, or none unless every node with a future is visited once and some run is long. */
+/** The nodes of each run, or none unless every node with a cost-to-go is visited once and some run is long. */
 export function findRuns({ program, graph }: Prepared): number[][] {
   if (graph.isCyclic || graph.hasIntegers) return [];
   const parentCounts = new Int32Array(program.nodes.length);
-  for (const { successors, nodes } of graph.futures) {
+  for (const { successors, nodes } of graph.costsToGo) {
     for (const { node } of successors) parentCounts[node] += Math.max(1, nodes.length);
   }
   const isSingle = (node: number) =>
     parentCounts[node] === 1 && program.noises[program.nodes[node].noise].probabilities.length === 1;
-  const successorsOf = (node: number) => graph.futures[graph.futureOf[node]].successors;
+  const successorsOf = (node: number) => graph.costsToGo[graph.costToGoOf[node]].successors;
   if (graph.lastToFirst.some((node) => successorsOf(node).length > 0 && !isSingle(node))) return [];
 
   const runOf = new Map<number, number[]>();
@@ -56,7 +56,7 @@ export function findRuns({ program, graph }: Prepared): number[][] {
 export function mergeRuns(original: Prepared): MergedPrepared {
   const { program, graph } = original;
   const [templates, scales, nodes] = [[...program.templates], [...original.scales], [...program.nodes]];
-  const futureOf = graph.futureOf.slice();
+  const costToGoOf = graph.costToGoOf.slice();
   const steps = new Map<number, RunStep[]>();
   for (const run of findRuns(original)) {
     const merged = mergeRun(original, run);
@@ -65,7 +65,7 @@ export function mergeRuns(original: Prepared): MergedPrepared {
     scales.push(merged.scale);
     const template = templates.push(merged.template) - 1;
     nodes[first] = { ...nodes[first], template, noise: program.noises.length, discount };
-    futureOf[first] = graph.futureOf[last];
+    costToGoOf[first] = graph.costToGoOf[last];
     steps.set(first, merged.steps);
   }
   const noises = [...program.noises, certainNoise()];
@@ -75,7 +75,7 @@ export function mergeRuns(original: Prepared): MergedPrepared {
     steps,
     scales,
     program: { ...program, templates, noises, nodes },
-    graph: { ...graph, futureOf },
+    graph: { ...graph, costToGoOf },
   };
 }
 
@@ -122,13 +122,13 @@ export function logRun(workspace: Workspace, stage: Stage, isBound: boolean): vo
   const merged = workspace.prepared as MergedPrepared;
   const { graph } = merged.original;
   for (const step of merged.steps.get(stage.node) ?? []) {
-    const future = graph.futureOf[step.node];
+    const costToGo = graph.costToGoOf[step.node];
     const state = stateAfter(step, stage.resolver.values);
-    if (graph.futures[future].branchCount === 0) continue;
-    workspace.cuts.add(future, PLAN, workspace.nextKey++, 0, new Float64Array(state.length), state);
+    if (graph.costsToGo[costToGo].branchCount === 0) continue;
+    workspace.cuts.add(costToGo, PLAN, workspace.nextKey++, 0, new Float64Array(state.length), state);
   }
-  for (const { future, value, slopes, state } of isBound ? cutsOfRun(merged, stage) : []) {
-    workspace.cuts.add(future, 0, workspace.nextKey++, value, slopes, state);
+  for (const { costToGo, value, slopes, state } of isBound ? cutsOfRun(merged, stage) : []) {
+    workspace.cuts.add(costToGo, 0, workspace.nextKey++, value, slopes, state);
   }
 }
 
@@ -153,6 +153,6 @@ function* cutsOfRun({ steps, original }: MergedPrepared, stage: Stage) {
     }
     const before = run[index - 1];
     const slopes = Float64Array.from(incoming, (column) => cost[column]);
-    yield { future: graph.futureOf[before.node], value: later / weight, slopes, state: stateAfter(before, values) };
+    yield { costToGo: graph.costToGoOf[before.node], value: later / weight, slopes, state: stateAfter(before, values) };
   }
 }

@@ -2,7 +2,7 @@
  * Nested Benders on part of the unrolled tree, level by level: forwards with the present cuts, which prices the policy
  * exactly, then backwards, making cuts. The driver sweeps the trunk, and hands the branchings below it out as tasks.
  */
-import { type Branching, cutFuture, poseBranches, totalOf, type Valuation, valueBranches } from "../cuts/backward.js";
+import { type Branching, cutCostToGo, poseBranches, totalOf, type Valuation, valueBranches } from "../cuts/backward.js";
 import { type CutView, firstKey } from "../cuts/cut-log.js";
 import { breachOf } from "../stage/checked-plan.js";
 import { decide, reachAt } from "../stage/decide.js";
@@ -38,21 +38,21 @@ export function visitOf(branching: Branching, stageLoss = 0, discount = 1): Visi
   return { ...branching, children: [], stageLoss, discount, policyLoss: Infinity };
 }
 
-/** Solves the level's branches that have a future, and returns the level that they make. */
+/** Solves the level's branches that have a cost-to-go, and returns the level that they make. */
 export function expandLevel(workspace: Workspace, level: Visit[], { iteration, mergesRuns }: SweepSettings): Visit[] {
   const { program, graph } = workspace.prepared;
-  const goesOn = (node: number) => graph.futures[graph.futureOf[node]].branchCount > 0;
+  const goesOn = (node: number) => graph.costsToGo[graph.costToGoOf[node]].branchCount > 0;
   const next: Visit[] = [];
   for (const visit of level) {
-    if (!graph.futures[visit.future].successors.some(({ node }) => goesOn(node))) continue;
+    if (!graph.costsToGo[visit.costToGo].successors.some(({ node }) => goesOn(node))) continue;
     poseBranches(workspace, visit, EXACTLY, (stage, position) => {
       if (!goesOn(stage.node)) return false;
       const decision = decide(workspace, stage, reachAt(iteration));
       if (!decision) return;
       if (mergesRuns) logRun(workspace, stage, decision.bound > -Infinity);
-      const future = graph.futureOf[stage.node];
+      const costToGo = graph.costToGoOf[stage.node];
       const state = stage.outgoingState(decision.values);
-      const branching = { future, state, from: 0, to: graph.futures[future].branchCount };
+      const branching = { costToGo, state, from: 0, to: graph.costsToGo[costToGo].branchCount };
       const child = visitOf(branching, stage.ownLoss(decision.values), program.nodes[stage.node].discount);
       next.push((visit.children[position - visit.from] = child));
     });
@@ -72,13 +72,13 @@ export function valueVisit(workspace: Workspace, visit: Visit, { cuts, mergesRun
     return decision ? stage.ownLoss(decision.values) : Infinity;
   };
   // Nothing comes before the start to take a cut, so it is valued exactly.
-  return valueBranches(workspace, visit, { ...EXACTLY, cuts: visit.future === START ? "none" : cuts }, policyLossOf);
+  return valueBranches(workspace, visit, { ...EXACTLY, cuts: visit.costToGo === START ? "none" : cuts }, policyLossOf);
 }
 
-/** Finishes a visit to all of a future's branches. */
+/** Finishes a visit to all of a cost-to-go's branches. */
 export function closeVisit(workspace: Workspace, visit: Visit, valuations: Valuation[], { cuts }: SweepSettings): void {
-  visit.policyLoss = totalOf(workspace, visit.future, valuations, "policyLoss");
-  if (cuts !== "none") cutFuture(workspace, visit.future, visit.state, valuations);
+  visit.policyLoss = totalOf(workspace, visit.costToGo, valuations, "policyLoss");
+  if (cuts !== "none") cutCostToGo(workspace, visit.costToGo, visit.state, valuations);
 }
 
 export function closeLevels(workspace: Workspace, levels: Visit[][], settings: SweepSettings): void {

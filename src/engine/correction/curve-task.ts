@@ -37,8 +37,8 @@ export function runCurveTask(workspace: Workspace, task: CurveTask): CurveSums {
   const [excesses, weights] = [0, 1].map(() => new Float64Array(width * SEGMENT_COUNT));
   const shares = new Float64Array(width);
   const random = randomStream(task.seed, task.stream);
-  for (const { future, state } of unpackTrials(task.trials)) {
-    const { nodes, successors } = graph.futures[future];
+  for (const { costToGo, state } of unpackTrials(task.trials)) {
+    const { nodes, successors } = graph.costsToGo[costToGo];
     const segmented = workspace.segmentedStatesOf(nodes[0]);
     const segments = segmented.map(({ axis, lower, range }) => {
       const fullness = Math.min(1, Math.max(0, (state[axis] - lower) / range + JITTER * (random() - random())));
@@ -53,7 +53,7 @@ export function runCurveTask(workspace: Workspace, task: CurveTask): CurveSums {
         )
       ];
     const slopes = sampleSlopes(workspace, node, state, random());
-    const cutSlopes = workspace.cuts.of(future).slopesAt(state);
+    const cutSlopes = workspace.cuts.of(costToGo).slopesAt(state);
     const [worth, cutWorth] = [slopes ? worthOf(segmented, slopes) : 0, worthOf(segmented, cutSlopes)];
     if (!slopes || worth === 0 || cutWorth === 0) continue;
     const weight = worth ** WEIGHT_POWER;

@@ -43,12 +43,12 @@ export async function fitCurves(
     );
     const trialsByStage = curves.map((): TrialState[] => []);
     for (const trial of forward.flatMap(({ trails }) => trails.flatMap(unpackTrials))) {
-      const { nodes, branchCount } = graph.futures[trial.future];
+      const { nodes, branchCount } = graph.costsToGo[trial.costToGo];
       if (branchCount > 0) trialsByStage[program.nodes[nodes[0]].stage - 1].push(trial);
     }
     for (const [stage, trials] of [...trialsByStage.entries()].reverse()) {
       if (trials.length === 0) continue;
-      const next = program.nodes[graph.futures[trials[0].future].successors[0].node].stage;
+      const next = program.nodes[graph.costsToGo[trials[0].costToGo].successors[0].node].stage;
       const later = curves.map((own, other) => (other === next - 1 ? own : new Float64Array(0)));
       const bases = basesOfStages(forward[0].bases, new Set([next]));
       const results = await Promise.all(

@@ -2,7 +2,7 @@
 import { indicesUpTo } from "../../common/arrays.js";
 import { FAR } from "../../lp/far-bounds.js";
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
-import { outgoingBox } from "../prepare/floors.js";
+import { outgoingBox } from "../prepare/lower-bounds.js";
 import type { ScaledTemplate, SegmentedState } from "../prepare/pooling.js";
 import type { Prepared } from "../prepare/prepare.js";
 

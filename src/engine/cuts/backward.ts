@@ -1,4 +1,4 @@
-/** The backward step that every method shares: value a future's branches at a state, and turn the values into cuts. */
+/** The backward step that every method shares: value a cost-to-go's branches at a state, and turn the values into cuts. */
 import { addScaled } from "../../common/arrays.js";
 import { unlessDefeated } from "../../lp/highs.js";
 import { FEASIBILITY } from "../../lp/plane-pool.js";
@@ -14,9 +14,9 @@ import type { Workspace } from "../stage/workspace.js";
 const SMALLEST_GAIN = 1e-11;
 const SAME_STATE = 1e-7;
 
-/** Some of a future's branches, at a scaled state: those from `from` up to `to`, in solving order. */
+/** Some of a cost-to-go's branches, at a scaled state: those from `from` up to `to`, in solving order. */
 export interface Branching {
-  future: number;
+  costToGo: number;
   state: Float64Array;
   from: number;
   to: number;
@@ -44,14 +44,14 @@ export interface StepSettings {
 /** Poses each branch in turn. `visit` may return false to skip the rest of that node. */
 export function poseBranches(
   workspace: Workspace,
-  { future, state, from, to }: Branching,
+  { costToGo, state, from, to }: Branching,
   settings: Pick<StepSettings, "groupCount">,
   visit: (stage: Stage, position: number, share: number, part: number) => boolean | void,
-  nodes = workspace.prepared.graph.futures[future].successors.map(({ node }) => node),
+  nodes = workspace.prepared.graph.costsToGo[costToGo].successors.map(({ node }) => node),
 ): void {
   const { program, graph } = workspace.prepared;
-  const { branchCount } = graph.futures[future];
-  const partCount = workspace.cuts.of(future).partShares.length;
+  const { branchCount } = graph.costsToGo[costToGo];
+  const partCount = workspace.cuts.of(costToGo).partShares.length;
   let offset = 0;
   for (const node of nodes) {
     const { values, probabilities, order, ranks } = workspace.tour(node, settings.groupCount);
@@ -73,8 +73,8 @@ export function violationOf(node: number, { value, slopes }: Tangent): Valuation
 }
 
 /** Under the mean, only each part's total matters, which keeps a million outcomes small. */
-export function needsOnlyTotals({ prepared: { graph, relatives } }: Workspace, future: number): boolean {
-  return relatives[future].every((relative) => graph.futures[relative].risk.kind === "mean");
+export function needsOnlyTotals({ prepared: { graph, relatives } }: Workspace, costToGo: number): boolean {
+  return relatives[costToGo].every((relative) => graph.costsToGo[relative].risk.kind === "mean");
 }
 
 /** `policyLossOf` is asked about each feasible branch while its stage is posed, and told if it holds an optimum. */
@@ -85,8 +85,8 @@ export function valueBranches(
   policyLossOf?: (stage: Stage, position: number, isSolved: boolean) => number,
   nodes?: number[],
 ): Valuation[] {
-  const { future, state } = branching;
-  const merges = needsOnlyTotals(workspace, future);
+  const { costToGo, state } = branching;
+  const merges = needsOnlyTotals(workspace, costToGo);
   const valuations: Valuation[] = [];
   const latest: (Valuation | undefined)[] = [];
   const visit = (stage: Stage, position: number, share: number, part: number) => {
@@ -120,7 +120,7 @@ function addValue(
   workspace.solves++;
   const status = stage.resolver.solve(takesAnyOptimum);
   if (status === "infeasible") return measureViolation(stage);
-  if (status === "unbounded" || !stage.knowsFuture) {
+  if (status === "unbounded" || !stage.boundsCostToGo) {
     total.value = -Infinity;
     return;
   }
@@ -142,9 +142,9 @@ function addValue(
   addScaled(total.slopes, tangent.slopes, share);
 }
 
-/** The valuations that belong to a future, with their probabilities in it. */
-function gather(workspace: Workspace, future: number, valuations: Valuation[]) {
-  const { successors, risk } = workspace.prepared.graph.futures[future];
+/** The valuations that belong to a cost-to-go, with their probabilities in it. */
+function gather(workspace: Workspace, costToGo: number, valuations: Valuation[]) {
+  const { successors, risk } = workspace.prepared.graph.costsToGo[costToGo];
   const edgeProbabilities = new Map(successors.map(({ node, probability }) => [node, probability]));
   const members = valuations.filter(({ node }) => edgeProbabilities.has(node));
   if (risk.kind === "wasserstein") {
@@ -156,26 +156,31 @@ function gather(workspace: Workspace, future: number, valuations: Valuation[]) {
   return { members, violations, probabilities, risk, lossUnit: Math.abs(workspace.prepared.costUnit) };
 }
 
-/** The future's risk measure of its branches' values, or of the policy's losses in them; ∞ if one is infeasible. */
-export function totalOf(workspace: Workspace, future: number, valuations: Valuation[], of: "value" | "policyLoss") {
-  const { members, violations, probabilities, risk, lossUnit } = gather(workspace, future, valuations);
+/** The cost-to-go's risk measure of its branches' values, or of the policy's losses in them; ∞ if one is infeasible. */
+export function totalOf(workspace: Workspace, costToGo: number, valuations: Valuation[], of: "value" | "policyLoss") {
+  const { members, violations, probabilities, risk, lossUnit } = gather(workspace, costToGo, valuations);
   if (violations.length > 0) return Infinity;
   const losses = Float64Array.from(members, (member) => member[of] / member.share);
   return measureRisk(risk, losses, probabilities, lossUnit);
 }
 
-/** Adds to a future's pool the cuts that its branches' values call for. */
-export function cutFuture(workspace: Workspace, future: number, state: Float64Array, valuations: Valuation[]): void {
-  const { members, violations, probabilities, risk, lossUnit } = gather(workspace, future, valuations);
+/** Adds to a cost-to-go's pool the cuts that its branches' values call for. */
+export function cutCostToGo(
+  workspace: Workspace,
+  costToGo: number,
+  state: Float64Array,
+  valuations: Valuation[],
+): void {
+  const { members, violations, probabilities, risk, lossUnit } = gather(workspace, costToGo, valuations);
   const add = (part: number, { value, slopes }: Tangent) =>
-    workspace.cuts.add(future, part, workspace.nextKey++, value, slopes, state);
+    workspace.cuts.add(costToGo, part, workspace.nextKey++, value, slopes, state);
   for (const violation of violations) add(FEASIBILITY, violation);
   if (violations.length > 0) return;
 
   const values = Float64Array.from(members, ({ value, share }) => value / share);
   if (risk.kind !== "mean" && values.includes(-Infinity)) return;
   const { weights, penalty } = weigh(risk, values, probabilities, lossUnit);
-  const pool = workspace.cuts.of(future);
+  const pool = workspace.cuts.of(costToGo);
   const tangents = Array.from(pool.partShares, () => ({ value: -penalty, slopes: new Float64Array(state.length) }));
   members.forEach(({ part, share, slopes }, index) => {
     tangents[part].value += weights[index] * values[index];
@@ -183,10 +188,10 @@ export function cutFuture(workspace: Workspace, future: number, state: Float64Ar
   });
 
   const heights = workspace.timeCuts(() => pool.highestAt(state, tangents.length).slice(0, tangents.length));
-  const floor = workspace.prepared.floors[future];
+  const lowerBound = workspace.prepared.lowerBounds[costToGo];
   let count = 0;
   tangents.forEach((tangent, part) => {
-    const gain = tangent.value - Math.max(heights[part], floor * pool.partShares[part]);
+    const gain = tangent.value - Math.max(heights[part], lowerBound * pool.partShares[part]);
     if (!(gain > SMALLEST_GAIN * (1 + Math.abs(tangent.value)))) return;
     add(part, tangent);
     count++;

@@ -3,7 +3,7 @@ import { cutAt, type CutRecord, type CutView, segmentsAfter, sizeAt } from "./cu
 /** A position is a segment's number times this, plus a place in that segment. */
 const SEGMENT_STRIDE = 2 ** 32;
 
-/** Where each future's records lie in a log. A million records as objects would take far more memory than the log. */
+/** Where each cost-to-go's records lie in a log. A million records as objects would take far more memory than the log. */
 export class CutIndex {
   private view: CutView | undefined;
   private positions: number[][] = [];
@@ -22,27 +22,27 @@ export class CutIndex {
     return goesOn;
   }
 
-  countOf(future: number): number {
-    return this.positions[future]?.length ?? 0;
+  countOf(costToGo: number): number {
+    return this.positions[costToGo]?.length ?? 0;
   }
 
-  /** Visits a future's records in the order made, without the first `from`. */
-  forEach(future: number, visit: (numbers: Float64Array, at: number) => void, from = 0): void {
-    const positions = this.positions[future] ?? [];
+  /** Visits a cost-to-go's records in the order made, without the first `from`. */
+  forEach(costToGo: number, visit: (numbers: Float64Array, at: number) => void, from = 0): void {
+    const positions = this.positions[costToGo] ?? [];
     for (let place = from; place < positions.length; place++) {
       const segment = Math.floor(positions[place] / SEGMENT_STRIDE);
       visit(this.view!.segments[segment], positions[place] - segment * SEGMENT_STRIDE);
     }
   }
 
-  recordOf(future: number, place: number): CutRecord {
-    const position = this.positions[future][place];
+  recordOf(costToGo: number, place: number): CutRecord {
+    const position = this.positions[costToGo][place];
     return cutAt(this.view!.segments[Math.floor(position / SEGMENT_STRIDE)], position % SEGMENT_STRIDE);
   }
 
-  recordsOf(future: number): CutRecord[] {
+  recordsOf(costToGo: number): CutRecord[] {
     const records: CutRecord[] = [];
-    this.forEach(future, (numbers, at) => records.push(cutAt(numbers, at)));
+    this.forEach(costToGo, (numbers, at) => records.push(cutAt(numbers, at)));
     return records;
   }
 }

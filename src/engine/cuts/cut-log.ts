@@ -8,8 +8,8 @@ import { randomUUID } from "node:crypto";
 export const PLAN = -2;
 
 export interface CutRecord {
-  future: number;
-  /** Which share of the future's branches the cut bounds, or FEASIBILITY, or PLAN. */
+  costToGo: number;
+  /** Which share of the cost-to-go's branches the cut bounds, or FEASIBILITY, or PLAN. */
   part: number;
   key: number;
   intercept: number;
@@ -25,7 +25,7 @@ export interface CutView {
   /** Each holds whole records. */
   segments: Float64Array[];
   length: number;
-  /** The most parts that a future is split into: 1 for single cuts. */
+  /** The most parts that a cost-to-go is split into: 1 for single cuts. */
   partLimit: number;
 }
 
@@ -33,7 +33,7 @@ const HEADER_SIZE = 5;
 const KEYS_PER_TASK = 2 ** 22;
 export const TASKS_PER_ITERATION = 256;
 
-/** Keys rise among a future's cuts: by iteration, by task within it, then in the order made. */
+/** Keys rise among a cost-to-go's cuts: by iteration, by task within it, then in the order made. */
 export function firstKey(iteration: number, task = 0): number {
   return (iteration * TASKS_PER_ITERATION + task) * KEYS_PER_TASK;
 }
@@ -45,8 +45,8 @@ export function iterationOfKey(key: number): number {
 export function packCuts(cuts: readonly CutRecord[]): Float64Array {
   const numbers = new Float64Array(cuts.reduce((size, { slopes }) => size + HEADER_SIZE + 2 * slopes.length, 0));
   let at = 0;
-  for (const { future, part, key, intercept, slopes, state } of cuts) {
-    numbers.set([future, part, key, slopes.length, intercept], at);
+  for (const { costToGo, part, key, intercept, slopes, state } of cuts) {
+    numbers.set([costToGo, part, key, slopes.length, intercept], at);
     numbers.set(slopes, at + HEADER_SIZE);
     numbers.set(state, at + HEADER_SIZE + slopes.length);
     at += HEADER_SIZE + 2 * slopes.length;
@@ -59,7 +59,7 @@ export function cutAt(numbers: Float64Array, at: number): CutRecord {
   const width = numbers[at + 3];
   const start = at + HEADER_SIZE;
   return {
-    future: numbers[at],
+    costToGo: numbers[at],
     part: partAt(numbers, at),
     key: numbers[at + 2],
     intercept: numbers[at + 4],

@@ -1,6 +1,6 @@
 import { PlanePool } from "../../lp/plane-pool.js";
 
-/** One future's scaled cuts. */
+/** One cost-to-go's scaled cuts. */
 export class CutPool extends PlanePool {
   /** The cuts that came from the log; any after them are the running task's. */
   loggedCount = 0;

@@ -7,10 +7,10 @@ import { cutAt, type CutRecord, type CutView, packCuts, PLAN } from "./cut-log.j
 import { CutPool } from "./cut-pool.js";
 import type { Prepared } from "../prepare/prepare.js";
 
-/** Up to this many numbers in the log, a thread keeps every future's slopes, which take about half as many. */
+/** Up to this many numbers in the log, a thread keeps every cost-to-go's slopes, which take about half as many. */
 const LONGEST_KEPT_LOG = 2 ** 26;
 
-/** One thread's scaled copy of the cuts, by future and read as needed, with the running task's own cuts on top. */
+/** One thread's scaled copy of the cuts, by cost-to-go and read as needed, with the running task's own cuts on top. */
 export class CutPools {
   readonly index = new CutIndex();
   /** Whether the log is so long that each pool should be released as soon as its stage is left. */
@@ -26,45 +26,45 @@ export class CutPools {
 
   /** Leaves exactly the cuts of the view. */
   show(view: CutView): void {
-    for (const { future } of this.made) this.pools[future]?.truncate(this.pools[future].loggedCount);
+    for (const { costToGo } of this.made) this.pools[costToGo]?.truncate(this.pools[costToGo].loggedCount);
     this.made = [];
     this.partLimit = view.partLimit;
     this.isPassing = view.length > this.longestKeptLog;
     if (!this.index.follow(view) || this.isPassing) this.dispose();
   }
 
-  of(future: number): CutPool {
+  of(costToGo: number): CutPool {
     const { prepared } = this;
-    const pool = (this.pools[future] ??= new CutPool(
-      prepared.stateUnits[future].length,
-      partSharesOf(prepared, future, this.partLimit),
+    const pool = (this.pools[costToGo] ??= new CutPool(
+      prepared.stateUnits[costToGo].length,
+      partSharesOf(prepared, costToGo, this.partLimit),
     ));
-    if (pool.readCount < this.index.countOf(future)) this.readOn(future, pool);
+    if (pool.readCount < this.index.countOf(costToGo)) this.readOn(costToGo, pool);
     return pool;
   }
 
   /** Frees a pool that holds only the log's cuts. */
-  release(future: number): void {
-    const pool = this.pools[future];
+  release(costToGo: number): void {
+    const pool = this.pools[costToGo];
     if (!pool || pool.count > pool.loggedCount) return;
     pool.dispose();
-    this.pools[future] = undefined;
+    this.pools[costToGo] = undefined;
     collectGarbage();
   }
 
   /** Adds the scaled cut that has `value` and `slopes` at `state`. */
-  add(future: number, part: number, key: number, value: number, slopes: Float64Array, state: Float64Array): void {
+  add(costToGo: number, part: number, key: number, value: number, slopes: Float64Array, state: Float64Array): void {
     // A slope that is only the rounding error of a zero would fill the basis's factors for nothing.
     const noise = 1e-14 * Math.max(1, largestMagnitude(slopes));
     slopes = slopes.map((slope) => (Math.abs(slope) <= noise ? 0 : slope));
     const intercept = value - dot(slopes, state);
-    const pool = this.of(future);
+    const pool = this.of(costToGo);
     if (part !== PLAN) pool.add(key, part, intercept, slopes);
     if (part !== PLAN && pool.partShares.length > 1) pool.origins.push(state);
-    const units = this.prepared.stateUnits[future];
+    const units = this.prepared.stateUnits[costToGo];
     const costUnit = this.costUnitOf(part);
     this.made.push({
-      future,
+      costToGo,
       part,
       key,
       intercept: intercept * costUnit,
@@ -83,8 +83,8 @@ export class CutPools {
     this.pools = [];
   }
 
-  private readOn(future: number, pool: CutPool): void {
-    const units = this.prepared.stateUnits[future];
+  private readOn(costToGo: number, pool: CutPool): void {
+    const units = this.prepared.stateUnits[costToGo];
     const scaledSlopes = new Float64Array(units.length);
     const read = (numbers: Float64Array, at: number) => {
       const { part, key, intercept, slopes, state } = cutAt(numbers, at);
@@ -95,8 +95,8 @@ export class CutPools {
       pool.add(key, part, intercept / costUnit, scaledSlopes);
       if (pool.partShares.length > 1) pool.origins.push(scaledState());
     };
-    this.index.forEach(future, read, pool.readCount);
-    pool.readCount = this.index.countOf(future);
+    this.index.forEach(costToGo, read, pool.readCount);
+    pool.readCount = this.index.countOf(costToGo);
     pool.loggedCount = pool.count;
   }
 

@@ -8,7 +8,7 @@ import { FAR } from "../../lp/far-bounds.js";
 import { minimize, unlessDefeated } from "../../lp/highs.js";
 import { copyProgram, LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
 import type { Tangent } from "../stage/feasibility.js";
-import { outgoingBox } from "../prepare/floors.js";
+import { outgoingBox } from "../prepare/lower-bounds.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { Stage } from "../stage/stage.js";
 
@@ -35,11 +35,11 @@ export function incomingDomain(prepared: Prepared, node: number): Domain {
   const known = domains.get(prepared)!;
   if (known.has(node)) return known.get(node)!;
   const { program, graph } = prepared;
-  const futures = graph.futures.filter(({ successors }) => successors.some((edge) => edge.node === node));
-  const future = graph.futures.indexOf(futures[0]);
-  const sources = futures.flatMap(({ nodes }) => nodes);
+  const costsToGo = graph.costsToGo.filter(({ successors }) => successors.some((edge) => edge.node === node));
+  const costToGo = graph.costsToGo.indexOf(costsToGo[0]);
+  const sources = costsToGo.flatMap(({ nodes }) => nodes);
   const boxes = sources.map((source) => outgoingBox(program, source));
-  const units = prepared.stateUnits[future];
+  const units = prepared.stateUnits[costToGo];
   const lower = units.map((unit, index) =>
     boxes.reduce((least, box) => Math.min(least, box.lower[index] / unit), Infinity),
   );
@@ -50,11 +50,11 @@ export function incomingDomain(prepared: Prepared, node: number): Domain {
   const isInteger = Array.from(units, (_, index) =>
     templates.every(({ integer, outgoing }) => integer[outgoing[index]]),
   );
-  const isBinary = isInteger.every((isWhole, index) => isWhole && lower[index] >= 0 && upper[index] <= 1);
+  const isBinary = isInteger.every((integer, index) => integer && lower[index] >= 0 && upper[index] <= 1);
   return known.set(node, { lower, upper, isInteger, isBinary }).get(node)!;
 }
 
-/** Improves on the relaxation's tangent for a posed stage, whose value with whole decisions is `exact`. */
+/** Improves on the relaxation's tangent for a posed stage, whose value with integer decisions is `exact`. */
 export function tightenTangent(
   prepared: Prepared,
   stage: Stage,
@@ -89,7 +89,7 @@ function higherOf(tangent: Tangent, other: Tangent | undefined): Tangent {
   return other && other.value > tangent.value ? other : tangent;
 }
 
-/** Exact at the state. One flipped bit takes it below the relaxation's plane, which serves as Laporte and Louveaux's floor. */
+/** Exact at the state. One flipped bit takes it below the relaxation's plane, which serves as Laporte and Louveaux's lower bound. */
 function lShapedTangent(state: Float64Array, relaxed: Tangent, exact: number): Tangent {
   const lift = exact - relaxed.value;
   return { value: exact, slopes: relaxed.slopes.map((slope, index) => slope + lift * (2 * state[index] - 1)) };

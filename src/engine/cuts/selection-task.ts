@@ -4,18 +4,18 @@ import { type CutRecord, type CutView, iterationOfKey } from "./cut-log.js";
 
 export interface SelectionTask {
   view: CutView;
-  future: number;
+  costToGo: number;
   /** Cuts of later iterations are kept unseen. */
   lastOldIteration: number;
 }
 
-/** The places, among a future's records, of those to drop. An old cut stays if it is the highest at any old state. */
-export function runSelectionTask(workspace: Workspace, { view, future, lastOldIteration }: SelectionTask) {
+/** The places, among a cost-to-go's records, of those to drop. An old cut stays if it is the highest at any old state. */
+export function runSelectionTask(workspace: Workspace, { view, costToGo, lastOldIteration }: SelectionTask) {
   workspace.begin(view);
-  const units = workspace.prepared.stateUnits[future];
-  const pool = workspace.cuts.of(future);
+  const units = workspace.prepared.stateUnits[costToGo];
+  const pool = workspace.cuts.of(costToGo);
   const partCount = pool.partShares.length;
-  const records = workspace.cuts.index.recordsOf(future);
+  const records = workspace.cuts.index.recordsOf(costToGo);
   const isOld = ({ key, part }: CutRecord) => part !== FEASIBILITY && iterationOfKey(key) <= lastOldIteration;
   const isHighest = new Uint8Array(records.length);
   const scaled = new Float64Array(units.length);

@@ -9,16 +9,16 @@ import { CutLog, sizeAt } from "./cut-log.js";
 export async function selectCuts(session: Session, log: CutLog, lastOldIteration: number, signal?: AbortSignal) {
   const view = log.view();
   const results = await Promise.all(
-    session.prepared.graph.futures.map((_, future) =>
-      session.run("selection", { view, future, lastOldIteration }, signal),
+    session.prepared.graph.costsToGo.map((_, costToGo) =>
+      session.run("selection", { view, costToGo, lastOldIteration }, signal),
     ),
   );
   const selected = new CutLog(log.partLimit);
   const index = new CutIndex();
   index.follow(view);
-  results.forEach(({ dropped }, future) => {
+  results.forEach(({ dropped }, costToGo) => {
     let [place, next] = [0, 0];
-    index.forEach(future, (numbers, at) => {
+    index.forEach(costToGo, (numbers, at) => {
       if (place++ === dropped[next]) next++;
       else selected.append(numbers.subarray(at, at + sizeAt(numbers, at)));
     });

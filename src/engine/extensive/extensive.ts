@@ -103,13 +103,13 @@ function unrollTree(program: Program, describe?: Describe) {
   const builder = new LinearProgramBuilder();
   const treeNodes: TreeNode[] = [];
   const initial = placeInitialState(builder, program);
-  const branchings: { parent: number; future: number; children: number[]; probabilities: number[] }[] = [];
+  const branchings: { parent: number; costToGo: number; children: number[]; probabilities: number[] }[] = [];
   for (let parent = -1; parent < treeNodes.length; parent++) {
     const from = parent < 0 ? undefined : treeNodes[parent];
-    const future = from ? graph.futureOf[from.node] : START;
+    const costToGo = from ? graph.costToGoOf[from.node] : START;
     const weight = from ? from.weight * program.nodes[from.node].discount : 1;
-    const branching = { parent, future, children: [] as number[], probabilities: [] as number[] };
-    for (const edge of graph.futures[future].successors) {
+    const branching = { parent, costToGo, children: [] as number[], probabilities: [] as number[] };
+    for (const edge of graph.costsToGo[costToGo].successors) {
       const { node } = edge;
       const noise = program.noises[program.nodes[node].noise];
       noise.probabilities.forEach((share, outcome) => {
@@ -136,11 +136,11 @@ function unrollTree(program: Program, describe?: Describe) {
     const row = builder.addRow(`loss from @${index + 1} on`, [...loss, [column, -1]], { equals: -constantLoss });
     return { column, row };
   });
-  for (const { parent, future, children, probabilities } of branchings) {
+  for (const { parent, costToGo, children, probabilities } of branchings) {
     const measured = builder.addColumn(`risk after @${parent + 1}`, { lower: -Infinity, cost: parent < 0 ? 1 : 0 });
     if (parent >= 0) builder.addTerm(totals[parent].row, measured, program.nodes[treeNodes[parent].node].discount);
     const losses = children.map((child) => totals[child].column);
-    const columns = { risk: graph.futures[future].risk, measured, losses, probabilities };
+    const columns = { risk: graph.costsToGo[costToGo].risk, measured, losses, probabilities };
     if (!addRiskRows(builder, columns)) curvedRisks.push(columns);
   }
   return { builder, treeNodes, curvedRisks };

@@ -30,7 +30,7 @@ export async function trainByExtensiveForm(
     return { verdict: { status: "time-limit", reason }, ...bounds, effort: NO_EFFORT };
   }
   const sweeps: TrainingOptions = { ...options, gap: gap ?? 1e-7 };
-  // With whole decisions a sweep is many searches, and cuts may never close the gap.
+  // With integer decisions a sweep is many searches, and cuts may never close the gap.
   if (graph.hasIntegers)
     sweeps.iterations ??= Math.min(INTEGER_SWEEPS_AFTER_EXTENSIVE, Math.floor(2000 / graph.treeSize));
   const { shortfall, effort } = await makePolicy(session, policy, sweeps, seconds);
@@ -41,8 +41,8 @@ export async function trainByExtensiveForm(
 async function makePolicy(session: Session, policy: Policy, sweeps: TrainingOptions, seconds: () => number) {
   try {
     const { verdict, effort, bound } = await trainByCuts(session, policy, sweeps, seconds);
-    const isWhole = verdict.status === "converged";
-    return { effort, shortfall: isWhole ? "" : ` The saved cuts, made by nested Benders, reach only ${bound}.` };
+    const isComplete = verdict.status === "converged";
+    return { effort, shortfall: isComplete ? "" : ` The saved cuts, made by nested Benders, reach only ${bound}.` };
   } catch (error) {
     if (!(error instanceof ForebayError) || error instanceof InputError) throw error;
     const cause = error.message.split("\n")[0].replace(EXTENSIVE_ADVICE, "");

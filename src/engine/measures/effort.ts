@@ -21,7 +21,7 @@ const ROWS_PER_PASS = 10;
 /** A new plan takes about the pivots of this many stages. */
 const STAGES_OF_A_NEW_PLAN = 12;
 const CALL_WORK = 300;
-/** For a search among whole numbers, and for a program that cannot start from the last one's basis. */
+/** For a search among integers, and for a program that cannot start from the last one's basis. */
 const INTEGER_CALL_WORK = 1e6;
 const COLD_CALL_WORK = 2e5;
 const FEWEST_PATHS = 8;

@@ -27,7 +27,7 @@ export function runFollowTask(workspace: Workspace, task: FollowTask): { losses:
   const losses = Float64Array.from(paths, (_, path) => starts?.[path].loss ?? 0);
   const states = paths.map(([{ node }], path) =>
     starts
-      ? prepared.stateUnits[prepared.graph.futureOf[node]].map((unit, index) => starts[path].state[index] / unit)
+      ? prepared.stateUnits[prepared.graph.costToGoOf[node]].map((unit, index) => starts[path].state[index] / unit)
       : scaledInitialState(prepared),
   );
   const luck = new Luck(prepared, paths.length);
@@ -39,7 +39,7 @@ export function runFollowTask(workspace: Workspace, task: FollowTask): { losses:
       const stage = workspace.enter(node);
       stage.pose(values, 0, states[path]);
       // As in simulation: a merged run has too few cuts to find its plan again.
-      const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
+      const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.costToGoOf[node]).plan : undefined;
       const decision = (plan && followPlan(workspace, stage, plan)) ?? decideWithinMakeUp(workspace, stage);
       losses[path] += decision ? weight * stage.ownLoss(decision.values) * Math.abs(prepared.costUnit) : Infinity;
       if (!decision) continue;

@@ -38,11 +38,13 @@ export function layersOf(prepared: Prepared): Layer[] | string {
 function findLayers(prepared: Prepared): Layer[] | string {
   const { program, graph } = prepared;
   if (graph.isCyclic) return "A cyclic graph has no last stage to plan up to.";
-  const after = (futures: number[]) => [
-    ...new Set([...new Set(futures)].flatMap((future) => graph.futures[future].successors.map(({ node }) => node))),
+  const after = (costsToGo: number[]) => [
+    ...new Set(
+      [...new Set(costsToGo)].flatMap((costToGo) => graph.costsToGo[costToGo].successors.map(({ node }) => node)),
+    ),
   ];
   const layers: Layer[] = [];
-  for (let nodes = after([START]); nodes.length > 0; nodes = after(nodes.map((node) => graph.futureOf[node]))) {
+  for (let nodes = after([START]); nodes.length > 0; nodes = after(nodes.map((node) => graph.costToGoOf[node]))) {
     const difference = findDifference(program, nodes);
     if (difference)
       return `The nodes of stage ${program.nodes[nodes[0]].stage} differ in ${difference}, so they have no mean.`;
@@ -151,28 +153,28 @@ function withEntries(template: StageTemplate, targets: RandomTarget[]): StageTem
 
 /** For each later layer, the mean of its targets given that the path is at `node`. */
 export function meansAfter(prepared: Prepared, layers: Layer[], node: number): Float64Array[] {
-  if (!knownMeans.has(prepared)) knownMeans.set(prepared, meansByFuture(prepared, layers));
-  return knownMeans.get(prepared)![prepared.graph.futureOf[node]] ?? [];
+  if (!knownMeans.has(prepared)) knownMeans.set(prepared, meansByCostToGo(prepared, layers));
+  return knownMeans.get(prepared)![prepared.graph.costToGoOf[node]] ?? [];
 }
 
-function meansByFuture({ program, graph }: Prepared, layers: Layer[]): Float64Array[][] {
-  const byFuture: Float64Array[][] = [];
+function meansByCostToGo({ program, graph }: Prepared, layers: Layer[]): Float64Array[][] {
+  const byCostToGo: Float64Array[][] = [];
   for (let depth = layers.length - 1; depth > 0; depth--) {
     const meansFrom = (node: number) => [
       layers[depth].valuesAt({ node, values: meanValues(program.noises[program.nodes[node].noise]) }),
-      ...(byFuture[graph.futureOf[node]] ?? []),
+      ...(byCostToGo[graph.costToGoOf[node]] ?? []),
     ];
     const byNode = new Map(layers[depth].nodes.map((node) => [node, meansFrom(node)]));
-    for (const future of new Set(layers[depth - 1].nodes.map((node) => graph.futureOf[node]))) {
-      const { successors } = graph.futures[future];
+    for (const costToGo of new Set(layers[depth - 1].nodes.map((node) => graph.costToGoOf[node]))) {
+      const { successors } = graph.costsToGo[costToGo];
       const first = byNode.get(successors[0].node)!;
       const blend = (values: Float64Array, later: number) => {
         const mean = new Float64Array(values.length);
         for (const { node, probability } of successors) addScaled(mean, byNode.get(node)![later], probability);
         return mean;
       };
-      byFuture[future] = successors.length === 1 ? first : first.map(blend);
+      byCostToGo[costToGo] = successors.length === 1 ? first : first.map(blend);
     }
   }
-  return byFuture;
+  return byCostToGo;
 }

@@ -112,7 +112,7 @@ async function planOnMeans(measuring: Measuring): Promise<MeanPlans> {
 
 function weighPlans({ prepared }: Session, totals: Float64Array): number {
   return measureRisk(
-    prepared.graph.futures[START].risk,
+    prepared.graph.costsToGo[START].risk,
     totals,
     Float64Array.from(branchesOf(prepared)[START].probabilities),
   );

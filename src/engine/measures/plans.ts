@@ -76,7 +76,7 @@ export async function replan(
   const { prepared } = measuring.session;
   const listedAfter = ({ visits }: Planned) =>
     visits.flatMap((visit, parent) => {
-      const { nodes, outcomes } = branchesOf(prepared)[prepared.graph.futureOf[visit.node]];
+      const { nodes, outcomes } = branchesOf(prepared)[prepared.graph.costToGoOf[visit.node]];
       return nodes.map((node, rank) => ({ node, outcome: outcomes[rank], parent }));
     });
   const starts = paths && plansOfPaths(first, paths);

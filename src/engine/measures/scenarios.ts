@@ -11,7 +11,7 @@ export interface ScenarioBatch extends Omit<PathBatch, "source"> {
   source: PathBatch["source"] | "listed";
 }
 
-/** A future's branches in order, with the count of scenarios before each; the last count is the total. */
+/** A cost-to-go's branches in order, with the count of scenarios before each; the last count is the total. */
 interface Branches {
   nodes: number[];
   outcomes: number[];
@@ -21,18 +21,18 @@ interface Branches {
 
 const knownBranches = new WeakMap<Prepared, Branches[]>();
 
-/** By future, for an acyclic graph. */
+/** By cost-to-go, for an acyclic graph. */
 export function branchesOf(prepared: Prepared): Branches[] {
   if (knownBranches.has(prepared)) return knownBranches.get(prepared)!;
-  const { futureOf, lastToFirst } = prepared.graph;
+  const { costToGoOf, lastToFirst } = prepared.graph;
   const all: Branches[] = [];
-  for (const future of new Set([...lastToFirst.map((node) => futureOf[node]), START])) {
-    const branches: Branches = (all[future] = { nodes: [], outcomes: [], probabilities: [], before: [0] });
-    forEachBranch(prepared, future, (node, outcome, probability, rank) => {
+  for (const costToGo of new Set([...lastToFirst.map((node) => costToGoOf[node]), START])) {
+    const branches: Branches = (all[costToGo] = { nodes: [], outcomes: [], probabilities: [], before: [0] });
+    forEachBranch(prepared, costToGo, (node, outcome, probability, rank) => {
       branches.nodes.push(node);
       branches.outcomes.push(outcome);
       branches.probabilities.push(probability);
-      branches.before.push(branches.before[rank] + Math.max(1, all[futureOf[node]].before.at(-1)!));
+      branches.before.push(branches.before[rank] + Math.max(1, all[costToGoOf[node]].before.at(-1)!));
     });
   }
   knownBranches.set(prepared, all);
@@ -59,7 +59,7 @@ function listedPath(prepared: Prepared, index: number): WeightedStep[] {
     path.push({ node, outcome, weight, values: outcomeValues(program.noises[program.nodes[node].noise], outcome) });
     index -= branches.before[rank];
     weight *= program.nodes[node].discount;
-    branches = all[graph.futureOf[node]];
+    branches = all[graph.costToGoOf[node]];
   }
   return path;
 }
@@ -72,18 +72,18 @@ export function* batchesOf(source: ScenarioBatch["source"], count: number, size:
 export function weighListed(prepared: Prepared, losses: Float64Array): number {
   const { program, graph } = prepared;
   const all = branchesOf(prepared);
-  const weighAfter = (future: number, first: number, weight: number): number => {
-    const { nodes, probabilities, before } = all[future];
+  const weighAfter = (costToGo: number, first: number, weight: number): number => {
+    const { nodes, probabilities, before } = all[costToGo];
     if (nodes.length === 0) return losses[first];
     const values = Float64Array.from(nodes, (node, rank) =>
       before[rank + 1] - before[rank] === 1
         ? losses[first + before[rank]]
-        : weighAfter(graph.futureOf[node], first + before[rank], weight * program.nodes[node].discount),
+        : weighAfter(graph.costToGoOf[node], first + before[rank], weight * program.nodes[node].discount),
     );
     // A risk measure weighs the money of its own stage. What all branches have already spent only shifts it.
     const unit = weight || 1;
     const inStageMoney = values.map((value) => value / unit);
-    return unit * measureRisk(graph.futures[future].risk, inStageMoney, Float64Array.from(probabilities));
+    return unit * measureRisk(graph.costsToGo[costToGo].risk, inStageMoney, Float64Array.from(probabilities));
   };
   return weighAfter(START, 0, 1);
 }
@@ -91,11 +91,11 @@ export function weighListed(prepared: Prepared, losses: Float64Array): number {
 export function listedProbabilities(prepared: Prepared): Float64Array {
   const all = branchesOf(prepared);
   const shares = new Float64Array(prepared.graph.scenarioCount);
-  const spread = (future: number, first: number, share: number): void => {
-    const { nodes, probabilities, before } = all[future];
+  const spread = (costToGo: number, first: number, share: number): void => {
+    const { nodes, probabilities, before } = all[costToGo];
     nodes.forEach((node, rank) => {
       if (before[rank + 1] - before[rank] === 1) shares[first + before[rank]] = share * probabilities[rank];
-      else spread(prepared.graph.futureOf[node], first + before[rank], share * probabilities[rank]);
+      else spread(prepared.graph.costToGoOf[node], first + before[rank], share * probabilities[rank]);
     });
   };
   spread(START, 0, 1);

@@ -1,8 +1,8 @@
-/** What follows from a program's graph alone: which nodes share a future, whether it cycles, and how large it unrolls. */
+/** What follows from a program's graph alone: which nodes share a cost-to-go, whether it cycles, and how large it unrolls. */
 import type { Edge, Program, RiskSetting } from "../../program/program.js";
 
 /** Everything after a node. Nodes with the same successors and risk measure share one, and so share their cuts. */
-export interface Future {
+export interface CostToGo {
   /** Those that can happen; none after a last node. */
   successors: Edge[];
   risk: RiskSetting;
@@ -13,9 +13,9 @@ export interface Future {
 }
 
 export interface Graph {
-  futures: Future[];
+  costsToGo: CostToGo[];
   /** By node; -1 for one that cannot be reached. */
-  futureOf: Int32Array;
+  costToGoOf: Int32Array;
   /** The reachable nodes, each after all its successors unless they lie on a cycle. */
   lastToFirst: number[];
   isCyclic: boolean;
@@ -28,49 +28,49 @@ export interface Graph {
   hasIntegers: boolean;
 }
 
-/** The index of the future that precedes the first nodes. */
+/** The index of the cost-to-go that precedes the first nodes. */
 export const START = 0;
 
 export function analyzeGraph(program: Program): Graph {
   const outcomeCounts = program.noises.map(({ probabilities }) => probabilities.reduce((sum, p) => sum + +(p > 0), 0));
-  const newFuture = (edges: Edge[], risk: RiskSetting | undefined): Future => {
+  const newCostToGo = (edges: Edge[], risk: RiskSetting | undefined): CostToGo => {
     const successors = edges.filter(({ probability }) => probability > 0);
     const branchCount = successors.reduce((sum, { node }) => sum + outcomeCounts[program.nodes[node].noise], 0);
     return { successors, risk: branchCount > 1 ? simplestRisk(risk) : { kind: "mean" }, nodes: [], branchCount };
   };
-  const futures = [newFuture(program.root, program.rootRisk)];
+  const costsToGo = [newCostToGo(program.root, program.rootRisk)];
   const { lastToFirst, isCyclic } = searchDepthFirst(program);
-  const futureOf = new Int32Array(program.nodes.length).fill(-1);
+  const costToGoOf = new Int32Array(program.nodes.length).fill(-1);
   const byKey = new Map<string, number>();
   const customRisks: RiskSetting[] = [];
   for (const node of [...lastToFirst].sort((left, right) => left - right)) {
-    const future = newFuture(program.nodes[node].successors, program.nodes[node].risk);
-    if (future.risk.kind === "custom" && !customRisks.includes(future.risk)) customRisks.push(future.risk);
-    const edges = future.successors.map((edge) => `${edge.node}:${edge.probability}`).join();
-    const key = `${edges}|${JSON.stringify(future.risk)}|${customRisks.indexOf(future.risk)}`;
-    if (!byKey.has(key)) byKey.set(key, futures.push(future) - 1);
-    futureOf[node] = byKey.get(key)!;
-    futures[futureOf[node]].nodes.push(node);
+    const costToGo = newCostToGo(program.nodes[node].successors, program.nodes[node].risk);
+    if (costToGo.risk.kind === "custom" && !customRisks.includes(costToGo.risk)) customRisks.push(costToGo.risk);
+    const edges = costToGo.successors.map((edge) => `${edge.node}:${edge.probability}`).join();
+    const key = `${edges}|${JSON.stringify(costToGo.risk)}|${customRisks.indexOf(costToGo.risk)}`;
+    if (!byKey.has(key)) byKey.set(key, costsToGo.push(costToGo) - 1);
+    costToGoOf[node] = byKey.get(key)!;
+    costsToGo[costToGoOf[node]].nodes.push(node);
   }
 
   const countBelow = (own: number) => {
     const counts = new Float64Array(program.nodes.length);
-    const after = ({ successors }: Future) => successors.reduce((sum, { node }) => sum + counts[node], 0);
+    const after = ({ successors }: CostToGo) => successors.reduce((sum, { node }) => sum + counts[node], 0);
     for (const node of lastToFirst) {
-      const future = futures[futureOf[node]];
-      const perOutcome = future.successors.length === 0 ? 1 : own + after(future);
+      const costToGo = costsToGo[costToGoOf[node]];
+      const perOutcome = costToGo.successors.length === 0 ? 1 : own + after(costToGo);
       counts[node] = outcomeCounts[program.nodes[node].noise] * perOutcome;
     }
-    return isCyclic ? Infinity : after(futures[START]);
+    return isCyclic ? Infinity : after(costsToGo[START]);
   };
   return {
-    futures,
-    futureOf,
+    costsToGo,
+    costToGoOf,
     lastToFirst,
     isCyclic,
     scenarioCount: countBelow(0),
     treeSize: countBelow(1),
-    isRiskAverse: futures.some(({ risk }) => risk.kind !== "mean"),
+    isRiskAverse: costsToGo.some(({ risk }) => risk.kind !== "mean"),
     hasIntegers: program.templates.some(({ integer }) => integer.includes(1)),
   };
 }

@@ -6,7 +6,7 @@
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
 import type { Scale } from "../../lp/scaling.js";
 import type { Program, StageTemplate } from "../../program/program.js";
-import { outgoingBox } from "./floors.js";
+import { outgoingBox } from "./lower-bounds.js";
 import { type Graph, START } from "./graph.js";
 
 type Box = ReturnType<typeof outgoingBox>;
@@ -40,9 +40,9 @@ export function poolTemplates(program: Program, graph: Graph, scales: Scale[]): 
 /** By template: a box around every state that can enter it. */
 function incomingBoxes(program: Program, graph: Graph): (Box | undefined)[] {
   const boxes: Box[] = [];
-  graph.futures.forEach(({ nodes, successors }, future) => {
+  graph.costsToGo.forEach(({ nodes, successors }, costToGo) => {
     const start = { lower: program.initialState, upper: program.initialState };
-    const sources = future === START ? [start] : nodes.map((node) => outgoingBox(program, node));
+    const sources = costToGo === START ? [start] : nodes.map((node) => outgoingBox(program, node));
     for (const template of new Set(successors.map(({ node }) => program.nodes[node].template))) {
       for (const { lower, upper } of sources) {
         const known = boxes[template] ?? { lower, upper };

@@ -4,7 +4,7 @@ import type { SolverChoice } from "../../lp/create-resolver.js";
 import type { Scale } from "../../lp/scaling.js";
 import type { Program } from "../../program/program.js";
 import { type Accelerator, acceleratorsWithout } from "../accelerators.js";
-import { deriveFloors } from "./floors.js";
+import { deriveLowerBounds } from "./lower-bounds.js";
 import { analyzeGraph, type Graph, START } from "./graph.js";
 import { scaleTemplates } from "./scales.js";
 import { poolTemplates, type ScaledTemplate } from "./pooling.js";
@@ -21,11 +21,11 @@ export interface Prepared {
   pooled: ScaledTemplate[];
   /** The user's money in one scaled unit of loss; negative when the program maximises. */
   costUnit: number;
-  /** By future: the user's units in one scaled unit of each state. */
+  /** By cost-to-go: the user's units in one scaled unit of each state. */
   stateUnits: Float64Array[];
-  /** By future: a scaled loss that no branch falls below, or −∞. */
-  floors: Float64Array;
-  /** By future: the futures, itself among them, that are linked to it by common successors, as in a lattice. */
+  /** By cost-to-go: a scaled loss that no branch falls below, or −∞. */
+  lowerBounds: Float64Array;
+  /** By cost-to-go: the costs-to-go, itself among them, that are linked to it by common successors, as in a lattice. */
   relatives: number[][];
 }
 
@@ -38,12 +38,12 @@ export async function prepare(
   const sign = program.sense === "maximize" ? -1 : 1;
   const scales = scaleTemplates(program, graph).map((scale) => ({ ...scale, cost: sign * scale.cost }));
   const costUnit = scales[0].cost;
-  const stateUnits = graph.futures.map(({ successors }) => {
+  const stateUnits = graph.costsToGo.map(({ successors }) => {
     if (successors.length === 0) return new Float64Array(0);
     const { template } = program.nodes[successors[0].node];
     return Float64Array.from(program.templates[template].incoming, (column) => scales[template].columns[column]);
   });
-  const floors = await deriveFloors(program, graph, Math.abs(costUnit));
+  const lowerBounds = await deriveLowerBounds(program, graph, Math.abs(costUnit));
   const uses = acceleratorsWithout(without);
   return {
     program,
@@ -54,24 +54,24 @@ export async function prepare(
     pooled: poolTemplates(program, graph, scales),
     costUnit,
     stateUnits,
-    floors,
+    lowerBounds,
     relatives: findRelatives(program, graph),
   };
 }
 
-function findRelatives(program: Program, { futures }: Graph): number[][] {
-  const sets = new DisjointSets(futures.length);
-  const firstFutureOf = new Int32Array(program.nodes.length).fill(-1);
-  futures.forEach(({ successors }, future) => {
-    if (future === START) return;
+function findRelatives(program: Program, { costsToGo }: Graph): number[][] {
+  const sets = new DisjointSets(costsToGo.length);
+  const firstCostToGoOf = new Int32Array(program.nodes.length).fill(-1);
+  costsToGo.forEach(({ successors }, costToGo) => {
+    if (costToGo === START) return;
     for (const { node } of successors) {
-      if (firstFutureOf[node] < 0) firstFutureOf[node] = future;
-      sets.join(future, firstFutureOf[node]);
+      if (firstCostToGoOf[node] < 0) firstCostToGoOf[node] = costToGo;
+      sets.join(costToGo, firstCostToGoOf[node]);
     }
   });
-  const members = futures.map((): number[] => []);
-  futures.forEach((_, future) => members[sets.find(future)].push(future));
-  return futures.map((_, future) => members[sets.find(future)]);
+  const members = costsToGo.map((): number[] => []);
+  costsToGo.forEach((_, costToGo) => members[sets.find(costToGo)].push(costToGo));
+  return costsToGo.map((_, costToGo) => members[sets.find(costToGo)]);
 }
 
 export function scaledInitialState({ program, stateUnits }: Prepared): Float64Array {

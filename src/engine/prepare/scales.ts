@@ -15,14 +15,14 @@ export function scaleTemplates(program: Program, graph: Graph): Scale[] {
     if (noisesOf[template].size < MOST_NOISES_SEEN) noisesOf[template].add(program.noises[noise]);
   }
   const typical = program.templates.map((template, index) => typicalStage(template, noisesOf[index], program.sense));
-  for (const { node } of graph.futures[START].successors) {
+  for (const { node } of graph.costsToGo[START].successors) {
     const { incoming, lower, upper } = typical[program.nodes[node].template];
     incoming.forEach((column, index) => (lower[column] = upper[column] = program.initialState[index]));
   }
 
   const ties: [ColumnAddress, ColumnAddress][] = [];
   const templatesOf = (nodes: number[]) => [...new Set(nodes.map((node) => program.nodes[node].template))];
-  for (const { nodes, successors } of graph.futures) {
+  for (const { nodes, successors } of graph.costsToGo) {
     if (successors.length === 0) continue;
     const [first, ...others] = [
       ...templatesOf(successors.map(({ node }) => node)).map((at) => ({ at, columns: typical[at].incoming })),

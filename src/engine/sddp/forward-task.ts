@@ -35,13 +35,13 @@ export interface ForwardTask {
 
 /** A state that a path leaves, and the cuts' estimate of what follows it; both scaled. */
 export interface TrialState {
-  future: number;
+  costToGo: number;
   state: Float64Array;
   futureLoss: number;
 }
 
 export interface ForwardResult {
-  /** By path: for each step the future, its loss and the state, end to end. */
+  /** By path: for each step the cost-to-go, its loss and the state, end to end. */
   trails: Float64Array[];
   /** By path, scaled. */
   losses: Float64Array;
@@ -96,7 +96,7 @@ export function runForwardTask(workspace: Workspace, task: ForwardTask): Forward
           decision.bound > -Infinity;
         if (isJudged) luck.witness(stage, path.index, step, from?.state ?? start);
         left.push({
-          future: graph.futureOf[step.node],
+          costToGo: graph.costToGoOf[step.node],
           state: stage.outgoingState(decision.values),
           futureLoss: stage.futureLoss(decision.values),
           loss: step.weight * stage.ownLoss(decision.values),
@@ -122,15 +122,15 @@ function cutOff(workspace: Workspace, stage: Stage, from: TrialState, retreats: 
   }
   const isFractional = stage.integerSolver && stage.resolver.solve() === "optimal";
   const { value, slopes } = isFractional ? excludeState(prepared, stage, from.state) : measureViolation(stage);
-  workspace.cuts.add(from.future, FEASIBILITY, workspace.nextKey++, value, slopes, from.state);
+  workspace.cuts.add(from.costToGo, FEASIBILITY, workspace.nextKey++, value, slopes, from.state);
 }
 
 /** One array is far cheaper to send than many. */
 export function packTrials(trials: readonly TrialState[]): Float64Array {
   const packed = new Float64Array(trials.reduce((size, { state }) => size + 3 + state.length, 0));
   let at = 0;
-  for (const { future, futureLoss, state } of trials) {
-    packed[at++] = future;
+  for (const { costToGo, futureLoss, state } of trials) {
+    packed[at++] = costToGo;
     packed[at++] = futureLoss;
     packed[at++] = state.length;
     packed.set(state, at);
@@ -143,7 +143,7 @@ export function unpackTrials(packed: Float64Array): TrialState[] {
   const trials: TrialState[] = [];
   for (let at = 0; at < packed.length; at += 3 + packed[at + 2]) {
     trials.push({
-      future: packed[at],
+      costToGo: packed[at],
       futureLoss: packed[at + 1],
       state: packed.subarray(at + 3, at + 3 + packed[at + 2]),
     });

@@ -151,7 +151,7 @@ export function planHeadSweeps(prepared: Prepared, settings: TrainingSettings, p
 }
 
 function mostBranches({ graph }: Prepared): number {
-  return graph.futures.reduce((most, { branchCount }) => Math.max(most, branchCount), 1);
+  return graph.costsToGo.reduce((most, { branchCount }) => Math.max(most, branchCount), 1);
 }
 
 function mostOutcomes({ program }: Prepared): number {

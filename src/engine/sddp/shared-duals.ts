@@ -57,7 +57,7 @@ export function valueBySharing(
       workspace.solves++;
       const status = stage.resolver.solve(takesAnyOptimum);
       if (status === "infeasible") return [violationOf(node, measureViolation(stage))];
-      if (status === "unbounded" || !stage.knowsFuture) return undefined;
+      if (status === "unbounded" || !stage.boundsCostToGo) return undefined;
       planes.add(stage, state, table, start);
     }
     return { from, to: planes.count };

@@ -128,20 +128,20 @@ async function goBackward(session: Session, collector: CutCollector, sweep: Swee
   }
 }
 
-/** Each step's distinct states that something follows, from the cheapest future to the dearest. */
+/** Each step's distinct states that something follows, from the cheapest cost-to-go to the dearest. */
 function trialsByStep({ prepared: { graph } }: Session, trails: Float64Array[]): TrialState[][] {
   const steps: TrialState[][] = [];
   for (const trail of trails) unpackTrials(trail).forEach((trial, step) => (steps[step] ??= []).push(trial));
   const isSame = (first: TrialState, second?: TrialState) =>
-    first.future === second?.future && first.state.every((value, axis) => value === second.state[axis]);
+    first.costToGo === second?.costToGo && first.state.every((value, axis) => value === second.state[axis]);
   return steps.map((trials) =>
     trials
-      .filter(({ future }) => graph.futures[future].branchCount > 0)
-      .sort((first, second) => first.futureLoss - second.futureLoss || first.future - second.future)
+      .filter(({ costToGo }) => graph.costsToGo[costToGo].branchCount > 0)
+      .sort((first, second) => first.futureLoss - second.futureLoss || first.costToGo - second.costToGo)
       .filter((trial, place, sorted) => !isSame(trial, sorted[place - 1])),
   );
 }
 
 function stagesAfter({ prepared: { program, graph } }: Session, trials: TrialState[]): Set<number> {
-  return new Set(trials.map(({ future }) => program.nodes[graph.futures[future].successors[0].node].stage));
+  return new Set(trials.map(({ costToGo }) => program.nodes[graph.costsToGo[costToGo].successors[0].node].stage));
 }

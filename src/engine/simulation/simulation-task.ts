@@ -71,7 +71,7 @@ export function runSimulationTask(workspace: Workspace, task: SimulationTask): S
       const stage = workspace.enter(node);
       stage.pose(values, 0, states[path]);
       // A plan holds for the program's own outcomes alone.
-      const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.futureOf[node]).plan : undefined;
+      const plan = outcome >= 0 ? workspace.cuts.of(prepared.graph.costToGoOf[node]).plan : undefined;
       const decision = (plan && followPlan(workspace, stage, plan)) ?? decideWithinMakeUp(workspace, stage);
       if (!decision) throw deadEnd(prepared, node, ` on simulated path ${task.from + path + 1}`);
       costs[path] += weight * stage.ownLoss(decision.values) * prepared.costUnit;

@@ -1,4 +1,4 @@
-/** The policy's decision in a posed stage: whole where it must be, and finite even before the cuts bound it. */
+/** The policy's decision in a posed stage: integer where it must be, and finite even before the cuts bound it. */
 import { UnboundedError } from "../../common/errors.js";
 import { findBigMs } from "../../lp/big-m.js";
 import { FAR, hasFarBounds } from "../../lp/far-bounds.js";
@@ -17,7 +17,7 @@ const LAST_REACH = 1e9;
 export interface Decision {
   /** Scaled, by column; valid until the stage is solved again. */
   values: Float64Array;
-  /** At most the stage's true optimum, future included; −∞ where nothing bounds the future yet. */
+  /** At most the stage's true optimum, cost-to-go included; −∞ where nothing bounds the cost-to-go yet. */
   bound: number;
   rowDuals?: Float64Array;
 }
@@ -38,7 +38,7 @@ export function mayBeHeld({ program, scales }: Prepared, iteration: number): boo
 export function decide(workspace: Workspace, stage: Stage, reach = LAST_REACH): Decision | undefined {
   const { prepared } = workspace;
   workspace.solves++;
-  const decision = solveWhole(prepared, stage);
+  const decision = solveInteger(prepared, stage);
   const isUnbounded = decision === "unbounded";
   // A cut made at a far bound would have lost its digits by the time it came back to where the plan is.
   const distance = isUnbounded ? Infinity : decision && reach < LAST_REACH ? furthestState(stage, decision) : 0;
@@ -50,7 +50,7 @@ export function decide(workspace: Workspace, stage: Stage, reach = LAST_REACH): 
         if (upper[column] >= FAR) upper[column] = Math.min(upper[column], Math.max(lower[column], 0) + reach);
       }
     };
-    const held = stage.withBounds(hold, () => solveWhole(prepared, stage));
+    const held = stage.withBounds(hold, () => solveInteger(prepared, stage));
     if (held === "unbounded" || (!held && isUnbounded && reach > LAST_REACH)) {
       const { name } = prepared.program.nodes[stage.node];
       throw new UnboundedError(`The model is unbounded: in "${name}", some decision lacks a limit.`);
@@ -64,7 +64,7 @@ function furthestState({ template }: Stage, { values }: Decision): number {
   return template.outgoing.reduce((most, column) => Math.max(most, Math.abs(values[column])), 0);
 }
 
-function solveWhole(prepared: Prepared, stage: Stage): Decision | "unbounded" | undefined {
+function solveInteger(prepared: Prepared, stage: Stage): Decision | "unbounded" | undefined {
   const { resolver, integerSolver, linearProgram } = stage;
   const status = resolver.solve();
   if (status === "infeasible") return undefined;
@@ -75,7 +75,7 @@ function solveWhole(prepared: Prepared, stage: Stage): Decision | "unbounded" | 
   const first = solution ?? resolver;
   const breach = breachOf(stage, first.values);
   const decision = (breach && solveAgain(prepared, stage, breach)) ?? { values: first.values, bound: first.bound };
-  return stage.knowsFuture ? decision : { ...decision, bound: -Infinity };
+  return stage.boundsCostToGo ? decision : { ...decision, bound: -Infinity };
 }
 
 /** The decision that leaves a planned state, if that can be done. Its duals are the free decision's, which knows the future. */
@@ -83,7 +83,8 @@ export function followPlan(workspace: Workspace, stage: Stage, plan: Float64Arra
   const rowDuals = decide(workspace, stage) && stage.resolver.rowDuals();
   const fix = ({ lower, upper }: LinearProgram) =>
     stage.template.outgoing.forEach((column, axis) => (lower[column] = upper[column] = plan[axis]));
-  const decision = rowDuals && stage.withBounds(fix, () => unlessDefeated(() => solveWhole(workspace.prepared, stage)));
+  const decision =
+    rowDuals && stage.withBounds(fix, () => unlessDefeated(() => solveInteger(workspace.prepared, stage)));
   return typeof decision === "object" ? { ...decision, rowDuals } : undefined;
 }
 

@@ -24,8 +24,8 @@ export class Stage {
   /** The node now loaded, or -1. */
   node = -1;
   pool: CutPool | undefined;
-  /** False while some part of the future has neither a floor nor a cut: the objective then bounds nothing. */
-  knowsFuture = true;
+  /** False while some part of the cost-to-go has neither a lower bound nor a cut: the objective then bounds nothing. */
+  boundsCostToGo = true;
 
   private readonly writers = new Map<number, OutcomeWriter>();
   private writer: OutcomeWriter | undefined;
@@ -62,7 +62,7 @@ export class Stage {
     this.node = node;
     this.pool = pool;
     for (const column of this.lazy.columns.heights) this.linearProgram.cost[column] = discount * futureCostFactor;
-    this.boundFuture();
+    this.boundCostToGo();
     this.resolver.load(pool, basis);
     if (previous?.changesCoefficients) this.resolver.coefficientsChanged();
   }
@@ -84,8 +84,8 @@ export class Stage {
     if (writer.changesCoefficients) this.resolver.coefficientsChanged();
     for (let index = 0; index < incoming.length; index++)
       lower[incoming[index]] = upper[incoming[index]] = state[index];
-    if (!this.knowsFuture) {
-      this.boundFuture();
+    if (!this.boundsCostToGo) {
+      this.boundCostToGo();
       this.resolver.costsChanged();
     }
   }
@@ -151,16 +151,16 @@ export class Stage {
     this.integerSolver?.dispose();
   }
 
-  private boundFuture(): void {
+  private boundCostToGo(): void {
     const { lower, upper } = this.linearProgram;
     const { heights } = this.lazy.columns;
-    const floor = this.prepared.floors[this.prepared.graph.futureOf[this.node]];
-    this.knowsFuture = true;
+    const lowerBound = this.prepared.lowerBounds[this.prepared.graph.costToGoOf[this.node]];
+    this.boundsCostToGo = true;
     for (let part = 0; part < heights.length; part++) {
-      const isKnown = floor > -Infinity || this.pool!.parts.includes(part);
-      lower[heights[part]] = isKnown ? floor * this.pool!.partShares[part] : 0;
+      const isKnown = lowerBound > -Infinity || this.pool!.parts.includes(part);
+      lower[heights[part]] = isKnown ? lowerBound * this.pool!.partShares[part] : 0;
       upper[heights[part]] = isKnown ? Infinity : 0;
-      this.knowsFuture &&= isKnown;
+      this.boundsCostToGo &&= isKnown;
     }
   }
 }

@@ -116,7 +116,7 @@ export class Workspace {
   enter(node: number): Stage {
     const { program, graph, uses } = this.prepared;
     if (this.cuts.isPassing && this.lastEntered?.node !== node) this.releaseLast();
-    const pool = this.cuts.of(graph.futureOf[node]);
+    const pool = this.cuts.of(graph.costToGoOf[node]);
     const stage = this.stageFor(node, pool.partShares.length);
     if (stage.node !== node) {
       const neighbor = stage.node >= 0 ? stage : this.lastEntered;
@@ -141,7 +141,7 @@ export class Workspace {
       const merges = groupCount < table.probabilities.length && isConvexInNoise(program.templates[template], table);
       const targetScales = Float64Array.from(table.targets, (target) => scaleOfTarget(target, scales[template]));
       // A Wasserstein measure knows its outcomes by their places.
-      const isOrdered = uses["outcome-order"] && !graph.futures.some(({ risk }) => risk.kind === "wasserstein");
+      const isOrdered = uses["outcome-order"] && !graph.costsToGo.some(({ risk }) => risk.kind === "wasserstein");
       tour =
         merges || groupCount === Infinity ? tourOutcomes(table, targetScales, groupCount, isOrdered) : this.tour(node);
       this.tours.set(key, tour);
@@ -203,10 +203,10 @@ export class Workspace {
   private releaseLast(): void {
     const stage = this.lastEntered;
     if (!stage) return;
-    const future = this.prepared.graph.futureOf[stage.node];
+    const costToGo = this.prepared.graph.costToGoOf[stage.node];
     this.keepBasis(stage);
     stage.leave();
-    this.cuts.release(future);
+    this.cuts.release(costToGo);
   }
 
   private keepBasis(stage: Stage): void {

@@ -22,7 +22,7 @@ export async function choosePoints(session: Session, policy: Policy, count: numb
   const visited = await visitStates(session, policy, VISITS_PER_POINT * count, signal);
   return (family: number[]): Float64Array[] =>
     spreadOut([...(visited.get(family)?.values() ?? [])], policy, count).map(({ node, state }) =>
-      stateUnits[graph.futureOf[node]].map((unit, axis) => state[axis] / unit),
+      stateUnits[graph.costToGoOf[node]].map((unit, axis) => state[axis] / unit),
     );
 }
 
@@ -31,7 +31,7 @@ async function visitStates(session: Session, policy: Policy, count: number, sign
   const visited = new Map<number[], Map<string, Visited>>();
   const onPath = ({ stages }: SimulatedPath) => {
     for (const { node, values } of stages) {
-      const family = relatives[graph.futureOf[node]];
+      const family = relatives[graph.costToGoOf[node]];
       const state = Float64Array.from(
         program.templates[program.nodes[node].template].outgoing,
         (column) => values[column],

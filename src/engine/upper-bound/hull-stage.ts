@@ -11,7 +11,7 @@ import { findEntry } from "../../lp/sparse.js";
 import { OutcomeWriter } from "../stage/outcome-writer.js";
 import type { Prepared } from "../prepare/prepare.js";
 
-/** Scaled upper bounds on a future's loss. */
+/** Scaled upper bounds on a cost-to-go's loss. */
 export interface Hull {
   width: number;
   /** Each point's loss, then its state. */

@@ -1,4 +1,4 @@
-/** Upper bounds on some futures' losses at given states, or on their slopes, from the hulls of the stage after. */
+/** Upper bounds on some costs-to-go at given states, or on their slopes, from the hulls of the stage after. */
 import type { CutView } from "../cuts/cut-log.js";
 import { type Hull, HullStage } from "./hull-stage.js";
 import { measureRisk } from "../cuts/risk.js";
@@ -7,27 +7,29 @@ import type { Workspace } from "../stage/workspace.js";
 export interface HullTask {
   view: CutView;
   /** Relatives, whose successors are solved once for all of them. */
-  futures: number[];
-  /** Those of the successors' futures. */
-  hulls: { future: number; hull: Hull }[];
+  costsToGo: number[];
+  /** Those of the successors' costs-to-go. */
+  hulls: { costToGo: number; hull: Hull }[];
   /** Scaled states end to end, or none to ask for rays. */
   states?: Float64Array;
   count: number;
 }
 
-/** `losses` holds, for each future, one number for each state or ray. */
+/** `losses` holds, for each cost-to-go, one number for each state or ray. */
 export function runHullTask(workspace: Workspace, task: HullTask): { losses: Float64Array[] } {
   const { program, graph, stateUnits, costUnit } = workspace.prepared;
   workspace.begin(task.view);
-  const width = stateUnits[task.futures[0]].length;
-  const hulls = new Map(task.hulls.map(({ future, hull }) => [future, hull]));
-  const nodes = new Set(task.futures.flatMap((future) => graph.futures[future].successors.map(({ node }) => node)));
+  const width = stateUnits[task.costsToGo[0]].length;
+  const hulls = new Map(task.hulls.map(({ costToGo, hull }) => [costToGo, hull]));
+  const nodes = new Set(
+    task.costsToGo.flatMap((costToGo) => graph.costsToGo[costToGo].successors.map(({ node }) => node)),
+  );
   const byNode = new Map(
-    [...nodes].map((node) => [node, valueNode(workspace, node, hulls.get(graph.futureOf[node]), task, width)]),
+    [...nodes].map((node) => [node, valueNode(workspace, node, hulls.get(graph.costToGoOf[node]), task, width)]),
   );
 
-  const losses = task.futures.map((future) => {
-    const { successors, risk } = graph.futures[future];
+  const losses = task.costsToGo.map((costToGo) => {
+    const { successors, risk } = graph.costsToGo[costToGo];
     const shares = successors.flatMap(({ node, probability }) => {
       const { probabilities } = program.noises[program.nodes[node].noise];
       return Array.from(workspace.tour(node).order, (outcome) => probability * probabilities[outcome]);

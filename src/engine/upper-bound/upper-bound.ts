@@ -1,12 +1,12 @@
 /**
  * Proven bounds on the side that cuts do not give. A small tree is simply run through. Otherwise, going backwards, each
- * future is valued at states that the policy visits, against the convex hull of the values found for the next stage.
+ * cost-to-go is valued at states that the policy visits, against the convex hull of the values found for the next stage.
  * Beyond its points a hull extends only along slopes that a linear program has proven, never a guessed constant.
  */
 import { indicesUpTo } from "../../common/arrays.js";
 import { FAR } from "../../lp/far-bounds.js";
 import { sweepTree } from "../benders/benders.js";
-import { outgoingBox } from "../prepare/floors.js";
+import { outgoingBox } from "../prepare/lower-bounds.js";
 import { START } from "../prepare/graph.js";
 import { choosePoints } from "./hull-points.js";
 import type { Hull } from "./hull-stage.js";
@@ -34,40 +34,40 @@ export async function boundByHulls(session: Session, policy: Policy, pointCount:
   const { graph, relatives } = prepared;
   const pointsOf = await choosePoints(session, policy, pointCount, signal);
   const hulls = new Map<number, Hull>();
-  const value = async (futures: number[], states: Float64Array[] | undefined, count: number) => {
+  const value = async (costsToGo: number[], states: Float64Array[] | undefined, count: number) => {
     const later = new Set(
-      futures.flatMap((one) => graph.futures[one].successors.map(({ node }) => graph.futureOf[node])),
+      costsToGo.flatMap((one) => graph.costsToGo[one].successors.map(({ node }) => graph.costToGoOf[node])),
     );
     const known = [...later]
-      .filter((future) => hulls.has(future))
-      .map((future) => ({ future, hull: hulls.get(future)! }));
+      .filter((costToGo) => hulls.has(costToGo))
+      .map((costToGo) => ({ costToGo, hull: hulls.get(costToGo)! }));
     const size = states ? Math.ceil(count / TASKS_PER_STAGE) : count;
     const tasks = indicesUpTo(count === 0 ? 0 : Math.ceil(count / size)).map((task) => {
       const some = states?.slice(task * size, (task + 1) * size);
       const packed = some && Float64Array.from(some.flatMap((state) => [...state]));
-      const data = { view: policy.cuts.view(), futures, hulls: known, states: packed, count: some?.length ?? count };
+      const data = { view: policy.cuts.view(), costsToGo, hulls: known, states: packed, count: some?.length ?? count };
       return session.run("hull", data, signal);
     });
     const results = await Promise.all(tasks);
-    return futures.map((_, place) => results.flatMap(({ losses }) => [...losses[place]]));
+    return costsToGo.map((_, place) => results.flatMap(({ losses }) => [...losses[place]]));
   };
 
-  const isReady = (future: number) =>
-    graph.futures[future].successors.every(({ node }) => {
-      const next = graph.futureOf[node];
-      return hulls.has(next) || graph.futures[next].branchCount === 0;
+  const isReady = (costToGo: number) =>
+    graph.costsToGo[costToGo].successors.every(({ node }) => {
+      const next = graph.costToGoOf[node];
+      return hulls.has(next) || graph.costsToGo[next].branchCount === 0;
     });
   for (const node of graph.lastToFirst.toSorted((left, right) => depthOrder(prepared, left, right))) {
-    const future = graph.futureOf[node];
-    if (hulls.has(future) || graph.futures[future].branchCount === 0) continue;
-    const futures = relatives[future].filter((one) => !hulls.has(one) && isReady(one));
-    if (!futures.includes(future)) return Infinity;
-    const width = prepared.stateUnits[future].length;
-    const rays = await value(futures, undefined, 2 * width);
-    const corners = cornersOf(prepared, futures, rays[0]);
-    const states = [...corners, ...pointsOf(relatives[future])];
-    const losses = await value(futures, states, states.length);
-    futures.forEach((one, place) => {
+    const costToGo = graph.costToGoOf[node];
+    if (hulls.has(costToGo) || graph.costsToGo[costToGo].branchCount === 0) continue;
+    const costsToGo = relatives[costToGo].filter((one) => !hulls.has(one) && isReady(one));
+    if (!costsToGo.includes(costToGo)) return Infinity;
+    const width = prepared.stateUnits[costToGo].length;
+    const rays = await value(costsToGo, undefined, 2 * width);
+    const corners = cornersOf(prepared, costsToGo, rays[0]);
+    const states = [...corners, ...pointsOf(relatives[costToGo])];
+    const losses = await value(costsToGo, states, states.length);
+    costsToGo.forEach((one, place) => {
       const kept = indicesUpTo(states.length).filter((point) => losses[place][point] < Infinity);
       const points = Float64Array.from(kept.flatMap((point) => [losses[place][point], ...states[point]]));
       const cornerCount = kept.filter((point) => point < corners.length).length;
@@ -83,9 +83,11 @@ function depthOrder({ program }: Prepared, left: number, right: number): number 
 }
 
 /** With few states, every corner of their bounds; with many, the one from which the proven rays cover the most. */
-function cornersOf({ program, graph, stateUnits }: Prepared, futures: number[], rays: number[]): Float64Array[] {
-  const units = stateUnits[futures[0]];
-  const boxes = futures.flatMap((future) => graph.futures[future].nodes.map((node) => outgoingBox(program, node)));
+function cornersOf({ program, graph, stateUnits }: Prepared, costsToGo: number[], rays: number[]): Float64Array[] {
+  const units = stateUnits[costsToGo[0]];
+  const boxes = costsToGo.flatMap((costToGo) =>
+    graph.costsToGo[costToGo].nodes.map((node) => outgoingBox(program, node)),
+  );
   const choices = Array.from(units, (unit, axis) => {
     const least = boxes.reduce((bound, { lower }) => Math.min(bound, lower[axis] / unit), Infinity);
     const most = boxes.reduce((bound, { upper }) => Math.max(bound, upper[axis] / unit), -Infinity);

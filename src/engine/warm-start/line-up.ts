@@ -11,10 +11,10 @@ export interface Guide {
   stages?: number[];
 }
 
-/** By future that has states: one of the nodes that it follows. */
-function nodeByFuture(policy: Policy): Map<number, number> {
-  const nodes = indicesUpTo(policy.shape.futureOf.length).filter((node) => stateNamesOf(policy, node).length > 0);
-  return new Map(nodes.reverse().map((node) => [policy.shape.futureOf[node], node]));
+/** By cost-to-go that has states: one of the nodes that it follows. */
+function nodeByCostToGo(policy: Policy): Map<number, number> {
+  const nodes = indicesUpTo(policy.shape.costToGoOf.length).filter((node) => stateNamesOf(policy, node).length > 0);
+  return new Map(nodes.reverse().map((node) => [policy.shape.costToGoOf[node], node]));
 }
 
 export function requireRelated({ shape }: Policy, { policy: earlier }: Guide): void {
@@ -30,22 +30,24 @@ export function requireRelated({ shape }: Policy, { policy: earlier }: Guide): v
   );
 }
 
-/** Appends the cuts of each future after which nothing has changed, and returns the futures that are left. */
+/** Appends the cuts of each cost-to-go after which nothing has changed, and returns the costs-to-go that are left. */
 export function keepValidCuts(policy: Policy, log: CutLog, earlier: Policy): { changed: number[]; keptCount: number } {
-  const { futureFingerprints: before = [] } = earlier.shape;
-  const nodeByFingerprint = new Map([...nodeByFuture(earlier)].map(([future, node]) => [before[future], node]));
+  const { costToGoFingerprints: before = [] } = earlier.shape;
+  const nodeByFingerprint = new Map([...nodeByCostToGo(earlier)].map(([costToGo, node]) => [before[costToGo], node]));
   const changed: number[] = [];
   let keptCount = 0;
-  for (const future of nodeByFuture(policy).keys()) {
-    const fingerprint = policy.shape.futureFingerprints?.[future];
+  for (const costToGo of nodeByCostToGo(policy).keys()) {
+    const fingerprint = policy.shape.costToGoFingerprints?.[costToGo];
     const node = fingerprint === undefined ? undefined : nodeByFingerprint.get(fingerprint);
-    // A multi-cut bounds one share of the future, so both must be split alike.
+    // A multi-cut bounds one share of the cost-to-go, so both must be split alike.
     const isSplitAlike =
       node !== undefined &&
-      earlier.shape.partShares[earlier.shape.futureOf[node]].join() === policy.shape.partShares[future].join();
-    if (!isSplitAlike) changed.push(future);
+      earlier.shape.partShares[earlier.shape.costToGoOf[node]].join() === policy.shape.partShares[costToGo].join();
+    if (!isSplitAlike) changed.push(costToGo);
     else
-      log.append(packCuts(recordsOf(earlier, node).map((cut) => ({ ...cut, future, key: firstKey(0) + keptCount++ }))));
+      log.append(
+        packCuts(recordsOf(earlier, node).map((cut) => ({ ...cut, costToGo, key: firstKey(0) + keptCount++ }))),
+      );
   }
   return { changed, keptCount };
 }
@@ -54,7 +56,7 @@ export function keepValidCuts(policy: Policy, log: CutLog, earlier: Policy): { c
 export function guidingCuts(policy: Policy, { policy: earlier, stages }: Guide): CutLog {
   const byStage = (one: Policy) => {
     const nodes = new Map<number, number[]>();
-    for (const node of nodeByFuture(one).values())
+    for (const node of nodeByCostToGo(one).values())
       nodes.set(one.shape.stages[node], [node, ...(nodes.get(one.shape.stages[node]) ?? [])]);
     return nodes;
   };
@@ -73,7 +75,7 @@ export function guidingCuts(policy: Policy, { policy: earlier, stages }: Guide):
       const axes = names.map((name) => sourceNames.indexOf(name));
       const lost = indicesUpTo(sourceNames.length).filter((axis) => !axes.includes(axis));
       const records = cutsOf(earlier, source).map((cut) => ({
-        ...{ future: policy.shape.futureOf[node], part: 0, key: key++ },
+        ...{ costToGo: policy.shape.costToGoOf[node], part: 0, key: key++ },
         intercept: lost.reduce((height, axis) => height + cut.slopes[axis] * cut.state[axis], cut.intercept),
         slopes: Float64Array.from(axes, (axis) => cut.slopes[axis] ?? 0),
         state: Float64Array.from(axes, (axis) => cut.state[axis] ?? 0),

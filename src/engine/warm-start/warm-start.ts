@@ -32,7 +32,7 @@ export async function warmStart(
   const log = policy.cuts.fork();
   const { changed, keptCount } = keepValidCuts(policy, log, guide.policy);
   policy.cuts = log.fork();
-  const stages = new Set(changed.map((future) => program.nodes[graph.futures[future].nodes[0]].stage));
+  const stages = new Set(changed.map((costToGo) => program.nodes[graph.costsToGo[costToGo].nodes[0]].stage));
   const outcome = { keptCuts: keptCount, guidedStages: stages.size };
   if (stages.size === 0) return { ...outcome, effort: NO_EFFORT };
 

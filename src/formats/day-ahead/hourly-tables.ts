@@ -120,10 +120,10 @@ function readHistory(reader: CaseReader, stages: number, hours: number): PriceHi
       coming.complain(coming.headerRow, name, "price_history has no such column. Add it there, or remove it here.");
   }
   const forecasts = has(reader, "price_inputs") ? byStage(reader, "price_inputs", stages) : [];
-  const future = indicesUpTo(stages).map((stage) =>
+  const costToGo = indicesUpTo(stages).map((stage) =>
     inputNames.map((name) => forecasts[stage]?.[coming.others.indexOf(name)]),
   );
-  const inputs = [...rows.map(({ others }) => [...others]), ...future];
+  const inputs = [...rows.map(({ others }) => [...others]), ...costToGo];
   return { stagesPerDay, prices: rows.map(({ price }) => price), inputNames, inputs };
 }
 

@@ -65,7 +65,7 @@ function plantFaults(plant: PlantPhysics): string[] {
   const highest = netHead(plant, { volume: forebay.maxVolume, flow: 0, spill: 0 });
   if (head.productivityLine ? productivityAt(head, lowest) <= 0 : lowest <= 0) {
     faults.push(
-      `it generates nothing at the least volume and full flow, where its net head is ${rounded(lowest)} m. Check the level, tailrace and head_loss.`,
+      `it generates nothing at the minimum volume and full flow, where its net head is ${rounded(lowest)} m. Check the level, tailrace and head_loss.`,
     );
   }
   for (const group of head.units) {

@@ -62,7 +62,11 @@ function addBalance({ draft, context, whole }: Stage, fuel: Fuel, index: number,
   draft.lp.addTerm(balance, incoming, -1);
   draft.report("fuelStock", index, terms);
   if (context.closes) {
-    const target = { name: `least final stock of "${fuel.name}"`, bound: fuel.finalStock, price: fuel.finalStockCost };
+    const target = {
+      name: `end target for the stock of "${fuel.name}"`,
+      bound: fuel.finalStock,
+      price: fuel.finalStockCost,
+    };
     draft.addLimit({ ...target, unit, terms, side: "lower", kind: "fuel" });
   }
   return delivery;

@@ -81,7 +81,7 @@ export function piecewisePlant(
     if (leastMwPerFlow > 0) {
       const terms = [...mw, ...scaled(flow, -leastMwPerFlow)];
       productionRows.push(
-        lp.addRow(`least output for the flow through ${label} (MW)`, terms, { lower: 0, lazy: true }),
+        lp.addRow(`minimum output for the flow through ${label} (MW)`, terms, { lower: 0, lazy: true }),
       );
     }
     return { mw, flow, productionRows };

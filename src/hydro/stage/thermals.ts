@@ -42,8 +42,8 @@ function addCommitment({ draft, grid, whole }: Stage, unit: Thermal, outputs: nu
   draft.costKinds.set(on, "commitment");
   for (const { index, suffix } of grid.blocks) {
     const label = `output of "${unit.name}"${suffix} when on (MW)`;
-    lp.addTerm(lp.addRow(`greatest ${label}`, [[outputs[index], 1]], { upper: 0 }), on, -maxMw);
-    lp.addTerm(lp.addRow(`least ${label}`, [[outputs[index], 1]], { lower: 0 }), on, -minMw);
+    lp.addTerm(lp.addRow(`maximum ${label}`, [[outputs[index], 1]], { upper: 0 }), on, -maxMw);
+    lp.addTerm(lp.addRow(`minimum ${label}`, [[outputs[index], 1]], { lower: 0 }), on, -minMw);
   }
   if (state) {
     const start = draft.addPriced(`start of "${unit.name}"`, "commitment", { upper: 1, cost: unit.startCost });

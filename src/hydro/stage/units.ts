@@ -38,7 +38,7 @@ export function withLots(
     ];
     if (!lot.isAlwaysOn) {
       lp.addRow(`most flow through ${name} (m³/s)`, lessEach(flow, lot.high), { upper: 0 });
-      if (lot.low > 0) lp.addRow(`least flow through ${name} (m³/s)`, lessEach(flow, lot.low), { lower: 0 });
+      if (lot.low > 0) lp.addRow(`minimum flow through ${name} (m³/s)`, lessEach(flow, lot.low), { lower: 0 });
       if (lot.maxMw < Infinity) lp.addRow(`most output of ${name} (MW)`, lessEach(mw, lot.maxMw), { upper: 0 });
     }
     return { lot, count, flow, mw };

@@ -15,7 +15,7 @@ export function addReleaseLimits(draft: StageDraft, { reservoir, spill, turbined
   add("maximum release", "upper", reservoir.maxRelease, reservoir.maxReleaseCost);
 }
 
-/** The rule curves, and in the stage that closes the study the final targets. */
+/** The rule curves, and in the stage that closes the study the end targets. */
 export function addVolumeLimits(draft: StageDraft, { reservoir, volume }: Site, closes: boolean): void {
   const unit = UNITS[reservoir.unit].volume;
   let end = volume?.outgoing;
@@ -28,6 +28,6 @@ export function addVolumeLimits(draft: StageDraft, { reservoir, volume }: Site, 
   add("lower rule curve", "ruleCurve", "lower", reservoir.ruleMin, reservoir.ruleMinCost);
   add("upper rule curve", "ruleCurve", "upper", reservoir.ruleMax, reservoir.ruleMaxCost);
   if (!closes) return;
-  add("least final volume", "finalVolume", "lower", reservoir.final, reservoir.finalCost);
-  add("greatest final volume", "finalVolume", "upper", reservoir.finalMax, reservoir.finalMaxCost);
+  add("end target", "finalVolume", "lower", reservoir.final, reservoir.finalCost);
+  add("maximum end volume", "finalVolume", "upper", reservoir.finalMax, reservoir.finalMaxCost);
 }

@@ -37,7 +37,7 @@ export function buildStage(program: Program, choice: StageChoice, policy: Policy
   const placed = placeStage(builder, program, { node, values: outcomeValues(program.noises[noise], outcome) }, fixed);
   addLoss(builder, placed, 1);
   if (successors.length > 0) {
-    if (policy) addFuture(builder, program, policy, node, placed.outgoing);
+    if (policy) addCostToGo(builder, program, policy, node, placed.outgoing);
     else caveats.push("The stage has no future cost; --policy adds its cuts.");
   }
   return { linearProgram: builder.build(), content: describeStep(program, { node, outcome }), caveats };
@@ -70,8 +70,8 @@ function incomingState(program: Program, node: number, given: Record<string, num
   return { state, caveats: assumed.length > 0 ? [caveat] : [] };
 }
 
-/** One column for each part of the future, since the sums of multi-cuts would decide worse than the policy does. */
-function addFuture(
+/** One column for each part of the cost-to-go, since the sums of multi-cuts would decide worse than the policy does. */
+function addCostToGo(
   builder: LinearProgramBuilder,
   program: Program,
   policy: Policy,
@@ -80,12 +80,12 @@ function addFuture(
 ) {
   const isProfit = program.sense === "maximize";
   const limitOf = (value: number) => (isProfit ? { upper: value } : { lower: value });
-  const future = policy.shape.futureOf[node];
-  const [shares, floor] = [policy.shape.partShares[future], policy.shape.floors[future]];
+  const costToGo = policy.shape.costToGoOf[node];
+  const [shares, lowerBound] = [policy.shape.partShares[costToGo], policy.shape.lowerBounds[costToGo]];
   const cost = (isProfit ? -1 : 1) * program.nodes[node].discount;
   const parts = shares.map((share, part) => {
     const name = `future ${isProfit ? "profit" : "cost"}${shares.length > 1 ? ` ${part + 1}` : ""}`;
-    return builder.addColumn(name, { cost, lower: -Infinity, ...(floor !== null && limitOf(share * floor)) });
+    return builder.addColumn(name, { cost, lower: -Infinity, ...(lowerBound !== null && limitOf(share * lowerBound)) });
   });
   recordsOf(policy, node).forEach(({ part, intercept, slopes }, index) => {
     const terms = Array.from(outgoing, (column, place): Term => [column, -slopes[place]]);

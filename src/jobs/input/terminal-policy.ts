@@ -22,7 +22,7 @@ export function terminalCutsOf(study: Study, given?: DatedSource): TerminalCuts 
 export function openTerminalPolicy(path: string, given?: DatedSource): (end: string, named?: number) => TerminalCuts {
   const stored = readPolicy(path);
   const { policy } = stored;
-  const { stages, futureOf } = policy.shape;
+  const { stages, costToGoOf } = policy.shape;
   const dates = datesOfPolicy(stored, policyFileOf(path), given);
   const nodesOf = (stage: number) =>
     [...stages.keys()].filter((node) => stages[node] === stage && stateNamesOf(policy, node).length > 0);
@@ -37,7 +37,7 @@ export function openTerminalPolicy(path: string, given?: DatedSource): (end: str
     if (stage === undefined) throw refuse(notice);
     const [node, ...others] = nodesOf(stage);
     if (node === undefined) throw refuse(`The policy has no future cost after stage ${stage}, as it stores nothing.`);
-    if (others.some((other) => futureOf[other] !== futureOf[node])) {
+    if (others.some((other) => costToGoOf[other] !== costToGoOf[node])) {
       throw refuse(
         `The policy has several future costs after stage ${stage}, one for each node. Use a policy trained on historical inflows.`,
       );
@@ -97,7 +97,7 @@ class Timeline {
     return { stage, notice: isExact ? undefined : `The terminal policy's ${ends(stage)}, and ${own}.` };
   }
 
-  /** Of the stages that have a future. Undefined for a time outside the policy's own. */
+  /** Of the stages that have a cost-to-go. Undefined for a time outside the policy's own. */
   private nearest(time: number): number | undefined {
     const { edges, stages, isCyclic } = this;
     const count = isCyclic ? stages : stages - 1;

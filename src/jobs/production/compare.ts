@@ -149,20 +149,20 @@ async function trainUnder(name: ProductionModel, study: Study, translation: Tran
   });
 }
 
-/** By node; nodes with the same future share one. */
+/** By node; nodes with the same cost-to-go share one. */
 function stagePolicies(policy: Policy): StagePolicy[] {
-  const byFuture = new Map<number, StagePolicy>();
+  const byCostToGo = new Map<number, StagePolicy>();
   // Copied, since a view would drag its whole buffer to each thread.
   const plain = ({ intercept, slopes }: StagePolicy["cuts"][number]) => ({ intercept, slopes: slopes.slice() });
-  return policy.shape.futureOf.map((future, node) => {
-    const known = byFuture.get(future) ?? {
+  return policy.shape.costToGoOf.map((costToGo, node) => {
+    const known = byCostToGo.get(costToGo) ?? {
       // After the last stage a cut has no slopes, though the stage still has volumes for them to be read against.
       cuts: cutsOf(policy, node)
         .filter(({ slopes }) => slopes.length > 0)
         .map(plain),
       limits: feasibilityCutsOf(policy, node).map(plain),
     };
-    byFuture.set(future, known);
+    byCostToGo.set(costToGo, known);
     return known;
   });
 }

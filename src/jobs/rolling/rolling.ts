@@ -177,8 +177,7 @@ async function operateAll(
 
 function endCaveats({ study, layouts }: StudyModel, { schedule, cutsBefore }: Planning): string[] {
   if (cutsBefore || schedule.window >= study.stages) return [];
-  if (hasFinalTerms(layouts[0].whole))
-    return ["The study's final targets and values apply at the end of every window."];
+  if (hasFinalTerms(layouts[0].whole)) return ["The study's end targets and values apply at the end of every window."];
   return [
     "Water left at a window's end has no value, so each plan is short-sighted. Lengthen --window, or give --policy.",
   ];

@@ -110,7 +110,7 @@ export async function simulateInto(
 function isStartRandom({ input: { model }, session }: SimulationContext): boolean {
   // Given series can differ in stage 1 even where the policy's tree has a single first node.
   if (model) return model.study.system.reservoirs.every(({ firstInflow }) => firstInflow === undefined);
-  return session.prepared.graph.futures[START].branchCount > 1;
+  return session.prepared.graph.costsToGo[START].branchCount > 1;
 }
 
 /** Simulates a StochOptFormat file's validation scenarios, and writes that format's result file. */

@@ -85,7 +85,7 @@ function storage(run: Run, name: string): Chart | HTMLElement | undefined {
   const keys: (Key | false | undefined)[] = [
     { label: "Limits", color: COLORS.grey, shape: "dash" },
     (ruleMin ?? ruleMax) && { label: "Rule curve", color: COLORS.amber, shape: "dash" },
-    final !== undefined && { label: "Final target", color: COLORS.amber, shape: "dot" },
+    final !== undefined && { label: "End target", color: COLORS.amber, shape: "dot" },
   ];
   const target =
     final === undefined

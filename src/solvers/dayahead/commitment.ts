@@ -36,7 +36,7 @@ export function addCommitment(draft: StageDraft, turbines: Turbines, flow: numbe
     [flow, 1],
     ...inBand.map((column, band): Term => [column, -bands[band][end]]),
   ];
-  lp.addRow(`flow through "${name}" above its least while on`, beyond(0), { lower: 0 });
+  lp.addRow(`flow through "${name}" above its minimum while on`, beyond(0), { lower: 0 });
   lp.addRow(`flow through "${name}" above its most while on`, beyond(1), { upper: 0 });
   if (!countsStarts) return { on, inBand };
   const start = draft.addPriced(`start of "${name}"`, "commitment", { upper: 1, cost: startCost });

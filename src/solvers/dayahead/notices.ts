@@ -19,7 +19,7 @@ export function noticesOf({ day, stages }: Water, valuedStates: string[] = []): 
   if (unvalued.length > 0) {
     notices.push(
       `Water left in ${quotedNames(unvalued)} has no value, so the schedule will use all it can. To prevent that, ` +
-        "give a final target, a row of terminal_values, or a terminal.policy that has the reservoir.",
+        "give an end target, a row of terminal_values, or a terminal.policy that has the reservoir.",
     );
   }
   const idle = machines.filter((_, plant) =>

@@ -128,7 +128,7 @@ export class Problem {
     return solution && { ...solution, values: this.tidied(program, solution.values) };
   }
 
-  /** Solves again with the binaries exactly whole, and spills no water that could as well be kept. */
+  /** Solves again with the binaries exactly integer, and spills no water that could as well be kept. */
   private tidied(program: NamedProgram, values: Float64Array): Float64Array {
     const fixed = copyProgram(program);
     program.integer.forEach((isWhole, column) => {

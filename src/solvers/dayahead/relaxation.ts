@@ -1,6 +1,6 @@
 /**
  * A proven upper bound where output depends on head. Each product of flow and productivity is replaced by its McCormick
- * envelope, over the volumes that the river can reach in that stage. The commitment stays whole.
+ * envelope, over the volumes that the river can reach in that stage. The commitment stays integer.
  */
 import { sum } from "simple-statistics";
 import { scaled } from "../../hydro/stage/draft.js";

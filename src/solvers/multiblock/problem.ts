@@ -122,7 +122,7 @@ function naturalMw({ system, whole, context }: StageLayout, inflows: Float64Arra
 /** The last of these are hydro and emergency energy. */
 const outputsOf = ({ layout, columnOf }: Placed) => layout.thermals.map(([column]) => columnOf[column]);
 
-/** The thermals alone, beside a guess at the hydro energy. This settles every whole-number decision. */
+/** The thermals alone, beside a guess at the hydro energy. This settles every integer decision. */
 function thermalStart(lp: LinearProgramBuilder, thermals: Placed[], hydroMw: number[]): Float64Array {
   const alone = lp.build();
   thermals.forEach((placed, step) => (alone.upper[outputsOf(placed).at(-2)!] = hydroMw[step]));

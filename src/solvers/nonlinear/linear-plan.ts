@@ -47,7 +47,7 @@ function followPolicy({ prepared }: Session, policy: Policy, visits: readonly Vi
     for (const visit of visits) {
       const stage = workspace.enter(visit.node);
       stage.pose(visit.values, 0, states[visit.parent] ?? scaledInitialState(prepared));
-      const { plan } = workspace.cuts.of(prepared.graph.futureOf[visit.node]);
+      const { plan } = workspace.cuts.of(prepared.graph.costToGoOf[visit.node]);
       const decision = (plan && followPlan(workspace, stage, plan)) ?? decide(workspace, stage);
       // Training has yet to cut this dead end off.
       if (!decision) return { stages: [], cost: Infinity };

@@ -125,7 +125,7 @@ function layOut(program: Program, task: PieceTask, unit: number) {
   // Sums of money in their own unit would dwarf every other column.
   const price = typicalCost(program.templates[0]);
   const money = price * unit;
-  const futures = (task.cuts ?? []).map((cuts) => {
+  const costsToGo = (task.cuts ?? []).map((cuts) => {
     const column = builder.addColumn("cost of a branch", { lower: -Infinity, cost: price });
     for (const { intercept, slopes } of cuts) {
       const terms = Array.from(slopes, (slope, state): Term => [outgoing[state], -slope / money]);
@@ -138,7 +138,7 @@ function layOut(program: Program, task: PieceTask, unit: number) {
   placed.forEach(({ columnOf }, visit) => columnOf.forEach((at, column) => (point[at] = task.start[visit][column])));
   incoming.forEach((column, state) => (point[column] = task.incoming[state]));
   const end = Float64Array.from(outgoing, (column) => point[column]);
-  for (const { column, cuts } of futures) {
+  for (const { column, cuts } of costsToGo) {
     point[column] = Math.max(...cuts.map(({ intercept, slopes }) => intercept + dot(slopes, end))) / money;
   }
   return { linear: builder.build(), placed, outgoing, point };

@@ -17,7 +17,7 @@ export interface RelaxedPlan {
 type LotRow = NonlinearRow & Required<Pick<NonlinearRow, "lot">>;
 
 const WHOLE = 1e-6;
-/** Each step of a dive settles half of the counts that are not whole. The last settles all. */
+/** Each step of a dive settles half of the counts that are not integer. The last settles all. */
 const DIVE_STEPS = 24;
 /** Times the largest cost. */
 const SLACK_PRICE = 100;
@@ -110,7 +110,7 @@ export class Relaxation {
     return plan;
   }
 
-  /** The preferred child comes last. Together they hold every whole choice in the plan's box but the plan's own. */
+  /** The preferred child comes last. Together they hold every integer choice in the plan's box but the plan's own. */
   children({ box, values }: RelaxedPlan): Box[] {
     const count = (row: LotRow) => values[countColumn(row)];
     const brokenMw = (row: LotRow) => fraction(count(row)) * row.lot.high * row.scale;
@@ -154,7 +154,7 @@ export class Relaxation {
     return [lower, upper];
   }
 
-  /** Of the two whole counts beside a lot's, the one that changes its flow and output less. */
+  /** Of the two integer counts beside a lot's, the one that changes its flow and output less. */
   private nearestCount(row: LotRow, values: Float64Array): number {
     const { low, high, most } = row.lot;
     const [count, flow, mw] = [row.inputs[0], row.inputs[1], row.terms[0][0]].map((column) => values[column]);

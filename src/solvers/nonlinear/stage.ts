@@ -57,7 +57,7 @@ export class TrueStages {
     const { program } = this.model;
     const { template, noise, name } = program.nodes[step.node];
     const linear = this.stageOf(step.node);
-    const future = linear.cost.length - 1;
+    const costToGo = linear.cost.length - 1;
     applyOutcome(linear, program.noises[noise].targets, step.values);
     const point = new Float64Array(linear.cost.length);
     // The first linear program is made at unchanged volumes.
@@ -67,7 +67,7 @@ export class TrueStages {
     // The search cannot see the policy's rows. The start is put on the cuts; if it breaks a limit, it counts for nothing.
     const state = Float64Array.from(linear.outgoing, (column) => clamp(point[column], linear, column));
     const heights = this.policyOf(step.node).cuts.map(({ intercept, slopes }) => intercept + dot(slopes, state));
-    point[future] = heights.reduce((most, height) => Math.max(most, height), linear.lower[future]);
+    point[costToGo] = heights.reduce((most, height) => Math.max(most, height), linear.lower[costToGo]);
 
     const breaksLimit = this.policyOf(step.node).limits.some(
       ({ intercept, slopes }) => intercept + dot(slopes, state) > 0,
@@ -92,8 +92,8 @@ export class TrueStages {
         throw noPlanError(problem, violations, ` in ${name}`);
       return {
         ...solution,
-        values: values.subarray(0, future),
-        cost: objective - linear.cost[future] * values[future],
+        values: values.subarray(0, costToGo),
+        cost: objective - linear.cost[costToGo] * values[costToGo],
         outgoing: Float64Array.from(linear.outgoing, (column) => clamp(values[column], linear, column)),
         bases: Object.fromEntries([...solvers].map(([kind, solver]) => [kind, solver.basis()])),
       };

@@ -25,7 +25,7 @@ it.each([
   ["honours the least release", day([10, 50, 30], { min_release: 15 }), [15, 60, 25], 3900],
   ["honours the greatest release", day([10, 50, 30], { max_release: 40 }), [20, 40, 40], 3400],
   ["leaves water for a withdrawal", day([10, 50], { withdrawal: 25 }), [0, 50], 2500],
-  ["meets a final target", day([10, 50, 30], { final: 0.03 }), [0, 60, 10], 3300],
+  ["meets an end target", day([10, 50, 30], { final: 0.03 }), [0, 60, 10], 3300],
   // Water is worth 40 a MWh below the target, so only the hour at 50 takes it: 3000 − 40 × 40.
   ["buys out of a priced target", day([10, 50, 30], { final: 0.08, final_cost: 40_000 }), [0, 60, 0], 1400],
   // A full lake with 80 MW coming: turbining at −5 beats spilling at 8, and at −20 does not.
