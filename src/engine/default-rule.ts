@@ -13,6 +13,8 @@ import { workOf } from "./work.js";
 export const MOST_WORK_BY_DEFAULT = 9;
 /** The change that is worth half as much work again is this share × √(units of work done). */
 const CHANGE_AT_UNIT_WORK = 6e-3;
+/** Nobody waits for this much, about a second, so below it a far smaller change is worth going on for. */
+const UNNOTICED_WORK = 0.05;
 /** Near an optimum a slope's error is far larger than a cost's. */
 const WATER_VALUE_ALLOWANCE = 3;
 /** With dozens of states everything can stand nearly still while the policy is poor, which the paths' costs show. */
@@ -25,7 +27,7 @@ export function judgeByDefault(prepared: Prepared, history: readonly IterationRe
   if (work > MOST_WORK_BY_DEFAULT) return outOfWork(history);
   const settling = history.length >= FEWEST_ITERATIONS && Number.isFinite(last.bound) && settlingOf(history);
   if (!settling || !areOutcomesFineEnough(prepared, history, settling)) return undefined;
-  const tolerance = DEFAULT_GAP + CHANGE_AT_UNIT_WORK * Math.sqrt(work);
+  const tolerance = DEFAULT_GAP + CHANGE_AT_UNIT_WORK * Math.sqrt(work) * Math.min(1, work / UNNOTICED_WORK);
   const { bound, waterValues, cost } = settling;
   // On a kink the slope may jump for ever, though the cuts no longer change.
   const haveValuesSettled = bound <= DEFAULT_GAP || (waterValues ?? 0) <= WATER_VALUE_ALLOWANCE * tolerance;

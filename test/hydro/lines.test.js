@@ -129,7 +129,7 @@ test("three buses meet the value that HydroPowerModels.jl publishes", async () =
     "lines.csv": "name,from,to,reactance,max_mw\nA,One,Three,1,100\nB,Three,Two,0.5,65\nC,One,Two,1,25\n",
     "inflows.csv": `year,season,Lake\n${inflows.join("\n")}\n`,
   });
-  const { bound } = await train(await readProblem(input), { workers: 1, iterations: 800, plainCuts: true });
+  const { bound } = await train(await readProblem(input), { workers: 1 });
   expect(Math.abs(bound - 59_357.12)).toBeLessThan(10);
 });
 
