@@ -4,7 +4,7 @@ import { importX } from "eslint-plugin-import-x";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-/** The folders of src that each folder may import; docs/architecture.md gives the reasons. */
+/** The folders of src that each folder may import; docs/explanation/architecture.md gives the reasons. */
 const layers = {
   common: [],
   lp: ["common"],

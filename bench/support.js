@@ -1,4 +1,4 @@
-/** What the benchmarks share. Each prints Markdown tables, which docs/performance.md records. */
+/** What the benchmarks share. Each prints Markdown tables, which docs/explanation/performance.md records. */
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";

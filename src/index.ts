@@ -1,4 +1,4 @@
-/** Everything that the package exports. Whatever is named here has to keep working; docs/library.md describes it. */
+/** Everything that the package exports. Whatever is named here has to keep working; docs/guides/library.md describes it. */
 export {
   ForebayError,
   InfeasibleError,

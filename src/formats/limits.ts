@@ -2,7 +2,7 @@ import { InputError } from "../common/errors.js";
 
 const MIB = 1024 * 1024;
 
-/** Every stated limit on input, each far above real use. docs/files.md lists them. */
+/** Every stated limit on input, each far above real use. docs/reference/files.md lists them. */
 export const LIMITS = {
   /** Any one file, as stored. */
   fileBytes: 256 * MIB,

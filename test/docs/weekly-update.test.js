@@ -6,7 +6,7 @@ import { followGuide } from "../support/guide.js";
 
 test("the weekly update runs from end to end", async () => {
   const folder = scratchFolder();
-  await followGuide("weekly-update.md", folder);
+  await followGuide("guides/weekly-update.md", folder);
   const { study, warmStart } = summaryOf(join(folder, "week-2"));
   expect(study.periods[0]).toMatchObject({ start: "2030-01-08", hours: 24 * 24 });
   expect(warmStart.guidedStages).toBe(0);

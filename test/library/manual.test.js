@@ -28,7 +28,7 @@ async function node(cwd, words, input = "") {
   return (await running).stdout;
 }
 
-test.each(["library.md", "plain-sddp.md"])("the examples of %s print what it says", async (page) => {
+test.each(["guides/library.md", "explanation/plain-sddp.md"])("the examples of %s print what it says", async (page) => {
   const folder = project();
   await forebay("init", join(folder, "demo"));
   const script = examplesOf(page).join("\n");
@@ -38,7 +38,7 @@ test.each(["library.md", "plain-sddp.md"])("the examples of %s print what it say
   expect(printed.map((line) => JSON.parse(line))).toEqual(promised);
 });
 
-const threaded = examplesOf("library.md")[0].replace("train(reservoir)", "train(reservoir, { workers: 2 })");
+const threaded = examplesOf("guides/library.md")[0].replace("train(reservoir)", "train(reservoir, { workers: 2 })");
 
 test.each([
   ["node -e", ["--input-type=module", "-e", threaded], ""],

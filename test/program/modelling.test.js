@@ -8,7 +8,7 @@ const { Model, cycle, markovChain, scenarioTree, sum } = modelling;
 
 /** The manual's models, by the name of their constant. */
 function modelsOfTheManual() {
-  const manual = readFileSync(new URL("../../docs/library.md", import.meta.url), "utf8");
+  const manual = readFileSync(new URL("../../docs/guides/library.md", import.meta.url), "utf8");
   const models = {};
   const definitions = /```js\nimport .*\n((?:(?!```)[^])*?const (\w+) = new Model[^]*?\n\}\);)/g;
   for (const [, code, constant] of manual.matchAll(definitions)) {

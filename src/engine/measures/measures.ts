@@ -1,4 +1,4 @@
-/** What uncertainty costs, and what planning for it gains. docs/measures.md defines each measure. */
+/** What uncertainty costs, and what planning for it gains. docs/guides/measures.md defines each measure. */
 import { mean } from "simple-statistics";
 import { largestMagnitude } from "../../common/arrays.js";
 import { confidenceInterval, estimateOf } from "../../common/estimate.js";

@@ -15,7 +15,8 @@ function unknownKeyMessage(key: string): string {
   const within = keys.filter((known) => known.startsWith(`${key}.`));
   if (within.length > 0) return `"${key}" is a group of settings. Give one of ${within.join(", ")}.`;
   const misplaced = keys.find((known) => known.split(".").at(-1) === key.split(".").at(-1));
-  const mend = suggestion(key, keys) || (misplaced ? ` Did you mean "${misplaced}"?` : " See docs/case-format.md.");
+  const mend =
+    suggestion(key, keys) || (misplaced ? ` Did you mean "${misplaced}"?` : " See docs/reference/case-format.md.");
   return `There is no setting "${key.slice(0, 100)}".${mend}`;
 }
 

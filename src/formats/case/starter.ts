@@ -38,7 +38,7 @@ export function starterCase(): PlainCase {
         "A small synthetic system to edit into your own. Power is in MW and prices are per MWh.",
         "The columns of demand are the areas. inflows is the record of each reservoir's own inflow, in m3/s.",
         "For a risk-averse policy, add the settings risk.lambda (try 0.4) and risk.alpha (try 0.25).",
-        "Every setting, table and column is described in Forebay's docs/case-format.md.",
+        "Every setting, table and column is described in Forebay's docs/reference/case-format.md.",
       ].join("\n"),
       currency: "only a label",
       start: "the first day of stage 1",

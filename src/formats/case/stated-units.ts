@@ -105,7 +105,7 @@ export function convertUnits(
     const stated = parseUnit(text);
     const money = stated
       ? currencyFactor(stated, reader.settings.values.currency)
-      : new Fault(`${quoted(text)} is no unit that Forebay knows. See docs/files.md, or remove it.`);
+      : new Fault(`${quoted(text)} is no unit that Forebay knows. See docs/reference/files.md, or remove it.`);
     const isOfWater = measure.of === "stored" || measure.of === "passing";
     const unitOfColumn = isOfWater && place >= 0 ? unitOfReservoir(reader, name, table.rows[0], column) : undefined;
     for (const row of table.rows) {

@@ -1,4 +1,4 @@
-/** The tables of a multiblock plan, which docs/coordination.md describes. */
+/** The tables of a multiblock plan, which docs/explanation/coordination.md describes. */
 import { dot, indicesUpTo } from "../../common/arrays.js";
 import { levelWeights } from "../../solvers/multiblock/inflows.js";
 import type { MultiblockPlan } from "../../solvers/multiblock/plan.js";

@@ -1,4 +1,4 @@
-/** summary.json, which docs/results.md describes. Keys may be added; none is ever renamed or given another meaning. */
+/** summary.json, which docs/reference/results.md describes. Keys may be added; none is ever renamed or given another meaning. */
 import type { Measures } from "../../engine/measures/measures.js";
 import type { Estimate } from "../../common/estimate.js";
 import type { FitError } from "../../hydro/production/types.js";

@@ -1,4 +1,4 @@
-/** Probabilistic production costing of simulated paths. docs/adequacy.md says what is counted. */
+/** Probabilistic production costing of simulated paths. docs/guides/adequacy.md says what is counted. */
 import { sum } from "simple-statistics";
 import { dot, indicesUpTo } from "../../common/arrays.js";
 import type { Period } from "../calendar.js";

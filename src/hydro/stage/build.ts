@@ -1,4 +1,4 @@
-/** Puts the features of the model together into one stage. docs/model.md gives the equations. */
+/** Puts the features of the model together into one stage. docs/explanation/model.md gives the equations. */
 import type { Term } from "../../lp/linear-program.js";
 import { applyChanges } from "../changes.js";
 import { MWH_PER_GWH } from "../units.js";

@@ -1,4 +1,4 @@
-/** A day-ahead case as plain data, already validated. Fields are the columns and keys of docs/day-ahead.md. */
+/** A day-ahead case as plain data, already validated. Fields are the columns and keys of docs/guides/day-ahead.md. */
 import type { Plant, PowerSystem, Reservoir, Study, StudySettings } from "../../hydro/system.js";
 import type { PriceHistory, PriceScenario, PriceSettings } from "../../scenarios/prices/scenarios.js";
 

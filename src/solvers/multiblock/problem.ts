@@ -1,4 +1,4 @@
-/** The multiblock model of Castro and González as one nonlinear program. docs/coordination.md gives its equations. */
+/** The multiblock model of Castro and González as one nonlinear program. docs/explanation/coordination.md gives its equations. */
 import { sum } from "simple-statistics";
 import { dot } from "../../common/arrays.js";
 import { InfeasibleError } from "../../common/errors.js";

@@ -105,8 +105,8 @@ describe("the JSON Schema", () => {
 });
 
 it("has every setting, table and column in the reference", () => {
-  const reference = docs("case-format.md");
-  const settings = reference + docs("day-ahead.md");
+  const reference = docs("reference/case-format.md");
+  const settings = reference + docs("guides/day-ahead.md");
   const missing = Object.keys(SETTINGS).filter((key) => !settings.includes(`\`${key}\``));
   for (const [table, { columns }] of Object.entries(caseTables(12))) {
     const section = reference.split(`### \`${table}\``)[1]?.split("\n#")[0] ?? "";
