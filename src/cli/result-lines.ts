@@ -78,15 +78,14 @@ function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
     .map(({ source, mw }) => `${source} ${rounded(mw)} MW`);
   const boughtMw = areas.reduce((total, { marketMw = 0 }) => total + marketMw, 0);
   if (Math.abs(boughtMw) > 1e-6) supply.push(`${boughtMw > 0 ? "bought" : "sold"} ${rounded(Math.abs(boughtMw))} MW`);
-  const prices = areas
-    .filter(({ demandMw }) => demandMw > 0)
-    .map((area) => `${area.name} ${rounded(area.marginalCost)}`);
+  const price = (perMwh: number) => rounded(Math.round(1000 * perMwh) / 1000);
+  const prices = areas.filter(({ demandMw }) => demandMw > 0).map((area) => `${area.name} ${price(area.marginalCost)}`);
   const values = reservoirs.flatMap(({ name, waterValuePerMwh: value }, row) =>
-    study.reservoirs[row].stores && value !== null ? `${name} ${rounded(value)}` : [],
+    study.reservoirs[row].stores && value !== null ? `${name} ${price(value)}` : [],
   );
   const offers = units
     .toSorted((left, right) => right.mw - left.mw)
-    .flatMap(({ name, offerPrice }) => (typeof offerPrice === "number" ? `${name} ${rounded(offerPrice)}` : []));
+    .flatMap(({ name, offerPrice }) => (typeof offerPrice === "number" ? `${name} ${price(offerPrice)}` : []));
   const unit = currency ? `${currency}/MWh` : "per MWh";
   const lines: Line[] = [
     [label, listed(supply) || "no generation"],

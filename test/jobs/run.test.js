@@ -100,7 +100,7 @@ test("a missed priced limit is counted and warned of", async () => {
   expect(rowsOf(out, "violations", { simulation: "record" })).toMatchObject([
     { probability: 0.5, max_amount: near(5) },
   ]);
-  expect(summary.warnings.join()).toMatch(/final volume of "Lake"/);
+  expect(summary.warnings.join()).toMatch(/end target of "Lake"/);
 });
 
 test("a second run removes the first one's tables, and nothing else", async () => {
