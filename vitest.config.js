@@ -1,5 +1,8 @@
 import { defineConfig } from "vitest/config";
 
+if (!process.env.CI)
+  console.error("The long tests, with all on real data, Chromium or Redis, are skipped; CI=true runs them.");
+
 export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],

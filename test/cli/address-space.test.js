@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { forebay, mainScript, scratchFolder } from "../support/command.js";
+import { runsLongTests } from "../support/long.js";
 
 function runWithin(kibibytes, words, NODE_OPTIONS = "") {
   const line = [`ulimit -v ${kibibytes} && exec "$@"`, "sh", process.execPath, mainScript, ...words];
@@ -18,7 +19,7 @@ async function trainingWords() {
   return ["train", demo, "--out", scratchFolder(), "--iterations", "3", "--workers", "2", "--json"];
 }
 
-describe.runIf(process.platform === "linux")("under ulimit -v", () => {
+describe.runIf(process.platform === "linux" && runsLongTests)("under ulimit -v", () => {
   test("training runs on what fits, and says what more would need", async () => {
     const { status, stdout, stderr } = runWithin(24_000_000, await trainingWords());
     expect([status, JSON.parse(stdout).iterations]).toEqual([0, 3]);

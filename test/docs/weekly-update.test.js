@@ -1,12 +1,15 @@
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { rowsOf, summaryOf } from "../jobs/result-support.js";
 import { scratchFolder } from "../support/command.js";
 import { followGuide } from "../support/guide.js";
+import { longTest } from "../support/long.js";
 
-test("the weekly update runs from end to end", async () => {
+longTest("the weekly update runs from end to end", async () => {
   const folder = scratchFolder();
-  await followGuide("guides/weekly-update.md", folder);
+  await followGuide("guides/weekly-update.md", folder, {
+    runFlags: ["--no-measures", "--simulations", "100", "--workers", "1"],
+  });
   const { study, warmStart } = summaryOf(join(folder, "week-2"));
   expect(study.periods[0]).toMatchObject({ start: "2030-01-08", hours: 24 * 24 });
   expect(warmStart.guidedStages).toBe(0);

@@ -1,9 +1,9 @@
 import { mean, sampleStandardDeviation } from "simple-statistics";
 import { expect, test } from "vitest";
 import { NO_CORRECTION } from "../../dist/src/engine/correction/correction.js";
-import { correctionCaveats } from "../../dist/src/engine/correction/fit.js";
 import { risingMeans } from "../../dist/src/engine/correction/fit-curves.js";
 import { bestPower } from "../../dist/src/engine/correction/future-cost-factor.js";
+import { policyCaveats } from "../../dist/src/engine/policy-caveats.js";
 import { withoutLuck } from "../../dist/src/engine/simulation/luck.js";
 import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
@@ -24,18 +24,14 @@ test.each([undefined, { kind: "cvar", lambda: 0.3, alpha: 0.25 }])(
         await simulate(session, plain.policy, { count: 200 }),
       ];
       expect(better.mean).toBeLessThan(0.97 * worse.mean);
-      expect(correctionCaveats(corrected.policy)[0]).toContain("--plain-cuts");
+      expect(policyCaveats(corrected.policy)[0]).toContain("--plain-cuts");
     }),
 );
 
 test("cuts that are to decide alone are neither pooled nor corrected", () =>
   inSession(lakes(), async (session) => {
     const { policy } = await train(session, { ...options, iterations: 30, fitsCorrection: false });
-    expect([policy.settings.poolsStates, policy.correction, correctionCaveats(policy)]).toEqual([
-      false,
-      NO_CORRECTION,
-      [],
-    ]);
+    expect([policy.settings.poolsStates, policy.correction, policyCaveats(policy)]).toEqual([false, NO_CORRECTION, []]);
   }));
 
 test("a corrected stage's cost is that of its own decisions, without the prices of the curves", () =>

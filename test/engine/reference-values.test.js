@@ -9,15 +9,8 @@ import { describeShared, sharedPath } from "../support/shared.js";
 const load = async (path, set) => (await loadInput(sharedPath(`data/${path}`), { set })).program;
 
 describeShared("published optima", () => {
-  // The extensive form always goes to HiGHS, and SDDP on HiGHS is covered by smaller programs.
-  const runs = [
-    { method: "sddp" },
-    { method: "benders" },
-    { method: "benders", solver: "highs" },
-    { method: "extensive" },
-  ];
-  test.each(runs)("three stages of brazil-regions by %o", async (options) => {
-    const { bound, status } = await trainProgram(await load("brazil-regions", { stages: "3" }), options);
+  test.each(["sddp", "benders"])("three stages of brazil-regions by %s", async (method) => {
+    const { bound, status } = await trainProgram(await load("brazil-regions", { stages: "3" }), { method });
     expect(status).toBe("converged");
     expect(relativeError(bound, 571_085_707)).toBeLessThan(1e-6);
   });

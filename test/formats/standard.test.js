@@ -22,7 +22,9 @@ test("a standard format is known by its name", async () => {
 describeShared("the reference problems", () => {
   const rows = parse(readFileSync(sharedPath("data/formats/expected.csv")), { columns: true });
 
-  test.each(rows.filter((row) => Number(row.scenarios) <= 1200 && !row.file.includes("sslp")))(
+  // These take longest as one program. The engine's tests meet the first two by decomposition.
+  const isSlow = ({ file }) => /fxm3-16|stormg2-125|sslp/.test(file);
+  test.each(rows.filter((row) => Number(row.scenarios) <= 1200 && !isSlow(row)))(
     "$file has its published optimum",
     async (row) => {
       const error = (await optimumOf(await read(row.file))) / Number(row.optimum) - 1;

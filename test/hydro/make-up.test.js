@@ -13,8 +13,9 @@ import { withSession } from "../../dist/src/parallel/session.js";
 import { outcomeValues } from "../../dist/src/program/program.js";
 import { equallyLikely } from "../../dist/src/scenarios/process.js";
 import { expectNear, lake, optimumOf, processOf, runMyopically, smallStudy, thermal } from "./studies.js";
+import { seedCount } from "../support/long.js";
 
-const RUNS = 25 * Number(process.env.PROPERTY_RUNS ?? 1);
+const RUNS = seedCount(25);
 
 /** One series, with weights and outcomes by stage. */
 function modelWith({ weights, outcomes, initial, name = "Lake", cycles = false }, parts, options) {

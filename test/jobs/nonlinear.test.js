@@ -10,6 +10,7 @@ import { translateStudy } from "../../dist/src/hydro/translate.js";
 import { solveNonlinear } from "../../dist/src/jobs/solvers/nonlinear.js";
 import { headCase, HOURS } from "../solvers/nonlinear/cases.js";
 import { forebay, scratchFolder } from "../support/command.js";
+import { longTest } from "../support/long.js";
 
 const MW_PER_FLOW_METRE = 0.00981 * 0.9;
 const steps = (low, high, count) => Array.from({ length: count + 1 }, (_, step) => low + ((high - low) * step) / count);
@@ -130,7 +131,7 @@ describe("the nonlinear head model", () => {
       expect(result.table("plants")[0].flow).toBeCloseTo(50 / (100 * MW_PER_FLOW_METRE), 3);
     });
 
-    it("is the default on a large tree, with the same result on two threads", { timeout: 120_000 }, async () => {
+    longTest("is the default on a large tree, with the same result on two threads", { timeout: 120_000 }, async () => {
       const path = join(scratchFolder(), "case");
       await writeCase(path, weeklyCase());
       const set = { stages: "8", "inflows.branching": "[1, 3]" };

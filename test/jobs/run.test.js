@@ -8,6 +8,7 @@ import { trainInput } from "../../dist/src/jobs/training/train.js";
 import { example, fixture } from "../formats/case/support.js";
 import { forebay, scratchFolder } from "../support/command.js";
 import { rowsOf, smallCase, summaryOf } from "./result-support.js";
+import { longTest } from "../support/long.js";
 
 const near = (value) => expect.closeTo(value, 3);
 
@@ -60,7 +61,7 @@ test("a run of the small case gives the numbers found on paper", async () => {
   expect(release(0.6)).toMatchObject([{ turbined: near(40), storage: near(20), water_value_mwh: near(25) }]);
 });
 
-test("the example's tables balance, and are the same on any number of workers", async () => {
+longTest("the example's tables balance, and are the same on any number of workers", async () => {
   const options = { iterations: 3, simulations: 12, detail: 2, set: { stages: "3" }, method: "sddp" };
   const [one, three] = [await run(example, options), await run(example, { ...options, workers: 3 })];
   for (const file of one.summary.files.filter((name) => name.endsWith(".csv") && name !== "convergence.csv")) {
@@ -152,7 +153,7 @@ test("a step that fails costs neither the policy nor the other results", async (
   expect(readPolicy(out).policy.history.at(-1).bound).toEqual(near(1_500_000));
 });
 
-test("every key and column of format 1 is still written", async () => {
+longTest("every key and column of format 1 is still written", async () => {
   const frozen = JSON.parse(readFileSync(new URL("results-format-1.json", import.meta.url), "utf8"));
   const { out } = await run(fixture, { simulations: 4, measures: true });
   const keysOf = (value, path) =>

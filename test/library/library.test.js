@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import * as library from "../../dist/src/index.js";
 import { forebay, scratchFolder } from "../support/command.js";
+import { longTest } from "../support/long.js";
 
 const { cycle, InfeasibleError, InputError, loadPolicy, Model, readProblem, train, UnboundedError } = library;
 const EXAMPLE = fileURLToPath(new URL("../../data/example", import.meta.url));
@@ -108,27 +109,31 @@ test("5 + 5 iterations through a file equal 10, and resuming leaves the earlier 
   expect((await bytesOf(resume)) === bytesIn(folder)).toBe(true);
 }, 60_000);
 
-test("the library and the command give the same policy and the same simulation", async () => {
-  const [trained, simulated] = [scratchFolder(), scratchFolder()];
-  const flags = ["--set", "stages=4", "--seed", 7, "--workers", 1, "--json"];
-  const { json } = await forebay("train", EXAMPLE, "--out", trained, "--method", "sddp", "--iterations", 5, ...flags);
-  const problem = await readProblem(EXAMPLE, { set: { stages: 4 }, seed: 7 });
-  const { bound, policy } = await train(problem, { ...ALONE, method: "sddp", iterations: 5 });
-  expect(bound).toBe(json.bound);
-  expect((await bytesOf(policy)) === bytesIn(trained)).toBe(true);
-  const run = await forebay(
-    "simulate",
-    EXAMPLE,
-    "--policy",
-    trained,
-    "--out",
-    simulated,
-    "--simulations",
-    20,
-    ...flags,
-  );
-  expect((await policy.simulate({ ...ALONE, count: 20 })).mean).toBe(run.json.simulation.mean);
-}, 60_000);
+longTest(
+  "the library and the command give the same policy and the same simulation",
+  async () => {
+    const [trained, simulated] = [scratchFolder(), scratchFolder()];
+    const flags = ["--set", "stages=4", "--seed", 7, "--workers", 1, "--json"];
+    const { json } = await forebay("train", EXAMPLE, "--out", trained, "--method", "sddp", "--iterations", 5, ...flags);
+    const problem = await readProblem(EXAMPLE, { set: { stages: 4 }, seed: 7 });
+    const { bound, policy } = await train(problem, { ...ALONE, method: "sddp", iterations: 5 });
+    expect(bound).toBe(json.bound);
+    expect((await bytesOf(policy)) === bytesIn(trained)).toBe(true);
+    const run = await forebay(
+      "simulate",
+      EXAMPLE,
+      "--policy",
+      trained,
+      "--out",
+      simulated,
+      "--simulations",
+      20,
+      ...flags,
+    );
+    expect((await policy.simulate({ ...ALONE, count: 20 })).mean).toBe(run.json.simulation.mean);
+  },
+  60_000,
+);
 
 test("a case's simulated path can be given back, as a scenario or one decision at a time", async () => {
   const problem = await readProblem(EXAMPLE, { set: { stages: 3 } });

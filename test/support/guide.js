@@ -15,11 +15,12 @@ const spaced = (text) => text.replace(/\s+/g, " ").trim();
  * Follows a page of the manual in a folder. It runs each command, saves each `csv` block and applies each `diff` block to
  * the file last named before it, and expects what a `console` block shows, where … stands for anything.
  */
-export async function followGuide(page, folder, command = BUILT) {
+export async function followGuide(page, folder, { command = BUILT, runFlags = [] } = {}) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), "utf8");
   const outputs = [];
   const run = async (line) => {
     const words = wordsOf(line.replace(/^(npx )?forebay /, ""));
+    if (words[0] === "run") words.push(...runFlags);
     const { stdout, stderr } = await promisify(execFile)(command[0], [...command.slice(1), ...words], { cwd: folder });
     return outputs[outputs.push(spaced(`${stdout} ${stderr}`)) - 1];
   };
@@ -37,7 +38,8 @@ export async function followGuide(page, folder, command = BUILT) {
     }
     if (kind === "console") {
       const output = await run(lines[0].slice(2));
-      for (const part of lines.slice(1).flatMap((line) => line.split("…"))) assert(output.includes(spaced(part)), `"${part}" is not in: ${output}`);
+      for (const part of lines.slice(1).flatMap((line) => line.split("…")))
+        assert(output.includes(spaced(part)), `"${part}" is not in: ${output}`);
     }
   }
   return outputs;

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect } from "vitest";
 import { trainProgram } from "./programs.js";
+import { seedCount } from "./long.js";
 
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 1);
 export const forSeeds = (count, check) =>
-  fc.assert(fc.asyncProperty(fc.nat(), check), { seed: 20, numRuns: count * RUNS, endOnFailure: true });
+  fc.assert(fc.asyncProperty(fc.nat(), check), { seed: 20, numRuns: seedCount(count), endOnFailure: true });
 
 /** Trains, and checks every iteration's bounds and the final one against the optimum. */
 export async function expectOptimum(program, optimum, options, unit = 1) {

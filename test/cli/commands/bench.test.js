@@ -3,10 +3,11 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { forebay, scratchFolder } from "../../support/command.js";
+import { longTest } from "../../support/long.js";
 
 const small = ["data/example", "--set", "stages=6", "--set", "production=constant", "--method", "sddp", "--workers", 1];
 
-test("crosses settings with seeds, and writes each run's convergence and time split", async () => {
+longTest("crosses settings with seeds, and writes each run's convergence and time split", async () => {
   const out = scratchFolder();
   const settings = ["--vary", "solver=auto,highs", "--vary", "groups=on,off", "--seeds", 2, "--simulations", 10];
   const { json } = await forebay("bench", ...small, "--iterations", 3, ...settings, "--out", out, "--json");
@@ -28,7 +29,7 @@ test("crosses settings with seeds, and writes each run's convergence and time sp
   expect(JSON.parse(readFileSync(join(out, "bench.json"), "utf8"))).toEqual(json);
 });
 
-test("turns accelerators off, alone or together", async () => {
+longTest("turns accelerators off, alone or together", async () => {
   const vary = "without=none,stored-bases,stored-bases+outcome-order";
   const { json } = await forebay("bench", ...small, "--iterations", 3, "--vary", vary, "--json");
   const [usual, cold, unordered] = json.runs.map(({ pivots }) => pivots);

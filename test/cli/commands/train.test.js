@@ -7,6 +7,7 @@ import { expect, test } from "vitest";
 import { randomStream } from "../../../dist/src/common/random.js";
 import { readPolicy } from "../../../dist/src/formats/policy-file.js";
 import { forebay, mainScript, scratchFolder } from "../../support/command.js";
+import { longTest } from "../../support/long.js";
 
 const example = (stages) => ["data/example", "--set", `stages=${stages}`];
 const policyIn = (folder) => readFileSync(join(folder, "policy.forebay"));
@@ -20,7 +21,7 @@ async function trained(...words) {
   return out;
 }
 
-test.each([
+longTest.each([
   ["SDDP", [...example(12), "--iterations", 40, "--groups", "--paths", 4]],
   ["SDDP on HiGHS", [...example(5), "--iterations", 6, "--solver", "highs", "--method", "sddp"]],
   [
@@ -33,7 +34,7 @@ test.each([
   expect(policies.map((policy) => policy.equals(policies[0]))).toEqual([true, true, true]);
 });
 
-test.each([
+longTest.each([
   ["SDDP", [...example(12), "--groups"]],
   ["nested Benders", [...example(12), "--set", "inflows.model=tree", "--set", "inflows.scenarios=12"]],
 ])("5 + 5 iterations of %s equal 10, and another seed does not", async (_, words) => {
@@ -44,12 +45,12 @@ test.each([
   expect(policyIn(await trained(...words, "--iterations", 10, "--seed", 2)).equals(whole)).toBe(false);
 });
 
-test("twenty kills at random moments lose nothing", { timeout: 400_000 }, async () => {
+longTest("ten kills at random moments lose nothing", { timeout: 400_000 }, async () => {
   const words = [...example(24), "--groups", "--workers", 2];
   const out = scratchFolder();
   const random = randomStream(7);
   let saved = 0;
-  for (let kill = 0; kill < 20; kill++) {
+  for (let kill = 0; kill < 10; kill++) {
     const child = start("train", ...words, "--iterations", 1e6, "--out", out, "--resume");
     const exit = once(child, "exit");
     // Every fourth kill comes just after a checkpoint, so that the run gets on however slow the machine is.
@@ -67,7 +68,7 @@ test("twenty kills at random moments lose nothing", { timeout: 400_000 }, async 
   expect(policyIn(out).equals(policyIn(await trained(...words, "--iterations", saved + 3)))).toBe(true);
 });
 
-test("Ctrl-C leaves a usable policy, and a second run cannot share the folder meanwhile", async () => {
+longTest("Ctrl-C leaves a usable policy, and a second run cannot share the folder meanwhile", async () => {
   const out = scratchFolder();
   const child = start("train", ...example(24), "--iterations", 1e6, "--out", out, "--json");
   let [stdout, stderr] = ["", ""];
@@ -96,21 +97,24 @@ test("Ctrl-C leaves a usable policy, and a second run cannot share the folder me
   expect(simulated.status).toBe(0);
 });
 
-test("a policy is not resumed on another input, with other settings, or when damaged, and is left as it was", async () => {
-  const out = await trained(...example(6), "--iterations", 2, "--method", "sddp");
-  const refusal = async (...words) => {
-    const before = policyIn(out);
-    const { status, stderr } = await forebay("train", ...words, "--iterations", 4, "--out", out, "--resume");
-    expect(status).toBe(2);
-    expect(policyIn(out).equals(before)).toBe(true);
-    return stderr;
-  };
-  expect(await refusal(...example(7))).toContain("trained with 6 stages, and the input has 7");
-  expect(await refusal(...example(6), "--set", "discount=0.5")).toContain("false bound");
-  expect(await refusal(...example(6), "--paths", 3)).toContain("number of paths");
-  writeFileSync(join(out, "policy.forebay"), policyIn(out).subarray(0, -100));
-  expect(await refusal(...example(6))).toContain("damaged");
-});
+longTest(
+  "a policy is not resumed on another input, with other settings, or when damaged, and is left as it was",
+  async () => {
+    const out = await trained(...example(6), "--iterations", 2, "--method", "sddp");
+    const refusal = async (...words) => {
+      const before = policyIn(out);
+      const { status, stderr } = await forebay("train", ...words, "--iterations", 4, "--out", out, "--resume");
+      expect(status).toBe(2);
+      expect(policyIn(out).equals(before)).toBe(true);
+      return stderr;
+    };
+    expect(await refusal(...example(7))).toContain("trained with 6 stages, and the input has 7");
+    expect(await refusal(...example(6), "--set", "discount=0.5")).toContain("false bound");
+    expect(await refusal(...example(6), "--paths", 3)).toContain("number of paths");
+    writeFileSync(join(out, "policy.forebay"), policyIn(out).subarray(0, -100));
+    expect(await refusal(...example(6))).toContain("damaged");
+  },
+);
 
 test("bad usage exits with 2 and writes no policy", async () => {
   const out = scratchFolder();

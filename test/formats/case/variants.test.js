@@ -9,6 +9,7 @@ import { InputError } from "../../../dist/src/common/errors.js";
 import { randomStream } from "../../../dist/src/common/random.js";
 import { scratchFolder } from "../../support/command.js";
 import { editedCase, example, faultsOf, fixture, studyOf } from "./support.js";
+import { longTest } from "../../support/long.js";
 
 const isNumber = (cell) => /^-?\d+(\.\d+)?$/.test(cell);
 const quote = (cell) => `"${cell.replaceAll('"', '""')}"`;
@@ -211,7 +212,7 @@ describe("a damaged case gives a study or located faults", () => {
 
   const rounds = Number(process.env.MUTATIONS ?? 300);
 
-  it("as a folder", async () => {
+  longTest("as a folder", async () => {
     const [folder, files, outcomes] = [editedCase({}), readdirSync(fixture), new Set()];
     for (let round = 0; round < rounds; round++) {
       const path = join(folder, files[round % files.length]);

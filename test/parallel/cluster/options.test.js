@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { parseAddress } from "../../../dist/src/parallel/cluster/options.js";
 import { freePort, launchForebay } from "../../support/cluster.js";
 import { forebay, scratchFolder } from "../../support/command.js";
+import { longTest } from "../../support/long.js";
 
 test("the URL's password comes before the environment's, and neither is in the label", () => {
   const environment = { FOREBAY_CLUSTER_PASSWORD: "other" };
@@ -46,7 +47,7 @@ test.each([
   expect(status).toBe(2);
 });
 
-test("only --cluster needs BullMQ and ioredis, and it says how to get them", async () => {
+longTest("only --cluster needs BullMQ and ioredis, and it says how to get them", async () => {
   const folder = scratchFolder();
   const hooks = `export const resolve = (name, context, next) =>
     next(name, /^(bullmq|ioredis)/.test(name) ? { ...context, parentURL: import.meta.url } : context);`;

@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import { drawStandardNormal, randomStream } from "../../../dist/src/common/random.js";
 import { modelPrices } from "../../../dist/src/scenarios/prices/model.js";
 import { chooseRegimes } from "../../../dist/src/scenarios/prices/regimes.js";
+import { longTest } from "../../support/long.js";
 
 const calm = { coefficients: [-0.2, 0.7, 0.3], deviation: 0.2, toTight: [-2.5, 1] };
 const tight = { coefficients: [1, 0.3, 0.8], deviation: 0.6, toTight: [1.5, 0.5] };
@@ -26,7 +27,7 @@ function simulate(regimes, length) {
 
 const largestMiss = (found, known) => Math.max(...known.map((value, index) => Math.abs(found[index] - value)));
 
-it("recovers the number of regimes, their regressions and their switching", () => {
+longTest("recovers the number of regimes, their regressions and their switching", () => {
   const { regimes } = chooseRegimes(simulate([calm, tight], 3000), 3);
   expect(regimes).toHaveLength(2);
   [calm, tight].forEach((known, index) => {

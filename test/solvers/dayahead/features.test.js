@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { forebay, scratchFolder } from "../../support/command.js";
 import { priceRows, solveDay, writeDay } from "./support.js";
+import { longTest } from "../../support/long.js";
 
 /** Volumes are in GWh, so a lake of 0.1 holds 100 MWh. */
 const lake = (more) => ({ name: "lake", unit: "GWh", min: 0, max: 1, initial: 0.1, ...more });
@@ -213,7 +214,7 @@ it("names the limits that conflict", async () => {
   await expect(solveDay(stuck)).rejects.toThrow(/below a plant's min_flow/);
 });
 
-it("answers on the command line, with status 3 for a floor out of reach", async () => {
+longTest("answers on the command line, with status 3 for a floor out of reach", async () => {
   const [folder, out] = [writeDay(gamble({})), scratchFolder()];
   const [plain, greedy, trained] = await Promise.all([
     forebay("schedule", folder, "--out", out, "--json"),

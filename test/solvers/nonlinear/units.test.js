@@ -9,9 +9,9 @@ import { solveNonlinear } from "../../../dist/src/jobs/solvers/nonlinear.js";
 import { scratchFolder } from "../../support/command.js";
 import { headCase, HOURS } from "./cases.js";
 import { bruteForce, caseOf, outputsAt, randomPlant } from "./random-plants.js";
+import { seedCount } from "../../support/long.js";
 
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 1);
-const seeds = (count) => Array.from({ length: count * RUNS }, (_, index) => index + 1);
+const seeds = (count) => Array.from({ length: seedCount(count) }, (_, index) => index + 1);
 const jobOptions = () => ({ out: scratchFolder(), workers: 1, tell: () => {} });
 
 /** A plan is no dearer than the best on the grid, and cheaper only by what lies between the grid's points. */
