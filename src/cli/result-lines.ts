@@ -1,6 +1,7 @@
 /** What `run` and `simulate` share: their flags, and the summary that a planner reads. */
 import { join } from "node:path";
 import type { Command } from "commander";
+import { significant } from "../common/figures.js";
 import { describeArtificialInflow } from "../formats/results/artificial-inflow.js";
 import type { SimulationSummary, Summary } from "../formats/results/summary.js";
 import { describeFitBias } from "../hydro/fit-bias.js";
@@ -20,8 +21,6 @@ export function addResultFlags(command: Command): Command {
 }
 
 /** An estimate has no more digits than this. */
-const rounded = (value: number, digits = 4) =>
-  (Math.abs(value) < 1e-9 ? 0 : value).toLocaleString("en", { maximumSignificantDigits: digits });
 
 function listed(items: string[]): string {
   const rest = items.length > LISTED ? `, and ${items.length - LISTED} more` : "";
@@ -35,14 +34,14 @@ function simulationLines(
 ): Line[] {
   if (!simulation) return [];
   const { mean, interval, description, var95, cvar95, deficit, caveats } = simulation;
-  const money = (value: number) => `${rounded(value, 6)}${currency ? ` ${currency}` : ""}`;
+  const money = (value: number) => `${significant(value, 6)}${currency ? ` ${currency}` : ""}`;
   const average = interval ? `${formatEstimate(mean, interval[1] - mean, currency)} (95% confidence)` : money(mean);
   const side = sense === "minimize" ? "or more" : "or less";
   const texts = [`worst 5% of paths: ${money(var95)} ${side} (VaR), ${money(cvar95)} on average (CVaR)`];
   if (deficit?.probability === 0) texts.push("no deficit on any path");
   else if (deficit) {
     texts.push(
-      `some deficit on ${chance(deficit.probability)} of paths; ${rounded(deficit.meanMwh)} MWh unserved on average`,
+      `some deficit on ${chance(deficit.probability)} of paths; ${significant(deficit.meanMwh)} MWh unserved on average`,
     );
   }
   if (simulation.artificialInflow) texts.push(describeArtificialInflow(simulation.artificialInflow, currency));
@@ -56,7 +55,7 @@ function adequacyLines({ adequacy }: Summary): Line[] {
   return [
     [
       "With outages",
-      `${rounded(lossOfLoadHours)} hours of lost load and ${rounded(unservedMwh)} MWh unserved are expected`,
+      `${significant(lossOfLoadHours)} hours of lost load and ${significant(unservedMwh)} MWh unserved are expected`,
     ],
     ...caveats.map((caveat): Line => ["", caveat]),
   ];
@@ -69,16 +68,17 @@ function firstStageLines({ firstStage, study, currency }: Summary): Line[] {
   if (!areas || !study) {
     const taken = variables
       .filter(({ value }) => value !== 0)
-      .map(({ name, value }) => `${name} = ${rounded(value, 6)}`);
+      .map(({ name, value }) => `${name} = ${significant(value, 6)}`);
     return [[label, listed(taken) || "every variable is 0"]];
   }
   const supply = (["hydro", "thermal", "renewable", "deficit"] as const)
     .map((source) => ({ source, mw: areas.reduce((total, area) => total + area[`${source}Mw`], 0) }))
     .filter(({ mw }) => mw > 1e-6)
-    .map(({ source, mw }) => `${source} ${rounded(mw)} MW`);
+    .map(({ source, mw }) => `${source} ${significant(mw)} MW`);
   const boughtMw = areas.reduce((total, { marketMw = 0 }) => total + marketMw, 0);
-  if (Math.abs(boughtMw) > 1e-6) supply.push(`${boughtMw > 0 ? "bought" : "sold"} ${rounded(Math.abs(boughtMw))} MW`);
-  const price = (perMwh: number) => rounded(Math.round(1000 * perMwh) / 1000);
+  if (Math.abs(boughtMw) > 1e-6)
+    supply.push(`${boughtMw > 0 ? "bought" : "sold"} ${significant(Math.abs(boughtMw))} MW`);
+  const price = (perMwh: number) => significant(Math.round(1000 * perMwh) / 1000);
   const prices = areas.filter(({ demandMw }) => demandMw > 0).map((area) => `${area.name} ${price(area.marginalCost)}`);
   const values = reservoirs.flatMap(({ name, waterValuePerMwh: value }, row) =>
     study.reservoirs[row].stores && value !== null ? `${name} ${price(value)}` : [],

@@ -1,4 +1,5 @@
 /** A system as a planner would describe it. */
+import { significant } from "../common/figures.js";
 import { HOURS_PER_YEAR, type SystemOverview } from "../hydro/overview.js";
 import { MWH_PER_GWH } from "../hydro/units.js";
 import { formatCount, formatPercent, type Line } from "./print.js";
@@ -6,7 +7,6 @@ import { formatCount, formatPercent, type Line } from "./print.js";
 const LISTED_RIVERS = 6;
 const LISTED_RESERVOIRS = 5;
 
-const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
 const gwhPerYear = (mw: number) => (mw * HOURS_PER_YEAR) / MWH_PER_GWH;
 
 function describeRiver({ reservoirs, mouth, capacityMw }: SystemOverview["rivers"][number]): string {
@@ -14,7 +14,7 @@ function describeRiver({ reservoirs, mouth, capacityMw }: SystemOverview["rivers
     reservoirs.length > LISTED_RESERVOIRS
       ? `${reservoirs.length} reservoirs, from ${reservoirs[0]} down to ${mouth}`
       : reservoirs.join(", ");
-  return `${course}: ${rounded(capacityMw)} MW`;
+  return `${course}: ${significant(capacityMw)} MW`;
 }
 
 export function systemLines(system: SystemOverview): Line[] {
@@ -31,20 +31,20 @@ export function systemLines(system: SystemOverview): Line[] {
   return [
     [
       "Demand",
-      `${rounded(gwhPerYear(meanDemandMw))} GWh a year; its peak is ${rounded(peakMw)} MW, in the stage from ${peakDate}`,
+      `${significant(gwhPerYear(meanDemandMw))} GWh a year; its peak is ${significant(peakMw)} MW, in the stage from ${peakDate}`,
     ],
     [
       "Capacity",
-      `${rounded(totalMw)} MW${ofDemand(() => `${formatPercent(totalMw / peakMw, 0)} of the peak`)}: ${kinds.map(([kind, mw]) => `${kind} ${rounded(mw)}`).join(", ")}`,
+      `${significant(totalMw)} MW${ofDemand(() => `${formatPercent(totalMw / peakMw, 0)} of the peak`)}: ${kinds.map(([kind, mw]) => `${kind} ${significant(mw)}`).join(", ")}`,
     ],
     [
       "Inflow",
-      `${rounded(gwhPerYear(meanInflowMw))} GWh in a mean year${ofDemand(() => `${formatPercent(meanInflowMw / meanDemandMw, 0)} of the demand`)}`,
+      `${significant(gwhPerYear(meanInflowMw))} GWh in a mean year${ofDemand(() => `${formatPercent(meanInflowMw / meanDemandMw, 0)} of the demand`)}`,
     ],
     [
       "Storage",
       storageGwh > 0
-        ? `${rounded(storageGwh)} GWh${ofDemand(months)}; ${formatPercent(initialGwh / storageGwh, 0)} full at the start`
+        ? `${significant(storageGwh)} GWh${ofDemand(months)}; ${formatPercent(initialGwh / storageGwh, 0)} full at the start`
         : "none",
     ],
     ...riverTexts.map((text, place): Line => [place === 0 ? "Rivers" : "", text]),

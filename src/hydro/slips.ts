@@ -1,5 +1,6 @@
 /** What is valid in a case, and yet seldom meant. */
 import { sum } from "simple-statistics";
+import { significant } from "../common/figures.js";
 import { systemAtMost } from "./changes.js";
 import { HOURS_PER_YEAR, meanInflows, overviewOf, reachesOf } from "./overview.js";
 import type { PowerSystem, Study } from "./system.js";
@@ -12,8 +13,6 @@ const MOST_PRODUCTIVITY = 20;
 /** Beyond these shares of the capacity, a demand or an inflow is more likely in another unit. */
 const LIKELY_SHARES = { demand: [0.01, 3], inflow: [0.01, 1] };
 const NAMED = 4;
-
-const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
 function named(names: string[]): string {
   const rest = names.length > NAMED ? ` and ${names.length - NAMED} more` : "";
@@ -81,12 +80,12 @@ function wrongUnits(study: Study, { plants, thermals, renewables, reservoirs, pu
     ),
     ...(isUnlikely(meanInflowMw, hydroMw, LIKELY_SHARES.inflow) && pumps.length === 0
       ? [
-          `Check the units of the inflows: their mean is worth ${rounded(meanInflowMw)} MW, and the plants have ${rounded(hydroMw)} MW. Inflows are in m³/s, or MW for a reservoir in GWh. ${hint} "${study.record.names[0]} (hm3)".`,
+          `Check the units of the inflows: their mean is worth ${significant(meanInflowMw)} MW, and the plants have ${significant(hydroMw)} MW. Inflows are in m³/s, or MW for a reservoir in GWh. ${hint} "${study.record.names[0]} (hm3)".`,
         ]
       : []),
     ...(isUnlikely(peakMw, allMw, LIKELY_SHARES.demand) && !study.system.markets?.length
       ? [
-          `Check the units of the demand: its peak is ${rounded(peakMw)} MW, and all units together have ${rounded(allMw)} MW.`,
+          `Check the units of the demand: its peak is ${significant(peakMw)} MW, and all units together have ${significant(allMw)} MW.`,
         ]
       : []),
   ];

@@ -1,4 +1,5 @@
 /** How much water a simulation added to the rivers' own: make-up for negative inflows, or water bought at the case's price. */
+import { significant } from "../../common/figures.js";
 import type { Operation } from "../../hydro/operation.js";
 import { COST_KINDS } from "../../hydro/quantities.js";
 import type { StudyModel } from "../../hydro/translate.js";
@@ -78,13 +79,11 @@ export function plannedInflowCaveats(
 /** A phrase in lower case. */
 export function describeArtificialInflow(use: ArtificialInflow, currency: string | undefined): string {
   if (use.probability === 0) return "no artificial inflow on any path";
-  return `artificial inflow on ${rounded(100 * use.probability)}% of paths; ${describeMeans(use, currency)}`;
+  return `artificial inflow on ${significant(100 * use.probability)}% of paths; ${describeMeans(use, currency)}`;
 }
-
-const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
 function describeMeans({ meanHm3, meanGwh, meanCost }: ArtificialInflow, currency: string | undefined): string {
   const volumes = Object.entries({ "hm³": meanHm3, GWh: meanGwh }).filter(([, mean]) => mean > 0);
-  const amounts = volumes.map(([unit, mean]) => `${rounded(mean)} ${unit}`).join(" and ") || "only renewable power";
-  return `on average ${amounts}, costing ${rounded(meanCost)}${currency ? ` ${currency}` : ""}`;
+  const amounts = volumes.map(([unit, mean]) => `${significant(mean)} ${unit}`).join(" and ") || "only renewable power";
+  return `on average ${amounts}, costing ${significant(meanCost)}${currency ? ` ${currency}` : ""}`;
 }

@@ -1,4 +1,5 @@
 /** What a simulation lost in the network, and what of that it burnt: a linear program may waste a surplus in losses. */
+import { significant } from "../../common/figures.js";
 import { hasLosses } from "../../hydro/grid-system.js";
 import type { Operation } from "../../hydro/operation.js";
 import type { StudyModel } from "../../hydro/translate.js";
@@ -54,8 +55,6 @@ export class LossMeter {
   }
 }
 
-const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
-
 export function lossWarnings(losses: Losses | undefined): string[] {
   if (!losses) return [];
   const { meanMwh, pieceErrorMwh, burntMwh, burntValue } = losses;
@@ -63,15 +62,15 @@ export function lossWarnings(losses: Losses | undefined): string[] {
   if (burntMwh > 0) {
     const effect =
       burntValue > LEAST_PRICE * burntMwh
-        ? `At the negative prices there, that lowers the cost by about ${rounded(burntValue)} or more. Look for least ` +
+        ? `At the negative prices there, that lowers the cost by about ${significant(burntValue)} or more. Look for minimum ` +
           "outputs, spill costs or negative prices that leave the surplus no free way out."
         : "It was worth nothing, so the cost stands, but that much more would really be spilled or curtailed.";
-    warnings.push(`Surplus power is burnt in losses: ${rounded(burntMwh)} MWh on average. ${effect}`);
+    warnings.push(`Surplus power is burnt in losses: ${significant(burntMwh)} MWh on average. ${effect}`);
   }
   if (Math.abs(pieceErrorMwh) > MOST_PIECE_ERROR * (meanMwh - pieceErrorMwh) + 1) {
     warnings.push(
       `The lines' piecewise-linear losses ${pieceErrorMwh > 0 ? "overstate" : "understate"} the exact ones by ` +
-        `${rounded(Math.abs(pieceErrorMwh))} MWh, of ${rounded(meanMwh)} lost in all. The pieces span each line's ` +
+        `${significant(Math.abs(pieceErrorMwh))} MWh, of ${significant(meanMwh)} lost in all. The pieces span each line's ` +
         "max_mw: lower it where it is far above the flow.",
     );
   }

@@ -1,12 +1,11 @@
 /** The sheet that a result's workbook opens on. */
+import { significant } from "../../common/figures.js";
 import type { Value } from "../tables/table.js";
 import type { Sheet } from "../tables/write-workbook.js";
 import type { SimulationSummary, Summary } from "./summary.js";
 
 /** A label, a number, its unit and a remark. A row without a number is left out. */
 type Entry = [label: string, value: number | null | undefined, unit: string, remark?: string];
-
-const rounded = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
 
 function outcomeEntries(simulation: SimulationSummary | undefined, objective: string, money: string): Entry[] {
   if (!simulation) return [];
@@ -16,7 +15,7 @@ function outcomeEntries(simulation: SimulationSummary | undefined, objective: st
       `Mean ${objective}`,
       mean,
       money,
-      interval ? `95% interval: ${rounded(interval[0])} to ${rounded(interval[1])}` : undefined,
+      interval ? `95% interval: ${significant(interval[0])} to ${significant(interval[1])}` : undefined,
     ],
     ["Mean of the worst 5% of paths", cvar95, money],
     ["Paths with a deficit", deficit && 100 * deficit.probability, "%"],
@@ -42,7 +41,7 @@ function firstStageEntries({ firstStage }: Pick<Summary, "firstStage">, money: s
       `Offer price of ${name}`,
       offerPrice,
       `${money}/MWh`,
-      `It runs at ${rounded(mw)} MW`,
+      `It runs at ${significant(mw)} MW`,
     ]),
     ...variables.map(({ name, value }): Entry => [name, value, ""]),
   ];
