@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { InfeasibleError } from "../../dist/src/common/errors.js";
 import { randomStream } from "../../dist/src/common/random.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
+import { lakes } from "../support/lakes.js";
 import { randomProgram, relativeError, reservoir, trainProgram } from "../support/programs.js";
 import { expectOptimum, forSeeds } from "../support/properties.js";
 
@@ -62,11 +63,20 @@ test("a cycle keeps its cuts only if nothing in it has changed", async () => {
   expect((await startOf({ price: (stage) => (stage === 2 ? 1 : 50 * stage) })).keptCuts).toBe(0);
 });
 
-test("cuts that were made for dearer fuel lead the first paths, and never enter the bound", async () => {
+test("cuts that were made for dearer fuel show where to cut, and never enter the bound", async () => {
   const guide = await guideFrom(reservoir({ price: (stage) => 55 * stage }));
   const [cold, warm] = await Promise.all(
     [undefined, guide].map((one) => trainProgram(reservoir(), { guide: one, iterations: 0 })),
   );
   expect(warm.bound).toBeGreaterThan(cold.bound);
   expect(warm.bound).toBeLessThanOrEqual(25000 / 3 + 1e-6);
+});
+
+test("with pooled states too, the earlier states lift the first bound", async () => {
+  const options = { groupsOutcomes: true, fitsCorrection: true, iterations: 2 };
+  const guide = await guideFrom(lakes({ stages: 8 }), { ...options, iterations: 80 });
+  const later = lakes({ stages: 9 });
+  const [cold, warm] = [await trainProgram(later, options), await trainProgram(later, { ...options, guide })];
+  expect([warm.policy.settings.poolsStates, warm.warmStart.guidedStages]).toEqual([true, 8]);
+  expect(warm.bound).toBeGreaterThan(cold.bound);
 });

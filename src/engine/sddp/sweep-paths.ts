@@ -4,7 +4,7 @@
  * plan alone, and cuts are logged in the order of their tasks, so the result is the same on any number of workers.
  */
 import { dealOut } from "../../common/arrays.js";
-import { type CutLog, type CutView, firstKey, iterationOfKey, renumber, TASKS_PER_ITERATION } from "../cuts/cut-log.js";
+import { type CutLog, firstKey, iterationOfKey, renumber, TASKS_PER_ITERATION } from "../cuts/cut-log.js";
 import type { CutChoice } from "../cuts/integer-cuts.js";
 import type { Session } from "../session.js";
 import {
@@ -27,8 +27,6 @@ export interface Sweep extends SweepPlan {
   /** The key of its first cut. */
   firstKey: number;
   bases: PackedBases;
-  /** Other cuts for the paths to follow than those that are being made. */
-  guide?: CutView;
   signal?: AbortSignal;
   /** Called before each stage of the backward pass. */
   onStep?: () => void;
@@ -71,8 +69,6 @@ class CutCollector {
   }
 }
 
-const KEY_BEYOND_ANY_GUIDE = 2 ** 52;
-
 /** Appends to `log` as it goes. */
 export async function sweepPaths(session: Session, log: CutLog, sweep: Sweep): Promise<Swept> {
   const collector = new CutCollector(log, sweep.firstKey);
@@ -81,9 +77,27 @@ export async function sweepPaths(session: Session, log: CutLog, sweep: Sweep): P
   return { paths, bases: trails[0].bases, nextKey: collector.nextKey, effort: collector.effort };
 }
 
+/** The backward pass alone, at states that are known already, by step. They are dealt among the sweep's parties. */
+export async function sweepStates(session: Session, log: CutLog, sweep: Sweep, steps: TrialState[][]): Promise<Effort> {
+  const collector = new CutCollector(log, sweep.firstKey);
+  const kinds = sweep.parties.flatMap(({ kind, iterations }) => iterations.map((iteration) => ({ kind, iteration })));
+  kinds.sort((first, second) => first.iteration - second.iteration);
+  const trails = sweep.parties.map(({ kind }) => ({
+    kind,
+    bases: sweep.bases,
+    steps: steps.map((trials) => trials.filter((_, place) => kinds[place % kinds.length].kind === kind).sort(byLoss)),
+  }));
+  await goBackward(session, collector, sweep, trails);
+  return collector.effort;
+}
+
+/** Like states then follow each other, and each solve starts near its answer. */
+const byLoss = (first: TrialState, second: TrialState) =>
+  first.futureLoss - second.futureLoss || first.costToGo - second.costToGo;
+
 async function goForward(session: Session, collector: CutCollector, sweep: Sweep) {
-  const { guide, seed, stream = "training", bases, stepLimit, signal } = sweep;
-  const [view, firstKey] = guide ? [guide, KEY_BEYOND_ANY_GUIDE] : [collector.log.view(), collector.taskKey];
+  const { seed, stream = "training", bases, stepLimit, signal } = sweep;
+  const [view, firstKey] = [collector.log.view(), collector.taskKey];
   const batches = await Promise.all(
     sweep.parties.flatMap(({ kind, iterations: all }) =>
       dealOut(all, sweep.pathsPerTask).map(async (iterations) => {
@@ -92,8 +106,7 @@ async function goForward(session: Session, collector: CutCollector, sweep: Sweep
       }),
     ),
   );
-  // Feasibility cuts that rest on a guide's are not this program's own.
-  collector.take(guide ? batches.map(({ effort }) => ({ effort, cuts: new Float64Array(0) })) : batches);
+  collector.take(batches);
   const paths: Swept["paths"] = new Map();
   for (const { kind, iterations, losses, lucks } of batches) {
     iterations.forEach((one, path) =>
@@ -137,7 +150,7 @@ function trialsByStep({ prepared: { graph } }: Session, trails: Float64Array[]):
   return steps.map((trials) =>
     trials
       .filter(({ costToGo }) => graph.costsToGo[costToGo].branchCount > 0)
-      .sort((first, second) => first.futureLoss - second.futureLoss || first.costToGo - second.costToGo)
+      .sort(byLoss)
       .filter((trial, place, sorted) => !isSame(trial, sorted[place - 1])),
   );
 }

@@ -1,14 +1,19 @@
-/** An earlier policy's cuts in the terms of another program: those that are still valid, and all of them as a guide. */
-import { indicesUpTo } from "../../common/arrays.js";
+/** An earlier policy's cuts in the terms of another program: those that are still valid, and the states of the others. */
+import { dot, indicesUpTo } from "../../common/arrays.js";
 import { InputError } from "../../common/errors.js";
-import { CutLog, firstKey, packCuts } from "../cuts/cut-log.js";
-import { cutsOf, recordsOf, stateNamesOf } from "../future-cost.js";
+import { type CutLog, firstKey, packCuts } from "../cuts/cut-log.js";
+import { recordsOf, stateNamesOf } from "../future-cost.js";
 import type { Policy } from "../policy.js";
 
 export interface Guide {
   policy: Policy;
   /** By stage of the new program, from 0: the earlier policy's stage that is most like it. Default: the same. */
   stages?: number[];
+}
+
+export interface GuidingState {
+  state: Float64Array;
+  height: number;
 }
 
 /** By cost-to-go that has states: one of the nodes that it follows. */
@@ -52,8 +57,11 @@ export function keepValidCuts(policy: Policy, log: CutLog, earlier: Policy): { c
   return { changed, keptCount };
 }
 
-/** States go by name. One that only the earlier policy has stays where its cut was made; a new one has no value yet. */
-export function guidingCuts(policy: Policy, { policy: earlier, stages }: Guide): CutLog {
+/**
+ * By cost-to-go: where the like stage's cuts were made, oldest first, and their heights there, in the user's units. States
+ * go by name, and a new one is NaN.
+ */
+export function guidingStates(policy: Policy, { policy: earlier, stages }: Guide): Map<number, GuidingState[]> {
   const byStage = (one: Policy) => {
     const nodes = new Map<number, number[]>();
     for (const node of nodeByCostToGo(one).values())
@@ -61,8 +69,7 @@ export function guidingCuts(policy: Policy, { policy: earlier, stages }: Guide):
     return nodes;
   };
   const sources = byStage(earlier);
-  const log = new CutLog(1);
-  let key = firstKey(0);
+  const states = new Map<number, GuidingState[]>();
   for (const [stage, nodes] of sources.size > 0 ? byStage(policy) : []) {
     const wanted = stages?.[stage - 1] ?? stage;
     const nearest = [...sources.keys()].reduce((best, one) =>
@@ -73,15 +80,15 @@ export function guidingCuts(policy: Policy, { policy: earlier, stages }: Guide):
       const source = sources.get(nearest)![Math.floor((place * sources.get(nearest)!.length) / nodes.length)];
       const [names, sourceNames] = [stateNamesOf(policy, node), stateNamesOf(earlier, source)];
       const axes = names.map((name) => sourceNames.indexOf(name));
-      const lost = indicesUpTo(sourceNames.length).filter((axis) => !axes.includes(axis));
-      const records = cutsOf(earlier, source).map((cut) => ({
-        ...{ costToGo: policy.shape.costToGoOf[node], part: 0, key: key++ },
-        intercept: lost.reduce((height, axis) => height + cut.slopes[axis] * cut.state[axis], cut.intercept),
-        slopes: Float64Array.from(axes, (axis) => cut.slopes[axis] ?? 0),
-        state: Float64Array.from(axes, (axis) => cut.state[axis] ?? 0),
-      }));
-      log.append(packCuts(records));
+      const made = recordsOf(earlier, source).filter(({ part }) => part === 0);
+      states.set(
+        policy.shape.costToGoOf[node],
+        made.map(({ intercept, slopes, state }) => ({
+          state: Float64Array.from(axes, (axis) => state[axis] ?? NaN),
+          height: intercept + dot(slopes, state),
+        })),
+      );
     });
   }
-  return log;
+  return states;
 }
