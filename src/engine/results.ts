@@ -1,5 +1,4 @@
 /** What the engine hands to the layers above it. Everything here is in the user's units and sense. */
-import type { Estimate } from "../common/estimate.js";
 
 /** The cost after a node is at least (at most, when maximising) intercept + slopes·state, before that node's discount. */
 export interface Cut {

@@ -1,6 +1,5 @@
 /** What a caller can ask of training, and the choices made where nothing is asked. */
 import { InputError } from "../common/errors.js";
-import { extensiveSize } from "./extensive/extensive.js";
 import { describeCount, START } from "./prepare/graph.js";
 import { type CutFamily, incomingDomain } from "./cuts/integer-cuts.js";
 import type { Outlook, Progress } from "./progress.js";

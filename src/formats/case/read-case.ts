@@ -29,7 +29,6 @@ import { riskOf } from "./settings.js";
 import { readCalendar, readDiscount, type StudyCalendar } from "./timing.js";
 import { readWater } from "./water.js";
 
-
 export interface LoadedCase {
   study: Study;
   /** Things the user should know once, none of them a fault. */
