@@ -9,7 +9,7 @@ ${table} td + td::before { content: attr(data-title); display: block; color: var
 export const STYLE = `
 :root { --ink: #1c2b36; --soft: #5a6b78; --line: #dde4e9; --wash: #f4f7f9; --water: #1f6f9f; --warn: #a8620a; }
 * { box-sizing: border-box; }
-html { scroll-padding-top: 56px; }
+html { scroll-padding-top: 68px; }
 body { margin: 0; color: var(--ink); background: #fff; print-color-adjust: exact;
   font: 15px/1.5 -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif; }
 header, main, footer, nav div { max-width: 1088px; margin: 0 auto; padding: 0 24px; }
@@ -24,8 +24,8 @@ header p, footer, .about, .note { color: var(--soft); }
 .brand { color: var(--water); font-size: 12px; font-weight: 600; letter-spacing: .12em; text-transform: uppercase; margin: 0; }
 nav { position: sticky; top: 0; z-index: 3; background: #fff; border-block: 1px solid var(--line); }
 nav div { display: flex; gap: 18px; overflow-x: auto; white-space: nowrap; }
-@media (min-width: 900px) { nav div { flex-wrap: wrap; gap: 0 18px; } }
 nav a { padding: 10px 0; color: var(--soft); font-size: 13.5px; text-decoration: none; }
+@media (min-width: 900px) { nav div { flex-wrap: wrap; gap: 0 18px; padding-block: 5px; } nav a { padding: 2px 0; } }
 nav a:hover, nav a:focus { color: var(--water); }
 section { padding: 32px 0; border-bottom: 1px solid var(--line); }
 footer { padding-block: 20px 40px; font-size: 13px; }
