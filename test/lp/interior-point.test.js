@@ -19,7 +19,7 @@ function pathProgram(program, seed) {
 
 test("it claims an optimum only where HiGHS finds the same, and nearly always then", async () => {
   const counts = { optimal: 0, solved: 0 };
-  await forSeeds(80, async (seed) => {
+  await forSeeds(320, async (seed) => {
     const program = pathProgram(randomProgram(seed, { hardRows: seed % 2 === 0 }), seed);
     const [{ status, objective }, solver] = [minimize(program), new InteriorPoint(program)];
     if (status === "optimal") counts.optimal++;
