@@ -17,10 +17,12 @@ import { launchWorker, startRedis } from "../test/support/cluster.js";
 import { ASSUMED, projectedSpeedUp } from "./cluster-projection.js";
 
 const MOST_RATIO = 1.25;
+/** The last ones, which are those of a full sweep. */
+const CUT_TASKS_TIMED = 50;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    iterations: { type: "string", default: "69" },
+    iterations: { type: "string", default: "159" },
     stages: { type: "string" },
     repeats: { type: "string", default: "1" },
   },
@@ -71,15 +73,21 @@ function timeCutReading({ prepared, policy }) {
 }
 
 function measure(run, loadSeconds) {
-  const backward = run.tasks.filter(({ task }) => task.kind === "backward");
+  const ofKinds = (...kinds) => run.tasks.filter(({ task }) => kinds.includes(task.kind));
+  const groupsOf = ({ data }) =>
+    Math.max(1, ...data.solved.flatMap(({ planes }) => planes.map(({ own }) => own.length)));
+  const cutting = ofKinds("cut").slice(-CUT_TASKS_TIMED);
   const totalOf = (key) => sum(run.tasks.map(({ result }) => result.effort[key]));
   return {
     solveSeconds: totalOf("totalSeconds") / totalOf("solves"),
     messageSeconds: median(run.tasks.map(({ seconds, result }) => seconds - result.effort.totalSeconds)),
+    cutTaskSecondsPerGroup: median([0, ...cutting.map(({ task, seconds }) => seconds / groupsOf(task))]),
     startSeconds: loadSeconds + run.openSeconds,
     mergeSeconds: run.processorSeconds / run.tasks.length,
     cutReadSeconds: timeCutReading(run),
-    taskBytes: mean(backward.map(({ task }) => encode({ ...task.data, view: undefined }).length)),
+    taskBytes: mean(
+      ofKinds("backward", "solve").map(({ task, result }) => encode([{ ...task.data, view: 0 }, result.solved]).length),
+    ),
     cutBytes: 8 * (5 + 2 * run.prepared.program.initialState.length),
   };
 }
@@ -119,7 +127,7 @@ printTable(
     ["A thread's reading of a cut", inMilliseconds(measured.cutReadSeconds)],
   ],
 );
-const LENGTHS = [1000, 4000, 16000];
+const LENGTHS = [500, 4000, 16000];
 printTable(
   `PROJECTION, not a measurement: speed-up over one core with default settings, on machines of ${ASSUMED.coresPerMachine} ` +
     `cores with a ${(8 * ASSUMED.linkBytesPerSecond) / 1e9} Gb/s link to the server`,

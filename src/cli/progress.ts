@@ -33,7 +33,7 @@ export class ProgressLine {
   }
 }
 
-export function describeOutlook({ last, seconds, estimatedGap, secondsLeft }: Outlook): string {
+export function describeOutlook({ last, seconds, estimatedGap, awaitsCorrection, secondsLeft }: Outlook): string {
   const gap = last ? relativeGap(last) : Infinity;
   return [
     `Iteration ${last?.iteration ?? 0}`,
@@ -42,7 +42,7 @@ export function describeOutlook({ last, seconds, estimatedGap, secondsLeft }: Ou
       ? [`proven gap ${percent(gap)}`]
       : estimatedGap === undefined
         ? []
-        : [`gap about ${percent(estimatedGap)}`]),
+        : [`gap about ${percent(estimatedGap)}${awaitsCorrection ? " before the correction" : ""}`]),
     `${seconds.toFixed(1)} s${secondsLeft === undefined ? "" : `, up to ${Math.ceil(secondsLeft)} s left`}`,
   ].join("   ");
 }

@@ -16,6 +16,8 @@ export interface Outlook {
   seconds: number;
   /** Between the bound and the cost of the recent paths; it proves nothing. */
   estimatedGap?: number;
+  /** Whether those paths lack a correction that will close most of that gap. */
+  awaitsCorrection?: boolean;
   /** Until the nearest limit on time, iterations or work. Another rule may end training sooner. */
   secondsLeft?: number;
 }
@@ -44,6 +46,7 @@ export function outlooksOf(prepared: Prepared, { history, settings }: Policy, ho
       last: history.at(-1),
       seconds,
       estimatedGap: settings.method === "sddp" ? estimatedGap(prepared, history) : undefined,
+      awaitsCorrection: settings.poolsStates,
       secondsLeft: end > seconds && end < Infinity ? end - seconds : undefined,
     };
   };

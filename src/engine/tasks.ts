@@ -5,7 +5,7 @@ import { runForesightTask } from "./measures/foresight-task.js";
 import { runHullTask } from "./upper-bound/hull-task.js";
 import { runFollowTask } from "./measures/follow-task.js";
 import { runPlanTask } from "./measures/plan-task.js";
-import { runBackwardTask, runBoundTask } from "./sddp/backward-task.js";
+import { runBackwardTask, runBoundTask, runCutTask, runSolveTask } from "./sddp/backward-task.js";
 import { runForwardTask } from "./sddp/forward-task.js";
 import { runCurveTask } from "./correction/curve-task.js";
 import { runSelectionTask } from "./cuts/selection-task.js";
@@ -16,6 +16,8 @@ import type { Effort, Workspace } from "./stage/workspace.js";
 const TASKS = {
   forward: runForwardTask,
   backward: runBackwardTask,
+  solve: runSolveTask,
+  cut: runCutTask,
   curve: runCurveTask,
   selection: runSelectionTask,
   sweep: runSweepTask,

@@ -2,6 +2,8 @@
  * Which lakes stand in for one another, by their stored energy. The large, well-regulated rivers share one water value
  * nearly always. A lake that fills and spills each year does not, and pooling it would save water that is really lost.
  */
+import type { Program } from "../program/program.js";
+import { meanInflows } from "./overview.js";
 import type { StageLayout } from "./stage/build.js";
 import type { StudyContext } from "./stage/context.js";
 import type { PowerSystem } from "./system.js";
@@ -13,12 +15,15 @@ const FEWEST_POOLED_LAKES = 10;
 const LEAST_RIVER_SHARE = 0.1;
 /** A wet season's worth: the hours of mean natural flow that a lake and those above it must be able to hold. */
 const LEAST_REGULATION_HOURS = 8760 / 3;
+/** Where output depends on the head, it matters which lake holds the water. Free moves would gain a few per cent by it. */
+const LOSS_WITH_HEADS = 0.06;
+
+type Pool = Pick<Program, "statePool" | "statePoolLoss">;
 
 /** Each state's MWh for a unit of volume if it is a regulated lake on a large river, and otherwise 0. */
-export function storagePool(whole: StudyContext, { draft, river }: StageLayout): number[] | undefined {
+export function storagePool(whole: StudyContext, { draft, river }: StageLayout): Pool {
   const { reservoirs } = whole.largest;
-  const { record } = whole.study;
-  if (reservoirs.length < FEWEST_POOLED_LAKES) return undefined;
+  if (reservoirs.length < FEWEST_POOLED_LAKES) return {};
   const courses = reservoirs.map((_, index) => courseFrom(whole.largest, index));
   const sumAlong = (amountOf: (index: number) => number) => {
     const totals = reservoirs.map(() => 0);
@@ -31,17 +36,8 @@ export function storagePool(whole: StudyContext, { draft, river }: StageLayout):
   const usefulOf = (index: number) => reservoirs[index].max - whole.study.system.reservoirs[index].min;
   const energies = sumAlong((index) => usefulOf(index) * whole.yields[index]);
   const volumes = sumAlong(usefulOf);
-  const flows = sumAlong((index) => {
-    const series = record.names.indexOf(reservoirs[index].name);
-    const known =
-      series < 0
-        ? []
-        : record.values
-            .flat()
-            .map((values) => values[series])
-            .filter(Number.isFinite);
-    return known.reduce((total, flow) => total + flow / known.length, 0);
-  });
+  const inflows = meanInflows(whole.study);
+  const flows = sumAlong((index) => inflows[index]);
   const allEnergy = reservoirs.reduce((total, _, index) => total + usefulOf(index) * whole.yields[index], 0);
   const isShared = (index: number) =>
     energies[courses[index].at(-1)!] >= LEAST_RIVER_SHARE * allEnergy &&
@@ -51,7 +47,11 @@ export function storagePool(whole: StudyContext, { draft, river }: StageLayout):
     const site = river.sites.find(({ volume }) => volume?.incoming === column);
     return site && isShared(site.index) ? whole.yields[site.index] : 0;
   });
-  return weights.filter((weight) => weight > 0).length >= FEWEST_POOLED_LAKES ? weights : undefined;
+  if (weights.filter((weight) => weight > 0).length < FEWEST_POOLED_LAKES) return {};
+  const hasHeads = whole.plantModels.some(
+    (model) => model.kind === "piecewise" && model.fit.planes.some(({ perVolume }) => perVolume !== 0),
+  );
+  return { statePool: weights, statePoolLoss: hasHeads ? LOSS_WITH_HEADS : 0 };
 }
 
 /** A reservoir and those below it, along the way that its turbined water takes. */

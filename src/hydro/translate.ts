@@ -81,7 +81,7 @@ export function translateProcess(
     root: process.root,
     rootRisk: riskAlong(process.root, 1),
     initialState,
-    statePool: storagePool(whole, first),
+    ...storagePool(whole, first),
     caveats: [...process.caveats, ...caveatsOf(whole, layouts)],
   };
   const notices = [

@@ -101,6 +101,8 @@ export interface Program {
    * outside the pool. It guides training, and changes no optimum.
    */
   statePool?: number[];
+  /** The share lost in standing in, where those states are not quite alike. */
+  statePoolLoss?: number;
   /** Ways in which this program only approximates its input (a sample, a fit); results repeat them. */
   caveats: string[];
 }

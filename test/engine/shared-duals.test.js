@@ -6,7 +6,7 @@ import { valueBranches } from "../../dist/src/engine/cuts/backward.js";
 import { CutLog } from "../../dist/src/engine/cuts/cut-log.js";
 import { hasOutcomePlanes } from "../../dist/src/engine/cuts/outcome-planes.js";
 import { prepare } from "../../dist/src/engine/prepare/prepare.js";
-import { valueBySharing } from "../../dist/src/engine/sddp/shared-duals.js";
+import { solveForPlanes, valueByPlanes } from "../../dist/src/engine/sddp/shared-duals.js";
 import { Workspace } from "../../dist/src/engine/stage/workspace.js";
 import { loadHighs, minimize } from "../../dist/src/lp/highs.js";
 import { copyProgram } from "../../dist/src/lp/linear-program.js";
@@ -25,17 +25,20 @@ async function valueLastStage(program, state, groupCount, solver) {
   const costToGo = prepared.graph.costToGoOf[0];
   const units = prepared.stateUnits[costToGo];
   const scaled = units.map((unit, axis) => state[axis] / unit);
-  const settings = { groupCount, cuts: "benders" };
+  const settings = { groupCount, cuts: "benders", turnCount: 1 };
   const unscale = ({ value, slopes, share }) => ({
     value: (value / share) * prepared.costUnit,
     slopes: slopes.map((slope, axis) => ((slope / share) * prepared.costUnit) / units[axis]),
   });
   workspace.begin(new CutLog(1).view());
+  const solved = [{ costToGo, state: scaled, turn: 0, valuations: [], planes: [] }];
+  const valueBySharing = (addsUp) => valueByPlanes(workspace, solved, false, () => addsUp)[0].map(unscale);
   try {
+    solveForPlanes(workspace, 1, solved, settings);
     return {
       isAllowed: hasOutcomePlanes(prepared, 1),
-      byOutcome: valueBySharing(workspace, 1, [scaled], settings, false)[0].map(unscale),
-      total: unscale(valueBySharing(workspace, 1, [scaled], settings, true)[0][0]),
+      byOutcome: valueBySharing(false),
+      total: valueBySharing(true)[0],
       ofMeans: unscale(valueBranches(workspace, { costToGo, state: scaled, from: 0, to: Infinity }, settings)[0]),
     };
   } finally {

@@ -1,24 +1,32 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { randomStream } from "../../dist/src/common/random.js";
 import { InfeasibleError } from "../../dist/src/common/errors.js";
+import { firstKey } from "../../dist/src/engine/cuts/cut-log.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { cutsOf } from "../../dist/src/engine/future-cost.js";
+import { prepare } from "../../dist/src/engine/prepare/prepare.js";
+import { planSweep } from "../../dist/src/engine/sddp/schedule.js";
+import { sweepPaths } from "../../dist/src/engine/sddp/sweep-paths.js";
+import { train } from "../../dist/src/engine/train.js";
 import { readPolicy, writePolicy } from "../../dist/src/formats/policy-file.js";
+import { loadHighs, minimize } from "../../dist/src/lp/highs.js";
+import { withSession } from "../../dist/src/parallel/session.js";
 import { scratchFolder } from "../support/command.js";
 import { lakes } from "../support/lakes.js";
-import { randomProgram, relativeError, reservoir, trainProgram } from "../support/programs.js";
+import { chain, randomProgram, relativeError, reservoir, trainProgram } from "../support/programs.js";
 import { expectOptimum, forSeeds } from "../support/properties.js";
 import { rivers } from "../support/rivers.js";
 
 const EVERY_DEVICE = { method: "sddp", groupsOutcomes: true, paths: 12 };
 const RISKS = [undefined, { kind: "cvar", lambda: 0.6, alpha: 0.3 }, { kind: "entropic", gamma: 0.2 }];
 
-/** Any weights make a relaxation, so these are arbitrary. Stages with another count of states are left as they are. */
+/** Any weights and any loss make a relaxation, so these are arbitrary. Stages with another count of states are left as they are. */
 function withPool(program, seed) {
   const random = randomStream(seed, "pool");
-  return { ...program, statePool: Array.from(program.templates[1].incoming, () => 0.1 + 5 * random()) };
+  const statePool = Array.from(program.templates[1].incoming, () => 0.1 + 5 * random());
+  return { ...program, statePool, statePoolLoss: random() < 0.3 ? 0 : random() };
 }
 
 test.each(RISKS)("with every device on, the bound never passes the optimum, and reaches it, under %o", (risk) =>
@@ -34,9 +42,80 @@ test.each(RISKS)("with every device on, the bound never passes the optimum, and 
   }),
 );
 
+const large = withPool(rivers({ stages: 2, outcomeCount: 9 }), 1);
+let solvedLarge;
+const optimumOfLarge = async () => (await (solvedLarge ??= solveExtensive(large))).objective;
+
 test("so it does on large stages, whose states take turns at the outcomes", async () => {
-  const program = withPool(rivers({ stages: 2, outcomeCount: 9 }), 1);
-  await expectOptimum(program, (await solveExtensive(program)).objective, EVERY_DEVICE);
+  await expectOptimum(large, await optimumOfLarge(), EVERY_DEVICE);
+});
+
+test("their solves are shared among many tasks, whose planes give the same valid cuts on any number of workers", async () => {
+  const options = { ...EVERY_DEVICE, paths: 1, iterations: 4 };
+  const sweep = (workers) =>
+    withSession(large, { workers }, async (session) => {
+      const { prepared } = session;
+      const { policy } = await train(session, options);
+      const plan = planSweep(prepared, policy.settings, {
+        done: 24,
+        pathCount: 24,
+        groupCount: 6,
+        stabilizedShare: 0.5,
+      });
+      const run = vi.spyOn(session, "run");
+      const start = { cuts: "benders", seed: 1, firstKey: firstKey(48), bases: new Float64Array(0) };
+      await sweepPaths(session, policy.cuts, { ...plan, ...start });
+      const { bound } = await session.run("bound", { view: policy.cuts.view() });
+      const kinds = new Set(run.mock.calls.map(([kind]) => kind));
+      return { bound: bound * prepared.costUnit, cuts: cutsOf(policy, 1), kinds };
+    });
+  const alone = await sweep(1);
+  expect([...alone.kinds]).toEqual(expect.arrayContaining(["solve", "cut"]));
+  expect(alone.bound).toBeLessThanOrEqual((await optimumOfLarge()) * (1 + 1e-9));
+  expect(await sweep(2)).toEqual(alone);
+});
+
+test.each([
+  [0, 40],
+  [0.5, 64],
+])("with a loss of %f, a pooled stage costs %f", async (statePoolLoss, cost) => {
+  // The first lake holds 60 and has no plant. Each unit taken from it adds (1 − loss/2) / (1 + loss/2) to the second,
+  // so a demand of 100 lacks 100 − 60, or 100 − 60 × 0.6, at a price of 1.
+  const describe = (builder) => {
+    const [incoming, outgoing] = [0, 1].map(() => [0, 1].map(() => builder.addColumn("volume", { upper: 100 })));
+    const [release, thermal] = [builder.addColumn("release"), builder.addColumn("thermal", { cost: 1 })];
+    builder.addRow(
+      "first",
+      [
+        [outgoing[0], 1],
+        [incoming[0], -1],
+      ],
+      { upper: 0 },
+    );
+    builder.addRow(
+      "second",
+      [
+        [outgoing[1], 1],
+        [incoming[1], -1],
+        [release, 1],
+      ],
+      { upper: 0 },
+    );
+    builder.addRow(
+      "demand",
+      [
+        [release, 1],
+        [thermal, 1],
+      ],
+      { equals: 100 },
+    );
+    return { incoming, outgoing };
+  };
+  const prepared = await prepare({ ...chain(2, [60, 0], describe), statePool: [1, 1], statePoolLoss });
+  const { template } = prepared.pooled[1];
+  template.incoming.forEach((column, axis) => (template.lower[column] = template.upper[column] = [60, 0][axis]));
+  await loadHighs();
+  expect(minimize(template).objective).toBeCloseTo(cost, 9);
 });
 
 test("selection drops cuts, and the bound still closes in from below", async () => {

@@ -16,7 +16,7 @@ const SMALLEST_GAP = 0.02;
 /** The factor that is tried first makes up for the gap, so it falls to 1 as the gap closes; it is never above this. */
 const LARGEST_FIRST_FACTOR = 1.3;
 /** The share of the training's work that each fit takes, and its fewest and most paths. */
-const CURVES = { share: 0.25, fewest: 24, most: 1200 };
+const CURVES = { share: 0.25, fewest: 24, most: 144 };
 const FACTOR = { share: 0.05, fewest: 2 * PATHS_PER_TASK, most: 960 };
 /** The factor is left out where its fewest paths would take more than this share. */
 const MOST_FACTOR_SHARE = 0.25;

@@ -15,8 +15,8 @@ export class CutPools {
   readonly index = new CutIndex();
   /** Whether the log is so long that each pool should be released as soon as its stage is left. */
   isPassing = false;
+  partLimit = 1;
   private pools: (CutPool | undefined)[] = [];
-  private partLimit = 1;
   private made: CutRecord[] = [];
 
   constructor(

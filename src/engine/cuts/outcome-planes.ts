@@ -13,7 +13,7 @@ import type { Stage } from "../stage/stage.js";
 /** Reading a table of outcomes this many times the size of the stage takes about as long as a solve. */
 const LARGEST_TABLE_PER_STAGE = 50;
 
-interface Plane {
+export interface OutcomePlane {
   /** The state of the solve. */
   origin: Float64Array;
   /** By outcome, at that state. */
@@ -40,7 +40,7 @@ export function hasOutcomePlanes({ program }: Prepared, node: number): boolean {
 export class OutcomePlanes {
   /** By outcome: the height of the highest plane that has been laid since `begin`. */
   readonly heights: Float64Array;
-  private readonly planes: Plane[] = [];
+  private readonly planes: OutcomePlane[] = [];
   private readonly highest: Int32Array;
   private readonly gradient: Float64Array;
   private readonly twisted: Float64Array;
@@ -75,6 +75,15 @@ export class OutcomePlanes {
       heights[outcome] = height;
     }
     this.planes.push({ origin, heights, slopes, twists, share: 0 });
+  }
+
+  since(from: number): OutcomePlane[] {
+    return this.planes.slice(from);
+  }
+
+  /** Takes in planes that were made elsewhere for the same node, and returns the new count. */
+  adopt(planes: OutcomePlane[]): number {
+    return this.planes.push(...planes);
   }
 
   /** Starts to value the outcomes at a state. */
@@ -127,7 +136,7 @@ export class OutcomePlanes {
   }
 
   /** A plane's heights, with what the random factors of the state add to them away from its origin. */
-  private twist({ heights, twists, origin: from }: Plane): Float64Array {
+  private twist({ heights, twists, origin: from }: OutcomePlane): Float64Array {
     const { twisted, state } = this;
     const { values, targets } = this.noise;
     twisted.set(heights);

@@ -1,7 +1,8 @@
 /**
  * A stage that may move its incoming state freely within a pool, at an equal weighted sum. That is a relaxation, so its
  * cuts are valid, and one of them holds for every way of sharing that sum out. With dozens of states, true cuts are far
- * too few to do so: each decision finds a state that none of them covers, and the bound stands still.
+ * too few to do so: each decision finds a state that none of them covers, and the bound stands still. A loss on what
+ * is moved makes the relaxation tighter: the cuts' slopes may then differ from the weights by as much.
  */
 import { LinearProgramBuilder, type Term } from "../../lp/linear-program.js";
 import type { Scale } from "../../lp/scaling.js";
@@ -28,12 +29,12 @@ export interface ScaledTemplate {
 
 /** By template; none if the program has no pool. */
 export function poolTemplates(program: Program, graph: Graph, scales: Scale[]): ScaledTemplate[] {
-  const weights = program.statePool;
+  const { statePool: weights, statePoolLoss: loss = 0 } = program;
   if (!weights || graph.hasIntegers) return [];
   const boxes = incomingBoxes(program, graph);
   return program.templates.map((template, index) => {
     const own = { template, scale: scales[index] };
-    return boxes[index]?.lower.length === weights.length ? withPool(own, weights, boxes[index]) : own;
+    return boxes[index]?.lower.length === weights.length ? withPool(own, { weights, loss }, boxes[index]) : own;
   });
 }
 
@@ -57,15 +58,34 @@ function incomingBoxes(program: Program, graph: Graph): (Box | undefined)[] {
 }
 
 /** Each member's own column is set free in the box, and a new column takes the incoming state in its place. */
-function withPool({ template, scale }: ScaledTemplate, weights: number[], box: Box): ScaledTemplate {
+function withPool(
+  { template, scale }: ScaledTemplate,
+  { weights, loss }: { weights: number[]; loss: number },
+  box: Box,
+): ScaledTemplate {
   const builder = LinearProgramBuilder.from(template);
+  const [columns, rows] = [[...scale.columns], [...scale.rows]];
   const members = [...weights.keys()].filter((axis) => weights[axis] > 0);
   const incoming = template.incoming.slice();
   const terms = members.flatMap((axis): Term[] => {
-    incoming[axis] = builder.addColumn(`pooled ${template.columnNames[template.incoming[axis]]}`);
+    const own = template.incoming[axis];
+    const [name, unit] = [template.columnNames[own], scale.columns[own]];
+    const addColumn = (role: string, upper = Infinity) => {
+      columns.push(unit);
+      return builder.addColumn(`${role} ${name}`, { upper });
+    };
+    incoming[axis] = addColumn("pooled");
+    const gain: Term[] = [
+      [own, 1],
+      [incoming[axis], -1],
+    ];
+    if (loss === 0) return gain.map(([column, sign]) => [column, sign * weights[axis]]);
+    const [added, taken] = ["added to", "taken from"].map((role) => addColumn(role, box.upper[axis] - box.lower[axis]));
+    builder.addRow(`move of ${name}`, [...gain, [added, -1], [taken, 1]], { equals: 0 });
+    rows.push(1 / unit);
     return [
-      [template.incoming[axis], weights[axis]],
-      [incoming[axis], -weights[axis]],
+      [added, weights[axis] * (1 + loss / 2)],
+      [taken, -weights[axis] * (1 - loss / 2)],
     ];
   });
   builder.addRow("pool", terms, { equals: 0 });
@@ -74,9 +94,7 @@ function withPool({ template, scale }: ScaledTemplate, weights: number[], box: B
     pooled.lower[template.incoming[axis]] = box.lower[axis];
     pooled.upper[template.incoming[axis]] = box.upper[axis];
   }
-  const units = members.map((axis) => scale.columns[template.incoming[axis]]);
-  const sizes = members.map((axis, place) => Math.log2(weights[axis] * units[place]));
-  const rowScale = 2 ** -Math.round((Math.min(...sizes) + Math.max(...sizes)) / 2);
-  const columns = Float64Array.of(...scale.columns, ...units);
-  return { template: pooled, scale: { ...scale, columns, rows: Float64Array.of(...scale.rows, rowScale) } };
+  const sizes = members.map((axis) => Math.log2(weights[axis] * scale.columns[template.incoming[axis]]));
+  rows.push(2 ** -Math.round((Math.min(...sizes) + Math.max(...sizes)) / 2));
+  return { template: pooled, scale: { ...scale, columns: Float64Array.from(columns), rows: Float64Array.from(rows) } };
 }

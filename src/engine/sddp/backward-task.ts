@@ -1,21 +1,29 @@
 /** Cuts at some trial states, and the bound that the cuts then give. */
 import { spreadEvenly } from "../../common/arrays.js";
-import { cutCostToGo, needsOnlyTotals, type StepSettings, totalOf, valueBranches } from "../cuts/backward.js";
+import { cutCostToGo, needsOnlyTotals, totalOf, valueBranches } from "../cuts/backward.js";
 import type { CutView } from "../cuts/cut-log.js";
-import { hasOutcomePlanes } from "../cuts/outcome-planes.js";
 import { START } from "../prepare/graph.js";
 import { scaledInitialState } from "../prepare/prepare.js";
 import type { PackedBases, StageKind, Workspace } from "../stage/workspace.js";
 import { unpackTrials } from "./forward-task.js";
-import { valueBySharing } from "./shared-duals.js";
+import {
+  canShareDuals,
+  type SharingSettings,
+  type SolvedState,
+  solveForPlanes,
+  valueByPlanes,
+} from "./shared-duals.js";
 
-export interface BackwardTask extends StepSettings {
+interface Solving extends Pick<SharingSettings, "groupCount" | "cuts" | "turnCount"> {
   view: CutView;
   bases: PackedBases;
-  firstKey: number;
   kind: StageKind;
   /** The share of the states to move towards those of the cuts that led to them. */
   stabilizedShare: number;
+}
+
+export interface BackwardTask extends Solving {
+  firstKey: number;
   /** Packed trial states, for one step or for several, last first. Each step sees the cuts of those before it. */
   steps: Float64Array[];
 }
@@ -23,22 +31,63 @@ export interface BackwardTask extends StepSettings {
 const PULL = 0.45;
 
 export function runBackwardTask(workspace: Workspace, task: BackwardTask): { cuts: Float64Array } {
-  const { relatives, uses } = workspace.prepared;
   workspace.begin(task.view, task.bases, task.firstKey);
-  workspace.kind = task.kind;
-  const settings = { groupCount: task.groupCount, cuts: task.cuts, takesAnyOptimum: uses["sticky-ties"] };
-  for (const step of task.steps) {
-    // In a lattice the nodes of a stage lead to the same successors, so one set of solves gives each of them a cut.
-    const families = new Map<number, { costsToGo: number[]; states: Float64Array[] }>();
-    for (const [place, { costToGo, state }] of unpackTrials(step).entries()) {
-      if (place > 0 && spreadEvenly(place) < task.stabilizedShare) pullTowardsOrigin(workspace, costToGo, state);
-      const costsToGo = task.view.partLimit === 1 ? relatives[costToGo] : [costToGo];
-      if (!families.has(costsToGo[0])) families.set(costsToGo[0], { costsToGo, states: [] });
-      families.get(costsToGo[0])!.states.push(state);
-    }
-    for (const { costsToGo, states } of families.values()) cutAtStates(workspace, costsToGo, states, settings);
-  }
+  for (const step of task.steps) cutAtStates(workspace, solveAtStates(workspace, task, step, 0), task.turnCount > 1);
   return { cuts: workspace.cuts.packMade() };
+}
+
+/** The first half of a step, for some of the states that take turns, so that many cores can share their solves. */
+export function runSolveTask(workspace: Workspace, task: Solving & { trials: Float64Array; firstTurn: number }) {
+  workspace.begin(task.view, task.bases);
+  return { solved: solveAtStates(workspace, task, task.trials, task.firstTurn) };
+}
+
+/** The second half, for all those states. */
+export function runCutTask(workspace: Workspace, task: { view: CutView; firstKey: number; solved: SolvedState[] }) {
+  workspace.begin(task.view, undefined, task.firstKey);
+  cutAtStates(workspace, task.solved, true);
+  return { cuts: workspace.cuts.packMade() };
+}
+
+/** In a lattice the nodes of a stage lead to the same successors, so one set of solves gives each of them a cut. */
+function familyOf({ prepared, cuts }: Workspace, costToGo: number): number[] {
+  return cuts.partLimit === 1 ? prepared.relatives[costToGo] : [costToGo];
+}
+
+function solveAtStates(workspace: Workspace, task: Solving, trials: Float64Array, firstTurn: number): SolvedState[] {
+  const { graph, uses } = workspace.prepared;
+  const { groupCount, cuts, turnCount } = task;
+  const settings = { groupCount, cuts, turnCount, takesAnyOptimum: uses["sticky-ties"] };
+  workspace.kind = task.kind;
+  const families = new Map<number, SolvedState[]>();
+  for (const [place, { costToGo, state }] of unpackTrials(trials).entries()) {
+    const turn = firstTurn + place;
+    if (turn > 0 && spreadEvenly(turn) < task.stabilizedShare) pullTowardsOrigin(workspace, costToGo, state);
+    const [first] = familyOf(workspace, costToGo);
+    if (!families.has(first)) families.set(first, []);
+    families.get(first)!.push({ costToGo: first, state, turn, valuations: [], planes: [] });
+  }
+  for (const [costToGo, states] of families) {
+    const edges = familyOf(workspace, costToGo).flatMap((member) => graph.costsToGo[member].successors);
+    const nodes = [...new Set(edges.map(({ node }) => node))];
+    for (const node of nodes)
+      if (canShareDuals(workspace, node, groupCount)) solveForPlanes(workspace, node, states, settings);
+    for (const solved of states) {
+      const known = new Set([...solved.planes, ...solved.valuations].map(({ node }) => node));
+      const others = nodes.filter((node) => !known.has(node));
+      const branching = { costToGo, state: solved.state, from: 0, to: Infinity };
+      solved.valuations = valueBranches(workspace, branching, settings, undefined, others).concat(solved.valuations);
+    }
+  }
+  return [...families.values()].flat();
+}
+
+function cutAtStates(workspace: Workspace, states: SolvedState[], takesTurns: boolean): void {
+  const shared = valueByPlanes(workspace, states, takesTurns, (costToGo) => needsOnlyTotals(workspace, costToGo));
+  states.forEach(({ costToGo, state, valuations }, place) => {
+    const all = valuations.concat(shared[place]);
+    for (const member of familyOf(workspace, costToGo)) cutCostToGo(workspace, member, state, all);
+  });
 }
 
 /**
@@ -51,30 +100,6 @@ function pullTowardsOrigin({ cuts, prepared }: Workspace, costToGo: number, stat
   if (height === -Infinity || plane >= pool.loggedCount) return;
   const { state: origin } = cuts.index.recordOf(costToGo, plane);
   prepared.stateUnits[costToGo].forEach((unit, axis) => (state[axis] += PULL * (origin[axis] / unit - state[axis])));
-}
-
-function cutAtStates(workspace: Workspace, costsToGo: number[], states: Float64Array[], settings: StepSettings): void {
-  const { prepared } = workspace;
-  const [costToGo] = costsToGo;
-  const nodes = [
-    ...new Set(costsToGo.flatMap((one) => prepared.graph.costsToGo[one].successors.map(({ node }) => node))),
-  ];
-  // One group asks for the mean-value problem itself.
-  const sharedByNode = nodes.map((node) =>
-    prepared.uses["shared-duals"] &&
-    settings.groupCount > 1 &&
-    workspace.tour(node, settings.groupCount).isMerged &&
-    hasOutcomePlanes(prepared, node)
-      ? valueBySharing(workspace, node, states, settings, needsOnlyTotals(workspace, costToGo))
-      : [],
-  );
-  states.forEach((state, place) => {
-    const shared = sharedByNode.map((byState) => byState.at(place));
-    const others = nodes.filter((_, index) => !shared[index]);
-    const solved = valueBranches(workspace, { costToGo, state, from: 0, to: Infinity }, settings, undefined, others);
-    const valuations = solved.concat(...shared.filter((some) => some !== undefined));
-    for (const member of costsToGo) cutCostToGo(workspace, member, state, valuations);
-  });
 }
 
 /** Scaled. The bound is ∞ if the program is infeasible. */

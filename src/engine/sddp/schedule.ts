@@ -7,14 +7,21 @@ import { isSmallTree } from "../small-tree.js";
 import { stageSizeOf } from "../work.js";
 import { estimatedGap, settlingOf } from "./settling.js";
 
-export interface SweepPlan {
-  /** The iterations whose paths run through each kind of stage. */
-  parties: { kind: StageKind; iterations: number[] }[];
+/** The paths of a sweep that run through one kind of stage. */
+export interface Party {
+  kind: StageKind;
+  iterations: number[];
   /** The outcomes solved at each state; ∞ for all. */
   groupCount: number;
+  statesPerTask: number;
+  /** The most states that take turns at the outcomes, and use one another's duals. */
+  turnCount: number;
+}
+
+export interface SweepPlan {
+  parties: Party[];
   stabilizedShare: number;
   pathsPerTask: number;
-  statesPerTask: number;
   /** Whether each stage is shared out among tasks. If not, a party's whole backward pass is one task. */
   isShared: boolean;
 }
@@ -65,7 +72,7 @@ export function paceAfter(prepared: Prepared, settings: TrainingSettings, done: 
  * and make more of each iteration. They also suit pooled stages, whose free states go somewhere new after every sweep.
  */
 const GROWTH = { perSquaredGap: 10, most: 0.5, pooled: 0.1, least: 0.02 };
-const POOLED_PATHS = 48;
+const POOLED_PATHS = 56;
 const MOST_PATHS = 4096;
 
 function pathCountOf(prepared: Prepared, settings: TrainingSettings, done: number, gap: number): number {
@@ -79,31 +86,20 @@ function pathCountOf(prepared: Prepared, settings: TrainingSettings, done: numbe
   return Math.min(MOST_PATHS, mostBranches(prepared) ** 2, wanted);
 }
 
-/** Pooled stages raise the bound far sooner. True ones join in later, and in the end take half the paths. */
-const POOLED_SHARES = [
-  { until: 250, share: 1 },
-  { until: 4000, share: 0.85 },
-  { until: Infinity, share: 0.5 },
-];
-
-function pooledShareOf(prepared: Prepared, settings: TrainingSettings, done: number): number {
-  if (!settings.poolsStates) return 0;
-  return POOLED_SHARES.find(({ until }) => (isSmallTree(prepared) ? until === Infinity : done < until))!.share;
-}
-
 /** Fewer solves at a state leave more states to cut at, so the count grows as slowly as the cuts fill the states in. */
 const GROUPS = { first: 2, factor: 0.5, power: 0.45 };
 /** Once the gap is narrow, the groups themselves hold the bound down, so they soon give way to the true outcomes. */
 const ITERATIONS_TO_FIRST_DOUBLING = 800;
-/** Pooled stages are large, so their states take turns at the outcomes, and each needs far fewer solves. */
-const POOLED_ITERATIONS_PER_GROUP = 1000;
+/** Pooled cuts soon cover their few dimensions, and from then on it is the merged outcomes that hold the bound down. */
+const POOLED_GROUPS = { iterationsEach: 24, perRootIteration: 0.8 };
 
 function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number, isWide: boolean): number {
-  const isPooled = settings.poolsStates && !isSmallTree(prepared);
-  const haste = isWide || isPooled ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
-  const added = haste * GROUPS.factor * done ** GROUPS.power;
-  const due = GROUPS.first + Math.round(isPooled ? Math.min(added, done / POOLED_ITERATIONS_PER_GROUP - 0.5) : added);
-  const count = Math.max(due, settings.fewestGroups ?? 0);
+  const haste = isWide ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
+  const due =
+    settings.poolsStates && !isSmallTree(prepared)
+      ? Math.floor(Math.min(done / POOLED_GROUPS.iterationsEach, POOLED_GROUPS.perRootIteration * Math.sqrt(done)))
+      : GROUPS.first + Math.round(haste * GROUPS.factor * done ** GROUPS.power);
+  const count = Math.max(due, GROUPS.first, settings.fewestGroups ?? 0);
   return settings.groupsOutcomes && count * Math.SQRT2 < mostOutcomes(prepared) ? count : Infinity;
 }
 
@@ -111,28 +107,56 @@ export function solvesPerPath(prepared: Prepared, groupCount: number): number {
   return 1 + Math.min(mostOutcomes(prepared), groupCount);
 }
 
-/** A task's solves share their duals, and must be worth a message: this is about 3 ms, in (stage size)^1.5 × solves. */
+/**
+ * Pooled stages raise the bound far sooner. A few true paths soon join them, with few solves, to show the gap and to cut
+ * off what only the relaxation allows. Once no outcome is merged, the relaxation is all that is left, so half are true.
+ */
+const TRUE_PATHS = { from: 100, share: 1 / 8, mostGroups: 3, lastShare: 1 / 2 };
+
+function kindsOf(prepared: Prepared, settings: TrainingSettings, { done, groupCount }: Pace) {
+  if (!settings.poolsStates) return { pooledShare: 0, trueGroupCount: groupCount };
+  if (groupCount === Infinity || isSmallTree(prepared))
+    return { pooledShare: 1 - TRUE_PATHS.lastShare, trueGroupCount: groupCount };
+  return {
+    pooledShare: done < TRUE_PATHS.from ? 1 : 1 - TRUE_PATHS.share,
+    trueGroupCount: Math.min(groupCount, TRUE_PATHS.mostGroups),
+  };
+}
+
+/** A task must be worth a message: its least work is about 3 ms, in (stage size)^1.5 × solves. */
 const TASK = { solves: 48, leastWork: 2e6, paths: 12 };
+/** Where solves are dear, tasks are smaller, and many states share their duals. More states than this gain little. */
+const DEAR_TASK = { solves: 16, paths: 7, smallestStage: 1500, turnCount: 64 };
 
 export function planSweep(prepared: Prepared, settings: TrainingSettings, pace: Pace): SweepPlan {
-  const { done, pathCount: count, groupCount, stabilizedShare } = pace;
-  const solves = Math.min(groupCount, mostBranches(prepared));
-  const fewestStates = Math.ceil(TASK.leastWork / (stageSizeOf(prepared) ** 1.5 * solves));
-  const statesPerTask = Math.max(fewestStates, Math.min(Math.ceil(count / 2), Math.ceil(TASK.solves / solves)));
+  const { done, pathCount: count, stabilizedShare } = pace;
+  const size = stageSizeOf(prepared);
+  const isDear = (groupCount: number) =>
+    size >= DEAR_TASK.smallestStage && groupCount > 1 && groupCount < mostOutcomes(prepared);
+  const solvesOf = (groupCount: number) => Math.min(groupCount, mostBranches(prepared));
+  const fewestStatesOf = (groupCount: number) => Math.ceil(TASK.leastWork / (size ** 1.5 * solvesOf(groupCount)));
+  const partyOf = (kind: StageKind, iterations: number[], groupCount: number): Party => {
+    const wanted = Math.ceil((isDear(groupCount) ? DEAR_TASK : TASK).solves / solvesOf(groupCount));
+    const statesPerTask = Math.max(fewestStatesOf(groupCount), Math.min(Math.ceil(count / 2), wanted));
+    return { kind, iterations, groupCount, statesPerTask, turnCount: isDear(groupCount) ? DEAR_TASK.turnCount : 1 };
+  };
+  const { pooledShare, trueGroupCount } = kindsOf(prepared, settings, pace);
   const iterations = indicesUpTo(count).map((path) => done + 1 + path);
-  const share = pooledShareOf(prepared, settings, done);
-  const kindOf = (iteration: number) => (spreadEvenly(iteration) < share ? "pooled" : "true");
-  const parties = (["pooled", "true"] as const).map((kind) => ({
-    kind,
-    iterations: iterations.filter((one) => kindOf(one) === kind),
-  }));
+  const isPooled = (iteration: number) => spreadEvenly(iteration) < pooledShare;
+  const parties = [
+    partyOf("pooled", iterations.filter(isPooled), pace.groupCount),
+    partyOf(
+      "true",
+      iterations.filter((iteration) => !isPooled(iteration)),
+      trueGroupCount,
+    ),
+  ].filter((party) => party.iterations.length > 0);
+  const { paths } = isDear(pace.groupCount) ? DEAR_TASK : TASK;
   return {
-    parties: parties.filter((party) => party.iterations.length > 0),
-    groupCount,
+    parties,
     stabilizedShare,
-    statesPerTask,
-    pathsPerTask: Math.min(Math.max(TASK.paths, fewestStates), Math.ceil(count / 2)),
-    isShared: count > statesPerTask,
+    pathsPerTask: Math.min(Math.max(paths, fewestStatesOf(pace.groupCount)), Math.ceil(count / 2)),
+    isShared: count > parties[0].statesPerTask,
   };
 }
 

@@ -9,30 +9,47 @@
  */
 import { indexOfLargest, spreadEvenly } from "../../common/arrays.js";
 import { type StepSettings, type Valuation, violationOf } from "../cuts/backward.js";
-import { OutcomePlanes } from "../cuts/outcome-planes.js";
+import { hasOutcomePlanes, type OutcomePlane, OutcomePlanes } from "../cuts/outcome-planes.js";
 import { measureViolation } from "../stage/feasibility.js";
 import type { Workspace } from "../stage/workspace.js";
 
-/** In columns and coefficients. */
-const SMALLEST_STAGE_TO_TAKE_TURNS = 1500;
 /** With fewer, that one more solve would take too large a share. */
 const FEWEST_GROUPS_TO_ADD_DEAREST = 4;
 
-/** By state: its valuations, added up if `addsUp`, or undefined while the stage has no finite value there. */
-export function valueBySharing(
+export interface SharingSettings extends StepSettings {
+  /** How many states take turns at the groups; 1 if each keeps to its own planes. */
+  turnCount: number;
+}
+
+export interface SolvedState {
+  costToGo: number;
+  state: Float64Array;
+  /** Its place among the states that are cut together. */
+  turn: number;
+  /** Of the nodes that have no planes. */
+  valuations: Valuation[];
+  planes: { node: number; own: OutcomePlane[] }[];
+}
+
+/** One group asks for the mean-value problem itself. */
+export function canShareDuals(workspace: Workspace, node: number, groupCount: number): boolean {
+  const { prepared } = workspace;
+  if (!prepared.uses["shared-duals"] || groupCount === 1) return false;
+  return workspace.tour(node, groupCount).isMerged && hasOutcomePlanes(prepared, node);
+}
+
+/** Gives each state the node's planes, or a feasibility cut, or nothing while the stage has no finite value there. */
+export function solveForPlanes(
   workspace: Workspace,
   node: number,
-  states: Float64Array[],
-  { groupCount, takesAnyOptimum }: StepSettings,
-  addsUp: boolean,
-): (Valuation[] | undefined)[] {
+  states: SolvedState[],
+  { groupCount, turnCount, takesAnyOptimum }: SharingSettings,
+): void {
   const { program } = workspace.prepared;
   const noise = program.noises[program.nodes[node].noise];
   const stage = workspace.enter(node);
-  const takesTurns = stage.template.cost.length + stage.template.rows.values.length >= SMALLEST_STAGE_TO_TAKE_TURNS;
   // In powers of two, so that few groupings are ever made.
-  const turnCount = takesTurns ? 2 ** Math.floor(Math.log2(states.length)) : 1;
-  const { values, order } = workspace.tour(node, groupCount * turnCount);
+  const { values, order } = workspace.tour(node, groupCount * 2 ** Math.floor(Math.log2(turnCount)));
   const solveCount = Math.min(groupCount, order.length);
   const planes = new OutcomePlanes(noise);
 
@@ -43,7 +60,7 @@ export function valueBySharing(
     return indexOfLargest(planes.heights.length, (outcome) => planes.heights[outcome]);
   };
 
-  const solveAt = (state: Float64Array, turn: number): { from: number; to: number } | Valuation[] | undefined => {
+  const solveAt = ({ state, turn, ...found }: SolvedState) => {
     const from = planes.count;
     for (let solve = 0; solve < solveCount + Number(addsDearest); solve++) {
       // To and fro along the tour, so that each state starts near where the last one ended.
@@ -56,22 +73,40 @@ export function valueBySharing(
       stage.pose(table, start, state);
       workspace.solves++;
       const status = stage.resolver.solve(takesAnyOptimum);
-      if (status === "infeasible") return [violationOf(node, measureViolation(stage))];
-      if (status === "unbounded" || !stage.boundsCostToGo) return undefined;
+      if (status === "infeasible") found.valuations.push(violationOf(node, measureViolation(stage)));
+      if (status !== "optimal" || !stage.boundsCostToGo) return;
       planes.add(stage, state, table, start);
     }
-    return { from, to: planes.count };
+    found.planes.push({ node, own: planes.since(from) });
   };
+  states.forEach(solveAt);
+}
 
-  return states.map(solveAt).map((own, turn) => {
-    if (!own || Array.isArray(own)) return own;
-    planes.begin(states[turn]);
-    if (takesTurns) planes.lay(0, planes.count);
-    else planes.lay(own.from, own.to);
-    const valuationOf = (outcomes?: number[]) => ({ node, part: 0, policyLoss: 0, ...planes.addUp(outcomes) });
-    if (addsUp) return [valuationOf()];
-    return [...noise.probabilities.keys()].flatMap((outcome) =>
-      noise.probabilities[outcome] > 0 ? [valuationOf([outcome])] : [],
-    );
-  });
+/** By state: the valuations that its planes give, a node's added up where `addsUp` says so. */
+export function valueByPlanes(
+  { prepared: { program } }: Workspace,
+  states: SolvedState[],
+  takesTurns: boolean,
+  addsUp: (costToGo: number) => boolean,
+): Valuation[][] {
+  const noiseOf = (node: number) => program.noises[program.nodes[node].noise];
+  const byNode = new Map<number, OutcomePlanes>();
+  const ranges = states.map(({ planes }) =>
+    planes.map(({ node, own }) => {
+      if (!byNode.has(node)) byNode.set(node, new OutcomePlanes(noiseOf(node)));
+      const all = byNode.get(node)!;
+      return { node, all, from: all.count, to: all.adopt(own) };
+    }),
+  );
+  return states.map(({ costToGo, state }, place) =>
+    ranges[place].flatMap(({ node, all, from, to }) => {
+      all.begin(state);
+      if (takesTurns) all.lay(0, all.count);
+      else all.lay(from, to);
+      const valuationOf = (outcomes?: number[]) => ({ node, part: 0, policyLoss: 0, ...all.addUp(outcomes) });
+      if (addsUp(costToGo)) return [valuationOf()];
+      const { probabilities } = noiseOf(node);
+      return [...probabilities.keys()].flatMap((outcome) => (probabilities[outcome] > 0 ? valuationOf([outcome]) : []));
+    }),
+  );
 }

@@ -3,33 +3,29 @@
  * the first. So every cut rests on later cuts that were made for the same paths. How the work is split depends on the
  * plan alone, and cuts are logged in the order of their tasks, so the result is the same on any number of workers.
  */
-import { dealOut } from "../../common/arrays.js";
-import { type CutLog, firstKey, iterationOfKey, renumber, TASKS_PER_ITERATION } from "../cuts/cut-log.js";
+import { dealOut, indicesUpTo } from "../../common/arrays.js";
+import { type CutLog, type CutView, firstKey, iterationOfKey, renumber, TASKS_PER_ITERATION } from "../cuts/cut-log.js";
 import type { CutChoice } from "../cuts/integer-cuts.js";
 import type { Session } from "../session.js";
-import {
-  addEffort,
-  type Effort,
-  basesOfStages,
-  NO_EFFORT,
-  type PackedBases,
-  type StageKind,
-} from "../stage/workspace.js";
+import { addEffort, type Effort, basesOfStages, NO_EFFORT, type PackedBases } from "../stage/workspace.js";
 import { packTrials, type TrialState, unpackTrials } from "./forward-task.js";
-import type { SweepPlan } from "./schedule.js";
+import type { Party, SweepPlan } from "./schedule.js";
 
-export interface Sweep extends SweepPlan {
+export interface BackwardSweep extends SweepPlan {
   cuts: CutChoice;
-  seed: number;
-  stream?: string;
-  /** Where the paths end, if not at the last stage. */
-  stepLimit?: number;
   /** The key of its first cut. */
   firstKey: number;
   bases: PackedBases;
   signal?: AbortSignal;
   /** Called before each stage of the backward pass. */
   onStep?: () => void;
+}
+
+export interface Sweep extends BackwardSweep {
+  seed: number;
+  stream?: string;
+  /** Where the paths end, if not at the last stage. */
+  stepLimit?: number;
 }
 
 export interface Swept {
@@ -41,8 +37,7 @@ export interface Swept {
 }
 
 /** What the paths through one kind of stage leave for the backward pass. */
-interface Trail {
-  kind: StageKind;
+interface Trail extends Party {
   bases: PackedBases;
   steps: TrialState[][];
 }
@@ -78,14 +73,21 @@ export async function sweepPaths(session: Session, log: CutLog, sweep: Sweep): P
 }
 
 /** The backward pass alone, at states that are known already, by step. They are dealt among the sweep's parties. */
-export async function sweepStates(session: Session, log: CutLog, sweep: Sweep, steps: TrialState[][]): Promise<Effort> {
+export async function sweepStates(
+  session: Session,
+  log: CutLog,
+  sweep: BackwardSweep,
+  steps: TrialState[][],
+): Promise<Effort> {
   const collector = new CutCollector(log, sweep.firstKey);
   const kinds = sweep.parties.flatMap(({ kind, iterations }) => iterations.map((iteration) => ({ kind, iteration })));
   kinds.sort((first, second) => first.iteration - second.iteration);
-  const trails = sweep.parties.map(({ kind }) => ({
-    kind,
+  const trails = sweep.parties.map((party) => ({
+    ...party,
     bases: sweep.bases,
-    steps: steps.map((trials) => trials.filter((_, place) => kinds[place % kinds.length].kind === kind).sort(byLoss)),
+    steps: steps.map((trials) =>
+      trials.filter((_, place) => kinds[place % kinds.length].kind === party.kind).sort(byLoss),
+    ),
   }));
   await goBackward(session, collector, sweep, trails);
   return collector.effort;
@@ -113,32 +115,53 @@ async function goForward(session: Session, collector: CutCollector, sweep: Sweep
       paths.set(one, { loss: kind === "true" ? losses[path] : NaN, luck: lucks[path] }),
     );
   }
-  const trails = sweep.parties.map(({ kind }): Trail => {
-    const own = batches.filter((batch) => batch.kind === kind);
+  const trails = sweep.parties.map((party): Trail => {
+    const own = batches.filter(({ kind }) => kind === party.kind);
     const packed = own.flatMap((batch) => batch.trails);
-    return { kind, bases: own[0].bases, steps: trialsByStep(session, packed) };
+    return { ...party, bases: own[0].bases, steps: trialsByStep(session, packed) };
   });
   return { paths, trails };
 }
 
-async function goBackward(session: Session, collector: CutCollector, sweep: Sweep, trails: Trail[]): Promise<void> {
-  const { cuts, groupCount, stabilizedShare, signal } = sweep;
+async function goBackward(session: Session, collector: CutCollector, sweep: BackwardSweep, trails: Trail[]) {
   const cutAll = async (shares: Trail[]) => {
-    const common = { view: collector.log.view(), firstKey: collector.taskKey, cuts, groupCount, stabilizedShare };
-    const tasks = shares.map((share) => ({ ...common, ...share, steps: share.steps.map(packTrials).reverse() }));
-    collector.take(await Promise.all(tasks.map((task) => session.run("backward", task, signal))));
+    const start = { view: collector.log.view(), firstKey: collector.taskKey };
+    collector.take(await Promise.all(shares.map((share) => cutAlong(session, sweep, share, start))));
   };
   if (!sweep.isShared) return cutAll(trails);
   for (let step = Math.max(...trails.map(({ steps }) => steps.length)) - 1; step >= 0; step--) {
     sweep.onStep?.();
-    const shareOut = ({ kind, bases, steps }: Trail) =>
-      dealOut(steps[step] ?? [], sweep.statesPerTask).map((trials) => ({
-        kind,
+    const shareOut = ({ bases, steps, ...party }: Trail) =>
+      dealOut(steps[step] ?? [], Math.max(party.statesPerTask, party.turnCount)).map((trials) => ({
+        ...party,
         bases: basesOfStages(bases, stagesAfter(session, trials)),
         steps: [trials],
       }));
     await cutAll(trails.flatMap(shareOut));
   }
+}
+
+/** States that take turns are too many for one task. So several solve at them, and one more cuts from all their planes. */
+async function cutAlong(
+  session: Session,
+  { cuts, stabilizedShare, isShared, signal }: BackwardSweep,
+  { kind, groupCount, statesPerTask, turnCount, bases, steps }: Trail,
+  { view, firstKey }: { view: CutView; firstKey: number },
+): Promise<{ cuts: Float64Array; effort: Effort }> {
+  const stateCount = Math.max(...steps.map(({ length }) => length));
+  const solving = { view, kind, bases, cuts, groupCount, stabilizedShare, turnCount: Math.min(turnCount, stateCount) };
+  if (!isShared || stateCount <= statesPerTask) {
+    return session.run("backward", { ...solving, firstKey, steps: steps.map(packTrials).reverse() }, signal);
+  }
+  const parts = await Promise.all(
+    indicesUpTo(Math.ceil(stateCount / statesPerTask)).map((part) => {
+      const firstTurn = part * statesPerTask;
+      const trials = packTrials(steps[0].slice(firstTurn, firstTurn + statesPerTask));
+      return session.run("solve", { ...solving, firstTurn, trials }, signal);
+    }),
+  );
+  const made = await session.run("cut", { view, firstKey, solved: parts.flatMap(({ solved }) => solved) }, signal);
+  return { cuts: made.cuts, effort: parts.reduce((total, { effort }) => addEffort(total, effort), made.effort) };
 }
 
 /** Each step's distinct states that something follows, from the cheapest cost-to-go to the dearest. */

@@ -14,13 +14,13 @@ import { UNITS } from "../units.js";
 const VISITS = 2400;
 const [LEAST_PATHS, MOST_PATHS] = [8, 200];
 const LEAST_CYCLIC_YEARS = 5;
-/** The rule's release from an empty and from a full lake, as shares of the river's mean flow. */
-const RELEASE_SHARE = { empty: 0.95, full: 1.4 };
+/** The rule's release from an empty and from a full lake, as shares of the river's mean flow. It holds back for head. */
+const RELEASE_SHARE = { empty: 0.75, full: 1.4 };
 /**
- * The more years of flow a lake holds, the more it follows prices and not its river. Its release is moved either way by
- * up to that many times the turbines' flow, and by no more than this share of it.
+ * The more years of flow a lake holds, the more it follows prices and not its river. For each such year its release is
+ * moved either way by up to this share of the turbines' flow, so the largest lakes are mostly idle or at full load.
  */
-const MOST_SHAKE = 0.5;
+const SHAKE_PER_YEAR = 0.75;
 const YEAR_HOURS = 8760;
 
 /** What the pilot saw of one reservoir. Volumes are stage means. */
@@ -161,7 +161,8 @@ function likelyRule({ system, cyclic, terminalPolicy }: Study, random: Random): 
     const { min, max, unit, final = isEndValued ? undefined : min } = reservoir;
     const fullness = max > min ? (volume - min) / (max - min) : 0;
     const steady = meanFlow * (RELEASE_SHARE.empty + (RELEASE_SHARE.full - RELEASE_SHARE.empty) * fullness);
-    const shake = Math.min(MOST_SHAKE, (max - min) / (meanFlow * UNITS[unit].volumePerFlowHour * YEAR_HOURS || 1));
+    const yearsHeld = (max - min) / (meanFlow * UNITS[unit].volumePerFlowHour * YEAR_HOURS || 1);
+    const shake = Math.min(1, SHAKE_PER_YEAR * yearsHeld);
     const shaken = Math.min(steady, turbineFlow) + shake * turbineFlow * (2 * random() - 1);
     // Water that has no value at the end must be used in time.
     const surplus =

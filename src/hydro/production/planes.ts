@@ -11,7 +11,7 @@ type Planes = Pick<ProductionFit, "planes" | "maxMw" | "maxFlow">;
 const MOST_CORRECTION = 0.05;
 
 /** A policy seeks out what the planes overstate: an error of 1% of the mean output draws this many percent more visits. */
-const ATTRACTION = 3.5;
+const ATTRACTION = 5;
 
 const heightMw = ({ constantMw, perVolume, perFlow, perSpill }: Plane, point: OperatingPoint) =>
   constantMw + perVolume * point.volume + perFlow * point.flow + perSpill * point.spill;
