@@ -1,7 +1,8 @@
 /** A projection of SDDP training to more cores than were measured. It replays the default sweeps, stage by stage. */
 import { sum } from "simple-statistics";
 import { dealOut } from "../dist/src/common/arrays.js";
-import { paceAfter, planSweep } from "../dist/src/engine/sddp/schedule.js";
+import { paceAfter } from "../dist/src/engine/sddp/schedule.js";
+import { planSweep } from "../dist/src/engine/sddp/sweep-plan.js";
 
 export const ASSUMED = { coresPerMachine: 16, linkBytesPerSecond: 1e10 / 8 };
 

@@ -7,7 +7,7 @@ import { firstKey } from "../../dist/src/engine/cuts/cut-log.js";
 import { solveExtensive } from "../../dist/src/engine/extensive/extensive.js";
 import { cutsOf } from "../../dist/src/engine/future-cost.js";
 import { prepare } from "../../dist/src/engine/prepare/prepare.js";
-import { planSweep } from "../../dist/src/engine/sddp/schedule.js";
+import { planSweep } from "../../dist/src/engine/sddp/sweep-plan.js";
 import { sweepPaths } from "../../dist/src/engine/sddp/sweep-paths.js";
 import { train } from "../../dist/src/engine/train.js";
 import { readPolicy, writePolicy } from "../../dist/src/formats/policy-file.js";

@@ -5,7 +5,7 @@
 import { CutLog, type CutView, firstKey } from "../cuts/cut-log.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { isConvexInNoise } from "../sddp/outcome-groups.js";
-import { planSweep } from "../sddp/schedule.js";
+import { planSweep } from "../sddp/sweep-plan.js";
 import { sweepPaths } from "../sddp/sweep-paths.js";
 import { workOf } from "../work.js";
 import type { Layer } from "./layers.js";

@@ -9,8 +9,9 @@ import type { NextSweep } from "../iteration.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
 import { addEffort } from "../stage/workspace.js";
-import { nextPace, planHeadSweeps, planSweep } from "./schedule.js";
+import { nextPace } from "./schedule.js";
 import { sweepPaths } from "./sweep-paths.js";
+import { planHeadSweeps, planSweep } from "./sweep-plan.js";
 
 /**
  * Selection takes time in the square of the cuts, so it waits until there are many, and then until they have grown. With

@@ -9,7 +9,7 @@ import type { CutChoice } from "../cuts/integer-cuts.js";
 import type { Session } from "../session.js";
 import { addEffort, type Effort, basesOfStages, NO_EFFORT, type PackedBases } from "../stage/workspace.js";
 import { packTrials, type TrialState, unpackTrials } from "./forward-task.js";
-import type { Party, SweepPlan } from "./schedule.js";
+import type { Party, SweepPlan } from "./sweep-plan.js";
 
 export interface BackwardSweep extends SweepPlan {
   cuts: CutChoice;

@@ -9,7 +9,8 @@ import type { Policy } from "../policy.js";
 import { outgoingBox } from "../prepare/lower-bounds.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { TrialState } from "../sddp/forward-task.js";
-import { paceAfter, planSweep } from "../sddp/schedule.js";
+import { paceAfter } from "../sddp/schedule.js";
+import { planSweep } from "../sddp/sweep-plan.js";
 import { sweepStates } from "../sddp/sweep-paths.js";
 import type { Session } from "../session.js";
 import { type Effort, NO_EFFORT } from "../stage/workspace.js";
@@ -55,7 +56,6 @@ export async function warmStart(
   const sweep = {
     ...planSweep(prepared, policy.settings, pace),
     cuts: "benders" as const,
-    seed: policy.settings.seed,
     firstKey: firstKey(0) + keptCount,
     bases: new Float64Array(0),
     signal,
