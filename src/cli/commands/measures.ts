@@ -62,9 +62,11 @@ export function measureLines(
   return [
     ...keys.flatMap((key): Line[] => {
       const range = measures.ranges[key]?.map((end) => Number(end.toPrecision(3)));
-      const open: Line[] = range
-        ? [["", `the gap leaves ${formatNumber(range[0])} to ${formatMoney(range[1], currency)} open`]]
-        : [];
+      // A sample whose mean falls beyond the bound gives a range of one point, which would read as a closed gap.
+      const open: Line[] =
+        range && range[0] < range[1]
+          ? [["", `the gap leaves ${formatNumber(range[0])} to ${formatMoney(range[1], currency)} open`]]
+          : [];
       return [[key === "replanning" ? "Re-planning" : key.toUpperCase(), describe(key)], ...open];
     }),
     ...boundLines(measures, currency),
