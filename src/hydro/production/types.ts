@@ -119,7 +119,7 @@ export interface FitSettings {
   tolerance: number;
 }
 
-export const DEFAULT_FIT_SETTINGS: FitSettings = { tolerance: 0.005 };
+export const DEFAULT_FIT_SETTINGS: FitSettings = { tolerance: 0.003 };
 
 /**
  * In every block: MW ≤ constantMw + perVolume × v + perFlow × q + perSpill × s, where v is the mean of the stage's
