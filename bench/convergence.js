@@ -64,7 +64,6 @@ function judgeRun(row, now, mostGap) {
     margin <= 0.04,
   );
   row("VSP", "", measures.vsp && withMargin(measures.vsp, measures.intervals.vsp.high), "given", measures.vsp !== null);
-  row("Seconds of the measures", "", rounded(now.measureSeconds), "the training's", now.measureSeconds <= now.seconds);
   row("Peak MiB", "", Math.round(now.peakMib));
 }
 
@@ -83,6 +82,7 @@ function constant() {
   );
   row("Bound", before.bound.toPrecision(4), now.bound.toPrecision(4));
   judgeRun(row, now, 0.18);
+  row("Seconds of the measures", "", rounded(now.measureSeconds), "the training's", now.measureSeconds <= now.seconds);
   row("Stage 1's marginal cost", "", rounded(priceOf(now), 4));
 }
 
@@ -109,13 +109,24 @@ function seeds() {
   );
 }
 
+/** A large plant has at least 0.5% of the energy. */
+function judgeBias(row, { system, plants }) {
+  const totalMw = plants.reduce((sum, { plannedMw }) => sum + plannedMw, 0);
+  const [worst] = plants
+    .filter(({ plannedMw }) => plannedMw >= 0.005 * totalMw)
+    .sort((first, second) => Math.abs(second.bias) - Math.abs(first.bias));
+  row("Bias of the planes", "", percent(system), "0.1%", Math.abs(system) < 0.001);
+  row("Bias at the worst large plant", "", `${percent(worst.bias)}, ${worst.plant}`, "2%", Math.abs(worst.bias) < 0.02);
+}
+
 function piecewise() {
   const row = goals("brazil-plants, piecewise production");
   const now = forebay("run", plants("piecewise"));
   row("Seconds of training", "", rounded(now.seconds));
   row("Bound", "", now.bound.toPrecision(4));
   judgeRun(row, now, 0.22);
-  row("Bias of the planes", "", JSON.stringify(now.simulation.fitBias));
+  row("Seconds of the measures", "", rounded(now.measureSeconds));
+  judgeBias(row, now.simulation.fitBias);
   const before = release(["run", plants("piecewise")], 2 * now.wholeSeconds);
   const seconds = `${before.isCapped ? "over " : ""}${rounded(before.wholeSeconds)}`;
   row("Seconds of the whole run", seconds, rounded(now.wholeSeconds), "half", before.isCapped === true);

@@ -10,7 +10,8 @@ import { confidenceInterval } from "../common/estimate.js";
 import { ABSOLUTE_GAP, DEFAULT_GAP, percent, type Verdict } from "./verdict.js";
 import { workOf } from "./work.js";
 
-export const MOST_WORK_BY_DEFAULT = 9;
+/** In units of work. The larger is for a bound that still rises by this share over the last third of the iterations. */
+const BUDGET = { usual: 7, whileClimbing: 12, climb: 0.05 };
 /** The change that is worth half as much work again is this share × √(units of work done). */
 const CHANGE_AT_UNIT_WORK = 6e-3;
 /** Nobody waits for this much, about a second, so below it a far smaller change is worth going on for. */
@@ -23,10 +24,14 @@ const FEWEST_ITERATIONS = 100;
 /** States that take turns, each at this share of the outcomes, value them nearly exactly. Cheap programs solve them all. */
 const NEARLY_EXACT = { outcomeShare: 1 / 3, leastWork: 1 };
 
+export function workBudgetOf(history: readonly IterationRecord[]): number {
+  return (settlingOf(history)?.bound ?? Infinity) > BUDGET.climb ? BUDGET.whileClimbing : BUDGET.usual;
+}
+
 export function judgeByDefault(prepared: Prepared, history: readonly IterationRecord[]): Verdict | undefined {
   const last = history[history.length - 1];
   const work = workOf(prepared, last);
-  if (work > MOST_WORK_BY_DEFAULT) return outOfWork(history);
+  if (work > workBudgetOf(history)) return outOfWork(history);
   const settling = history.length >= FEWEST_ITERATIONS && Number.isFinite(last.bound) && settlingOf(history);
   if (!settling || !areOutcomesFineEnough(prepared, history, settling)) return undefined;
   const tolerance = DEFAULT_GAP + CHANGE_AT_UNIT_WORK * Math.sqrt(work) * Math.min(1, work / UNNOTICED_WORK);

@@ -1,5 +1,5 @@
 /** What is told of a training while it runs. */
-import { MOST_WORK_BY_DEFAULT } from "./default-rule.js";
+import { workBudgetOf } from "./default-rule.js";
 import type { IterationRecord, Policy } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
 import { estimatedGap } from "./sddp/settling.js";
@@ -34,13 +34,12 @@ export function outlooksOf(prepared: Prepared, { history, settings }: Policy, ho
   const start = { iterations: history.length, work: workDone() };
   return (seconds: number, sweptSeconds: number): Outlook => {
     const endAt = (done: number, all: number) => (done > 0 ? (sweptSeconds * all) / done : Infinity);
+    const budget = horizon.hasWorkLimit ? workBudgetOf(history) : Infinity;
     const end = Math.min(
       horizon.timeLimitSeconds ?? Infinity,
       endAt(history.length - start.iterations, (horizon.iterations ?? Infinity) - start.iterations),
       // The first sweeps say little of the pace, and most small programs settle long before the budget ends.
-      horizon.hasWorkLimit && workDone() > MOST_WORK_BY_DEFAULT / 20
-        ? endAt(workDone() - start.work, MOST_WORK_BY_DEFAULT - start.work)
-        : Infinity,
+      workDone() > budget / 20 ? endAt(workDone() - start.work, budget - start.work) : Infinity,
     );
     return {
       last: history.at(-1),

@@ -26,7 +26,7 @@ const INTEGER_CALL_WORK = 1e6;
 const COLD_CALL_WORK = 2e5;
 const FEWEST_PATHS = 8;
 /** However dear each is, a long training earns enough paths for an EVPI that can be used. */
-const EARNED_PATHS = { perTrainingUnit: 5, most: 28 };
+const EARNED_PATHS = { perTrainingUnit: 5, most: 20 };
 /** Paired and stratified, so many give EVPI to a per cent or two of the cost; more are taken only where they are cheap. */
 const ENOUGH_FORESIGHT_PATHS = 80;
 const FEWEST_POLICY_PATHS = 40;

@@ -2,7 +2,7 @@
  * A sweep raises the bound only when it reaches stage 1, so one that a limit interrupts is wasted. The last sweep is
  * therefore given as many paths as the time or the work that is left will pay for.
  */
-import { MOST_WORK_BY_DEFAULT, outOfWork } from "../default-rule.js";
+import { outOfWork, workBudgetOf } from "../default-rule.js";
 import type { Policy } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import type { Verdict } from "../verdict.js";
@@ -41,7 +41,8 @@ export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits):
   const growth = solvesPerPath(prepared, groupCount) / solvesPerPath(prepared, last.groupCount);
   const pathWork = (growth * sweepWork) / (done - start);
 
-  const byWork = limits.hasWorkLimit ? (MOST_WORK_BY_DEFAULT - workOf(prepared, last)) / pathWork : Infinity;
+  const budget = limits.hasWorkLimit ? workBudgetOf(history.slice(0, done)) : Infinity;
+  const byWork = (budget - workOf(prepared, last)) / pathWork;
   const secondsPerWork = (TIME_MARGIN * (limits.lastSweepSeconds ?? 0)) / sweepWork;
   const reserved = limits.fitsCorrection ? planFit(prepared, policy).work : 0;
   const byTime = secondsPerWork > 0 ? (limits.secondsLeft / secondsPerWork - reserved) / pathWork : Infinity;
