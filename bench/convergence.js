@@ -38,7 +38,7 @@ function published() {
   const before = release(["train", input, "--until-bound", 2.147e8]);
   race(row, input, 2.147e8, 8, before.wholeSeconds);
   const now = forebay("train", input, "--time-limit", before.wholeSeconds);
-  const priced = forebay("simulate", input, "--policy", now.out, "--simulations", 4000, "--detail", 0);
+  const priced = forebay("simulate", input, "--policy", now.out, "--simulations", 20000, "--detail", 0);
   row(
     "Bound in the release's time",
     before.bound.toPrecision(4),
@@ -46,7 +46,7 @@ function published() {
     "2.31e8",
     now.bound >= 2.31e8,
   );
-  row("That policy's cost, on 4,000 paths", "", costOf(priced), "2.61e8", priced.simulation.mean <= 2.61e8);
+  row("That policy's cost, on 20,000 paths", "", costOf(priced), "2.61e8", priced.simulation.mean <= 2.61e8);
 }
 
 /** What every default run is judged by. */

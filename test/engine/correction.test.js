@@ -72,3 +72,12 @@ test("the factor moves halfway to the cheapest, and is dropped where the plain c
   expect(bestPower(trials((power) => (power - 1.5) ** 2))).toBeCloseTo(1.25, 12);
   expect(bestPower(trials((power) => power))).toBe(0);
 });
+
+test("the factor is kept where the plain cuts win by less than noise, or than one more drought would cost", () => {
+  const plain = [10, 10, 10, 30];
+  const dearerBy = (...amounts) => plain.map((loss, path) => loss + amounts[path]);
+  // Means of 15, 16 and 21 have their lowest point at a power of 1/4.
+  expect(bestPower([plain, dearerBy(1, 1, 1, 1), dearerBy(6, 6, 6, 6)])).toBeCloseTo(5 / 8, 12);
+  // Means of 15, 20 and 45 have it there too.
+  expect(bestPower([plain, dearerBy(10, 10, 10, -10), dearerBy(30, 30, 30, 30)])).toBeCloseTo(5 / 8, 12);
+});

@@ -1,5 +1,6 @@
 /** Finds the factor on the future cost under which some paths cost least. */
-import { mean } from "simple-statistics";
+import { max, mean } from "simple-statistics";
+import { confidenceInterval, estimateOf } from "../../common/estimate.js";
 import { batchesOf } from "../measures/scenarios.js";
 import type { Policy } from "../policy.js";
 import type { Session } from "../session.js";
@@ -32,12 +33,18 @@ export async function fitFutureCostFactor(
 
 /**
  * Halfway between the middle trial and the lowest point of the parabola through the trials' mean losses. The losses are
- * flat there, so that point is noisy, and every price moves with it. It is 0 if the middle trial gains nothing.
+ * flat there, so that point is noisy, and every price moves with it. It is 0 if the plain cuts are clearly cheaper.
  */
 export function bestPower([plain, middle, far]: number[][]): number {
-  if (mean(middle) >= mean(plain)) return 0;
+  if (isClearlyCheaper(plain, middle)) return 0;
   const curvature = mean(plain) - 2 * mean(middle) + mean(far);
   const fall = mean(plain) - mean(far);
   const offset = curvature > 0 ? fall / (2 * curvature) : Math.sign(fall);
   return 1 + Math.min(1, Math.max(-1, offset)) / 2;
+}
+
+/** A factor costs a little on most paths and pays in rare droughts, which a few paths may miss, so one more is allowed for. */
+function isClearlyCheaper(plain: number[], corrected: number[]): boolean {
+  const [leastSaving] = confidenceInterval(estimateOf(corrected.map((loss, path) => loss - plain[path])))!;
+  return leastSaving > (max(plain) - mean(plain)) / plain.length;
 }
