@@ -22,7 +22,7 @@ const WATER_VALUE_ALLOWANCE = 3;
 const LARGEST_PATH_EXCESS = 0.05;
 const FEWEST_ITERATIONS = 100;
 /** States that take turns, each at this share of the outcomes, value them nearly exactly. Cheap programs solve them all. */
-const NEARLY_EXACT = { outcomeShare: 0.3, leastWork: 1 };
+const NEARLY_EXACT = { outcomeShare: 1 / 3, leastWork: 1 };
 
 export function workBudgetOf(history: readonly IterationRecord[]): number {
   return (settlingOf(history)?.bound ?? Infinity) > BUDGET.climb ? BUDGET.whileClimbing : BUDGET.usual;
