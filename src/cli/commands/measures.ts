@@ -62,7 +62,6 @@ export function measureLines(
   return [
     ...keys.flatMap((key): Line[] => {
       const range = measures.ranges[key]?.map((end) => Number(end.toPrecision(3)));
-      // A sample whose mean falls beyond the bound gives a range of one point, which would read as a closed gap.
       const open: Line[] =
         range && range[0] < range[1]
           ? [["", `the gap leaves ${formatNumber(range[0])} to ${formatMoney(range[1], currency)} open`]]

@@ -21,7 +21,10 @@ export function openRanges(values: Values, bound: number, sign: number): OpenRan
   const foreseen = intervals.ws && (sign > 0 ? intervals.ws.low : intervals.ws.high);
   const isBetter = foreseen !== undefined && sign * foreseen > sign * bound;
   const best = isBetter ? foreseen : bound;
-  const [least, most] = [Math.min(sign * best, sign * rp), sign * rp];
+  const statistical = isBetter ? { statisticalBound: foreseen } : {};
+  const [least, most] = [sign * best, sign * rp];
+  // A sample whose mean falls beyond the bound says nothing of the gap, and a range of one point would read as none.
+  if (least > most) return { ranges: {}, ...statistical };
   const range = (low: number, high: number): [number, number] => [Math.max(0, low), Math.max(0, high)];
   return {
     ranges: {
@@ -30,6 +33,6 @@ export function openRanges(values: Values, bound: number, sign: number): OpenRan
       ...(eev !== null && { vss: range(0, sign * eev - least) }),
       ...(replanning !== null && { vsp: range(sign * replanning - most, sign * replanning - least) }),
     },
-    ...(isBetter && { statisticalBound: foreseen }),
+    ...statistical,
   };
 }

@@ -42,4 +42,6 @@ test.each([1, -1])("the gap leaves a range open, which perfect foresight can nar
     ranges: { evpi: [0, 8], vss: [0, 13], vsp: [30, 40] },
     statisticalBound: sign * 90,
   });
+  // The sampled cost, 100, lies beyond the proven bound.
+  expect(openRanges(values(70), sign * 101, sign)).toEqual({ ranges: {} });
 });
