@@ -32,6 +32,8 @@ export class Session {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const abort = () => reject(signal!.reason as Error);
+      // Every waiting task listens, which is no leak.
+      if (signal) setMaxListeners(0, signal);
       signal?.addEventListener("abort", abort, { once: true });
       this.waiting.push(() => {
         if (signal?.aborted) return;
@@ -111,10 +113,9 @@ function awaitedLater<Result>(promise: Promise<Result>): Promise<Result> {
   return promise;
 }
 
-/** A signal that fires with its parent or on `abort()`, and takes a listener for every task in flight. */
+/** A signal that fires with its parent or on `abort()`. */
 export function abortScope(parent?: AbortSignal): { signal: AbortSignal; abort: (reason?: unknown) => void } {
   const controller = new AbortController();
-  setMaxListeners(0, controller.signal);
   const follow = () => abort(parent!.reason);
   const abort = (reason?: unknown) => {
     parent?.removeEventListener("abort", follow);

@@ -4,6 +4,7 @@ import type { Policy } from "./policy.js";
 import { outlooksOf } from "./progress.js";
 import { checkedBound, recordSweep } from "./record-sweep.js";
 import { allowanceOf } from "./sddp/allowance.js";
+import { runClosingSweeps, takeBackClosingSweeps } from "./sddp/closing-sweeps.js";
 import { sddpSweeps } from "./sddp/iterations.js";
 import { abortScope, type Session } from "./session.js";
 import { addEffort, type Effort, NO_EFFORT } from "./stage/workspace.js";
@@ -11,7 +12,7 @@ import { Stopping } from "./stopping.js";
 import { isSmallTree } from "./small-tree.js";
 import type { TrainingOptions } from "./training-options.js";
 import { proveUpperBound } from "./upper-bound/upper-bound.js";
-import { tighterUpperBound, type Verdict } from "./verdict.js";
+import { showsGap, tighterUpperBound, type Verdict } from "./verdict.js";
 import { type WarmStart, warmStart } from "./warm-start/warm-start.js";
 
 /** A tree this small is priced exactly at the end of any SDDP run. */
@@ -80,6 +81,7 @@ async function sweepUntilStopped(session: Session, policy: Policy, options: Trai
   let verdict: Verdict | undefined;
   let start: WarmStart | undefined;
   try {
+    if (isSampled) takeBackClosingSweeps(prepared, policy);
     if (guide) ({ effort, ...start } = await warmStart(session, policy, guide, signal));
     for (verdict = await stopping.check(signal); !verdict; verdict ??= await stopping.check(signal)) {
       if (secondsLeft() <= 0) abort();
@@ -105,9 +107,10 @@ async function sweepUntilStopped(session: Session, policy: Policy, options: Trai
       }
       if (allowance) verdict ??= (await stopping.check(signal)) ?? allowance.verdict();
     }
+    if (isSampled && !showsGap(verdict.status)) await runClosingSweeps(session, policy, { signal, onStep });
   } catch (error) {
     if (!signal.aborted || error !== signal.reason) throw error;
-    verdict = options.signal?.aborted
+    verdict ??= options.signal?.aborted
       ? { status: "interrupted", reason: "Training was interrupted." }
       : { status: "time-limit", reason: `The limit of ${timeLimitSeconds} s was reached.` };
   } finally {

@@ -12,7 +12,7 @@ import type { Effort } from "./stage/workspace.js";
 import { trainByCuts } from "./train-by-cuts.js";
 import { chooseSettings, type TrainingOptions } from "./training-options.js";
 import { canProveUpperBound } from "./upper-bound/upper-bound.js";
-import { relativeGap, type Status } from "./verdict.js";
+import { relativeGap, showsGap, type Status } from "./verdict.js";
 import { requireRelated } from "./warm-start/line-up.js";
 import type { WarmStart } from "./warm-start/warm-start.js";
 
@@ -76,10 +76,9 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
   };
 }
 
-/** A gap that was shown holds for the plain cuts, so they are then left to decide. */
 async function correct(session: Session, policy: Policy, status: Status, options: TrainingOptions): Promise<void> {
   const { fitsCorrection = true, signal } = options;
-  if (!fitsCorrection || status === "converged" || status === "statistical-gap") policy.correction = NO_CORRECTION;
+  if (!fitsCorrection || showsGap(status)) policy.correction = NO_CORRECTION;
   else if (status !== "interrupted") {
     policy.correction = await fitCorrection(session, policy, signal).catch((error: unknown) => {
       // An optional step never costs the answer.

@@ -60,3 +60,8 @@ export function tighterUpperBound(
   }
   return Math.max(record.bound / costUnit, Math.min(record.upperBound / costUnit, loss)) * costUnit + 0;
 }
+
+/** A gap that was shown holds for the cuts as they are, so nothing may then change the policy. */
+export function showsGap(status: Status): boolean {
+  return status === "converged" || status === "statistical-gap";
+}

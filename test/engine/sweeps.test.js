@@ -9,6 +9,7 @@ import { cutsOf } from "../../dist/src/engine/future-cost.js";
 import { prepare } from "../../dist/src/engine/prepare/prepare.js";
 import { planSweep } from "../../dist/src/engine/sddp/sweep-plan.js";
 import { sweepPaths } from "../../dist/src/engine/sddp/sweep-paths.js";
+import { simulate } from "../../dist/src/engine/simulation/simulate.js";
 import { train } from "../../dist/src/engine/train.js";
 import { readPolicy, writePolicy } from "../../dist/src/formats/policy-file.js";
 import { loadHighs, minimize } from "../../dist/src/lp/highs.js";
@@ -153,6 +154,50 @@ test("a policy is the same on any number of workers, and wherever in a sweep it 
     resume = readPolicy(bytesOf(trained).path).policy;
   }
   expect(bytesOf({ policy: resume }).bytes.equals(bytes)).toBe(true);
+});
+
+const unpooled = { ...grouped, fitsCorrection: false };
+const withoutClosing = (policy) => ({ ...policy, cuts: policy.cuts.fork(policy.history.at(-1).cutLogLength) });
+
+test("the closing sweeps make a cheaper policy while the gap is wide", () =>
+  withSession(lakes(), { workers: 1 }, async (session) => {
+    const { policy, iterations } = await train(session, { ...unpooled, iterations: 70 });
+    const costOf = async (each) => (await simulate(session, each, { count: 200 })).mean;
+    expect(iterations).toBe(70);
+    expect(await costOf(policy)).toBeLessThan(0.98 * (await costOf(withoutClosing(policy))));
+  }));
+
+test("they are the same on any number of workers, and leave no trace when training goes on", async () => {
+  const { bytes } = bytesOf(await trainProgram(lakes(), { ...unpooled, iterations: 106, workers: 2 }));
+  let resume;
+  for (const iterations of [70, 106, 106]) {
+    resume = readPolicy(bytesOf(await trainProgram(lakes(), { ...unpooled, iterations, resume })).path).policy;
+    expect(resume.cuts.length).toBeGreaterThan(withoutClosing(resume).cuts.length);
+  }
+  expect(bytesOf({ policy: resume }).bytes.equals(bytes)).toBe(true);
+});
+
+test("their cuts stay below the optimum", async () => {
+  const program = lakes({ stages: 4, outcomeCount: 9, lakeCount: 6 });
+  const { objective } = await solveExtensive(program);
+  await withSession(program, { workers: 1 }, async (session) => {
+    const options = { ...EVERY_DEVICE, ...unpooled, paths: 64, iterations: 63, provesUpperBound: false };
+    const { policy } = await train(session, options);
+    const { bound } = await session.run("bound", { view: policy.cuts.view() });
+    expect(policy.cuts.length).toBeGreaterThan(withoutClosing(policy).cuts.length);
+    expect(bound * session.prepared.costUnit).toBeLessThanOrEqual(objective * (1 + 1e-9));
+  });
+});
+
+test("many tasks may wait on a caller's signal without Node's warning", async () => {
+  const warn = vi.spyOn(process, "emitWarning");
+  const { signal } = new AbortController();
+  await withSession(long, { workers: 1 }, async (session) => {
+    const view = (await train(session, { iterations: 1 })).policy.cuts.view();
+    await Promise.all(Array.from({ length: 40 }, () => session.run("bound", { view }, signal)));
+  });
+  expect(warn).not.toHaveBeenCalled();
+  warn.mockRestore();
 });
 
 test("an interruption within a sweep leaves the policy of the sweep before", async () => {

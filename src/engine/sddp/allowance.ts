@@ -8,12 +8,15 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { Verdict } from "../verdict.js";
 import { workOf } from "../work.js";
 import { planFit } from "../correction/fit.js";
+import { planClosing } from "./closing-sweeps.js";
 import { nextPace, solvesPerPath } from "./schedule.js";
 
 /** Smaller sweeps lose little, and their times say little: the first ones include starting the threads. */
 const FEWEST_PATHS_TO_FIT = 16;
 /** Each sweep searches more cuts than the last, and machines drift. */
 const TIME_MARGIN = 1.25;
+/** The closing sweeps double the cuts, which slows them and the fit after them. */
+const CLOSING_MARGIN = 1.35;
 
 export interface Limits {
   /** Left now; ∞ if there is no limit. */
@@ -44,7 +47,9 @@ export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits):
   const budget = limits.hasWorkLimit ? workBudgetOf(history.slice(0, done)) : Infinity;
   const byWork = (budget - workOf(prepared, last)) / pathWork;
   const secondsPerWork = (TIME_MARGIN * (limits.lastSweepSeconds ?? 0)) / sweepWork;
-  const reserved = limits.fitsCorrection ? planFit(prepared, policy).work : 0;
+  const fitWork = limits.fitsCorrection ? planFit(prepared, policy).work : 0;
+  const closing = planClosing(prepared, policy);
+  const reserved = closing ? CLOSING_MARGIN * (closing.ordinaryPaths * pathWork + fitWork) : fitWork;
   const byTime = secondsPerWork > 0 ? (limits.secondsLeft / secondsPerWork - reserved) / pathWork : Infinity;
   const paths = Math.max(0, Math.floor(Math.min(byWork, byTime)));
   if (paths >= count) return undefined;
