@@ -29,6 +29,9 @@ const FEWEST_PATHS = 8;
 const EARNED_PATHS = { perTrainingUnit: 5, most: 20 };
 /** Paired and stratified, so many give EVPI to a per cent or two of the cost; more are taken only where they are cheap. */
 const ENOUGH_FORESIGHT_PATHS = 80;
+/** The same for VSS, and for a VSP that is read from cuts. */
+const ENOUGH_FOLLOWED_PATHS = 200;
+const UNNOTICED_BUDGET = SAMPLING_BUDGET / 20;
 const FEWEST_POLICY_PATHS = 40;
 const BATCH_SIZES = { fewest: 4, most: 2000 };
 /** Re-planning is left out where even the fewest paths would pass its budget this many times. */
@@ -76,7 +79,10 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
   const paths = {
     policy: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.replanning),
     fewestOfPolicy: asked ?? FEWEST_POLICY_PATHS,
-    following: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.following),
+    following: Math.min(
+      countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.following),
+      asked ?? Math.max(ENOUGH_FOLLOWED_PATHS, Math.floor(UNNOTICED_BUDGET / policy)),
+    ),
     foresight: Math.min(
       countOf(foresight, Math.max(FEWEST_PATHS, earned), TRAINING_SHARES.foresight),
       countOf(foresight, ENOUGH_FORESIGHT_PATHS, 0),

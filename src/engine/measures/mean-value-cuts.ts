@@ -1,5 +1,5 @@
 /**
- * Re-planning on means, where a new plan at every stage of every path would take hours. If the stages draw apart, all
+ * Re-planning on means, where a new plan at every stage of every path would take long. If the stages draw apart, all
  * those plans share one future-cost function, that of the mean-value problem, so its cuts can decide in their place.
  */
 import { CutLog, type CutView, firstKey } from "../cuts/cut-log.js";
@@ -13,7 +13,6 @@ import type { Measuring } from "./measuring.js";
 
 /** With one outcome a stage, a cut is cheap and exact, so many small sweeps serve better than a few large ones. */
 const PATHS_PER_SWEEP = 8;
-const STABILIZED_SHARE = 7 / 8;
 const MOST_SWEEPS = 100;
 
 export function canCutOnMeans({ program, graph }: Prepared, layers: Layer[]): boolean {
@@ -40,7 +39,7 @@ export async function cutOnMeans({
   for (let [sweep, work] = [0, 0]; sweep < MOST_SWEEPS && work < workload.meanValueWork; sweep++) {
     onProgress?.(`Cutting the mean-value problem: sweep ${sweep + 1}`);
     const done = sweep * PATHS_PER_SWEEP;
-    const pace = { done, pathCount: PATHS_PER_SWEEP, groupCount: 1, stabilizedShare: STABILIZED_SHARE };
+    const pace = { done, pathCount: PATHS_PER_SWEEP, groupCount: 1, stabilizedShare: 0 };
     const swept = await sweepPaths(session, log, {
       ...planSweep(prepared, settings, pace),
       firstKey: firstKey(sweep),

@@ -13,8 +13,8 @@ const UNDER_RISK =
 const TOO_DEAR =
   "Planning the whole horizon again at every stage takes long here; ask for it with forebay measures --simulations.";
 const FROM_CUTS =
-  "Re-planning reads its plans from cuts of the mean-value problem, which they only approach, so VSP is approximate. " +
-  "forebay measures --simulations solves every plan.";
+  "Re-planning reads its plans from cuts of the mean-value problem, which they only approach, so VSP is approximate, " +
+  "and tends to be too high. forebay measures --simulations solves every plan.";
 
 type Source = ScenarioBatch["source"];
 
@@ -73,11 +73,8 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
     );
 
   let replanning: Finding = TOO_DEAR;
-  if (paths.replanning > 0) {
-    replanning = await onSome(paths.replanning, (source, count) =>
-      replan(measuring, layers, first, stepsOf(source, count)),
-    );
-  } else if (canCutOnMeans(prepared, layers)) {
+  // Re-planning runs dry in droughts, so a few exact paths say far less than many approximate ones.
+  if (paths.replanning < paths.fewestOfPolicy && canCutOnMeans(prepared, layers)) {
     const onMeans = { view: await cutOnMeans(measuring), correction: NO_CORRECTION };
     replanning = await onSome(
       paths.following,
@@ -86,6 +83,10 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
         "Planning on means reaches a state from which the hard limits cannot be met.",
     );
     if (typeof replanning !== "string") notes.push(FROM_CUTS);
+  } else if (paths.replanning > 0) {
+    replanning = await onSome(paths.replanning, (source, count) =>
+      replan(measuring, layers, first, stepsOf(source, count)),
+    );
   }
   return { ...found, eev, replanning };
 }

@@ -24,10 +24,12 @@ function expectValues(measures, expected, digits = 6) {
 }
 
 /** Each stage orders at 1 for the next, which meets a demand of 0 or 10 and pays 3 for what it lacks. */
-function orders(options, { isHard = false, type, demands = [0, 10] } = {}) {
+function orders(options, { isHard = false, type, demands = [0, 10], idleRows = 0 } = {}) {
   return new Model(options, (stage) => {
     const stock = stage.state("stock", { max: 20, type });
     stage.objective(stock.out);
+    for (let row = 0; row < idleRows; row++)
+      stage.constraint(`idle ${row}`, stock.out.plus(stage.variable(`idle ${row}`)).atLeast(1));
     if (stage.number === 1) return;
     const lack = stage.variable("lack", { max: isHard ? 0 : 20 });
     stage.constraint("demand", stock.in.plus(lack).atLeast(stage.random({ demand: demands }).demand));
@@ -235,6 +237,14 @@ describe("too many scenarios to list", () => {
       vss: measures.eev - measures.rp,
     });
     expect(measures.exact).toBe(false);
+  });
+
+  test("read re-planning from cuts where few paths could be planned again at every stage", async () => {
+    const wide = orders({ stages: 31, discount: 0.9 }, { idleRows: 150 });
+    const { vsp, intervals, notes } = await measuresOf(wide, { training: options.training });
+    expect(notes.join()).toMatch(/cuts of the mean-value problem/);
+    expect(Math.abs(vsp - 1.75 * weight)).toBeLessThan(3 * intervals.vsp.stdError);
+    expect(intervals.vsp.stdError).toBeLessThan(0.1 * vsp);
   });
 
   test("give the same bits on one worker and on two", async () => {
