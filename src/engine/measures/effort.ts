@@ -44,7 +44,7 @@ const FEWEST_SEARCH_NODES = 100;
 export interface Workload {
   isListed: boolean;
   /** The paths for each measure, when they are sampled; 0 where none can be afforded. */
-  paths: Record<"policy" | "fewestOfPolicy" | "following" | "foresight" | "replanning", number>;
+  paths: Record<"policy" | "fewestOfPolicy" | "following" | "foresight" | "replanning" | "checking", number>;
   /** For cuts of the mean-value problem, in units of training's work. */
   meanValueWork: number;
   /** The paths in a task. */
@@ -76,6 +76,7 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
     Math.floor(EARNED_PATHS.perTrainingUnit * trainingWorkOf(prepared, trained)),
   );
   const canReplan = asked !== undefined || FEWEST_PATHS * replanning <= MOST_OVERRUN * SAMPLING_BUDGET;
+  const replanned = canReplan ? countOf(replanning, FEWEST_PATHS, TRAINING_SHARES.replanning) : 0;
   const paths = {
     policy: countOf(policy, FEWEST_POLICY_PATHS, TRAINING_SHARES.replanning),
     fewestOfPolicy: asked ?? FEWEST_POLICY_PATHS,
@@ -87,7 +88,9 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
       countOf(foresight, Math.max(FEWEST_PATHS, earned), TRAINING_SHARES.foresight),
       countOf(foresight, ENOUGH_FORESIGHT_PATHS, 0),
     ),
-    replanning: canReplan ? countOf(replanning, FEWEST_PATHS, TRAINING_SHARES.replanning) : 0,
+    replanning: replanned,
+    // Those that check the cuts of the mean-value problem, which take the other half of the work.
+    checking: canReplan ? Math.max(FEWEST_PATHS, Math.floor(replanned / 2)) : 0,
   };
   const isListed =
     graph.scenarioCount <= paths.foresight ||

@@ -13,7 +13,8 @@ import type { Measuring } from "./measuring.js";
 
 /** With one outcome a stage, a cut is cheap and exact, so many small sweeps serve better than a few large ones. */
 const PATHS_PER_SWEEP = 8;
-const MOST_SWEEPS = 100;
+/** Cuts whose error is measured afterwards need only follow the plans from path to path. */
+const MOST_SWEEPS = { checked: 40, alone: 100 };
 
 export function canCutOnMeans({ program, graph }: Prepared, layers: Layer[]): boolean {
   const isPlain = ({ nodes }: Layer) => {
@@ -36,7 +37,8 @@ export async function cutOnMeans({
   const log = new CutLog(1);
   const settings = { ...trained.policy.settings, poolsStates: false };
   let bases: Float64Array = new Float64Array(0);
-  for (let [sweep, work] = [0, 0]; sweep < MOST_SWEEPS && work < workload.meanValueWork; sweep++) {
+  const mostSweeps = workload.paths.checking > 0 ? MOST_SWEEPS.checked : MOST_SWEEPS.alone;
+  for (let [sweep, work] = [0, 0]; sweep < mostSweeps && work < workload.meanValueWork; sweep++) {
     onProgress?.(`Cutting the mean-value problem: sweep ${sweep + 1}`);
     const done = sweep * PATHS_PER_SWEEP;
     const pace = { done, pathCount: PATHS_PER_SWEEP, groupCount: 1, stabilizedShare: 0 };

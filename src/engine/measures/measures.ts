@@ -14,7 +14,7 @@ import { type OpenRanges, openRanges } from "./open-ranges.js";
 import { type MeanPlans, planFirstStage } from "./plans.js";
 import { measureSampled } from "./sampled.js";
 import { branchesOf, listedProbabilities } from "./scenarios.js";
-import { estimateFrom, type SubsampleEstimate } from "./subsample.js";
+import { estimateFrom, shifted, type SubsampleEstimate } from "./subsample.js";
 
 export const MEASURE_NAMES = {
   rp: "Stochastic optimum",
@@ -163,10 +163,11 @@ function difference(other: Finding, policy: Finding, side: number, isOptimal: bo
   if (typeof other === "string") return other;
   if (typeof policy === "string") return policy;
   if (isDrawn(other)) {
-    return estimateFrom(
-      other.subsample,
-      pairedDifferences(other, policy as Float64Array).map((excess) => side * excess),
+    const excess = shifted(
+      estimateFrom(other.subsample, pairedDifferences(other, policy as Float64Array)),
+      other.shift,
     );
+    return { ...excess, mean: side * excess.mean };
   }
   const gain = withoutRounding(side * ((other as number) - (policy as number)), Math.abs(policy as number));
   return isOptimal ? Math.max(0, gain) : gain;
@@ -176,8 +177,8 @@ function difference(other: Finding, policy: Finding, side: number, isOptimal: bo
 function level(finding: Finding, policy?: Finding): Result {
   if (typeof finding !== "object") return finding;
   if (!isDrawn(finding)) return { ...estimateOf(finding), degrees: finding.length - 1 };
-  const { subsample, losses } = finding;
-  if (!(policy instanceof Float64Array)) return estimateFrom(subsample, [...losses]);
+  const { subsample, losses, shift } = finding;
+  if (!(policy instanceof Float64Array)) return shifted(estimateFrom(subsample, [...losses]), shift);
   const estimate = estimateFrom(subsample, pairedDifferences(finding, policy), [...losses]);
-  return { ...estimate, mean: mean([...policy]) + estimate.mean };
+  return shifted({ ...estimate, mean: mean([...policy]) + estimate.mean }, shift);
 }

@@ -6,7 +6,7 @@ import type { TrainingResult } from "../train.js";
 import type { Workload } from "./effort.js";
 import type { FollowTask } from "./follow-task.js";
 import { batchesOf, type ScenarioBatch } from "./scenarios.js";
-import type { Subsample } from "./subsample.js";
+import type { Subsample, SubsampleEstimate } from "./subsample.js";
 
 export interface MeasureOptions {
   seed?: number;
@@ -34,6 +34,8 @@ export interface Measuring extends MeasureOptions {
 export interface Drawn {
   subsample: Subsample;
   losses: Float64Array;
+  /** Where the losses are approximate: the mean that must be added to them, as found on other paths. */
+  shift?: SubsampleEstimate;
 }
 
 /** A loss known exactly, the losses of all the sampled paths or of some, or a sentence on why there is none. */
@@ -52,6 +54,9 @@ export const NO_CUTS: CutView = { id: "none", segments: [], length: 0, partLimit
 export const DEAD_END = "The policy reaches a state from which the hard limits cannot be met; train for longer.";
 
 type Source = ScenarioBatch["source"];
+export type SolvePaths = (source: Source, count: number) => Promise<Float64Array | string>;
+/** Draws so many of the policy's paths, and solves them. */
+export type OnSome = (count: number, solve: SolvePaths) => Promise<Drawn | string>;
 
 /** Each scenario's loss with perfect foresight. */
 export async function foresee(

@@ -1,12 +1,13 @@
 /** Mean-value plans for the first stage, and re-planning on means at every stage. */
 import { indicesUpTo } from "../../common/arrays.js";
 import { START } from "../prepare/graph.js";
+import type { Prepared } from "../prepare/prepare.js";
 import type { WeightedStep } from "../simulation/sampling.js";
 import { describeStep } from "../extensive/unroll.js";
 import type { Layer } from "./layers.js";
 import { NO_CUTS, type Measuring } from "./measuring.js";
 import type { PlanResult } from "./plan-task.js";
-import { branchesOf } from "./scenarios.js";
+import { branchesOf, type ScenarioBatch, scenariosIn } from "./scenarios.js";
 
 /** A stage on the way along one or more scenarios. */
 export interface Visit {
@@ -58,9 +59,15 @@ export function startingBasis(plans: MeanPlans): Float64Array | undefined {
 }
 
 /** For each path, the place of its first stage among the plans. */
-export function plansOfPaths({ visits }: Planned, paths: WeightedStep[][]): number[] {
+function plansOfPaths({ visits }: Planned, paths: WeightedStep[][]): number[] {
   const places = new Map(visits.map(({ node, outcome }, place) => [`${node} ${outcome}`, place]));
   return paths.map(([{ node, outcome }]) => places.get(`${node} ${outcome}`)!);
+}
+
+/** For each sampled path, the loss of its plan's first stage, and the state that this leaves. */
+export function startsOf(prepared: Prepared, first: Planned, source: ScenarioBatch["source"], count: number) {
+  const plans = plansOfPaths(first, scenariosIn(prepared, { from: 0, to: count, source }));
+  return plans.map((plan) => ({ loss: first.losses[plan], state: first.stateOf(plan) }));
 }
 
 /**

@@ -72,12 +72,18 @@ export function estimateFrom({ strata, weights }: Subsample, values: number[], t
     const spread = sampleVariance(values.slice(next, (next += drawn)));
     parts.push({ variance: ((size / pathCount) ** 2 * (1 - drawn / size) * spread) / drawn, degrees: drawn - 1 });
   }
+  return { mean: weighted(values), ...errorOf(parts, count) };
+}
+
+/** Adds an independent estimate. */
+export function shifted(estimate: SubsampleEstimate, shift?: SubsampleEstimate): SubsampleEstimate {
+  if (!shift) return estimate;
+  const parts = [estimate, shift].map(({ stdError, degrees }) => ({ variance: stdError! ** 2, degrees }));
+  return { mean: estimate.mean + shift.mean, ...errorOf(parts, estimate.count) };
+}
+
+function errorOf(parts: { variance: number; degrees: number }[], count: number) {
   const variance = sum(parts.map((part) => part.variance));
   const degrees = variance ** 2 / sum(parts.map((part) => part.variance ** 2 / part.degrees)) || count - 1;
-  return {
-    mean: weighted(values),
-    stdError: Math.sqrt(variance),
-    count,
-    degrees: Math.min(count - 1, Math.round(degrees)),
-  };
+  return { stdError: Math.sqrt(variance), count, degrees: Math.min(count - 1, Math.round(degrees)) };
 }

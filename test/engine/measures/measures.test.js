@@ -1,8 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { randomStream } from "../../../dist/src/common/random.js";
 import { solveExtensive } from "../../../dist/src/engine/extensive/extensive.js";
-import { searchNodesOf } from "../../../dist/src/engine/measures/effort.js";
+import { searchNodesOf, workloadOf } from "../../../dist/src/engine/measures/effort.js";
+import { layersOf } from "../../../dist/src/engine/measures/layers.js";
 import { measure } from "../../../dist/src/engine/measures/measures.js";
+import { planFirstStage } from "../../../dist/src/engine/measures/plans.js";
+import { measureSampled } from "../../../dist/src/engine/measures/sampled.js";
 import { train } from "../../../dist/src/engine/train.js";
 import { loadHighs, minimize } from "../../../dist/src/lp/highs.js";
 import { LinearProgramBuilder } from "../../../dist/src/lp/linear-program.js";
@@ -241,10 +244,38 @@ describe("too many scenarios to list", () => {
 
   test("read re-planning from cuts where few paths could be planned again at every stage", async () => {
     const wide = orders({ stages: 31, discount: 0.9 }, { idleRows: 150 });
-    const { vsp, intervals, notes } = await measuresOf(wide, { training: options.training });
-    expect(notes.join()).toMatch(/cuts of the mean-value problem/);
+    const steps = [];
+    const onProgress = (text) => steps.push(text);
+    const { vsp, intervals } = await measuresOf(wide, { training: options.training, onProgress });
+    expect(steps).toContain("Cutting the mean-value problem: sweep 1");
     expect(Math.abs(vsp - 1.75 * weight)).toBeLessThan(3 * intervals.vsp.stdError);
     expect(intervals.vsp.stdError).toBeLessThan(0.1 * vsp);
+  });
+
+  describe("with cuts of the mean-value problem so poor that stage 2 orders nothing", () => {
+    const findingsOf = (demands) =>
+      withSession(orders({ stages: 3 }, { demands }).program, { workers: 1 }, async (session) => {
+        const trained = await train(session, { iterations: 0 });
+        const usual = workloadOf(session.prepared, trained);
+        const paths = { ...usual.paths, replanning: 20, checking: 600 };
+        const measuring = { session, trained, sign: 1, workload: { ...usual, paths, meanValueWork: 0 } };
+        const layers = layersOf(session.prepared);
+        return measureSampled(measuring, { layers, first: await planFirstStage(measuring, layers) });
+      });
+
+    test("take their error out, by paths that are planned in full", async () => {
+      // A plan orders 5, and saves 15 on one path in four.
+      const { replanning, notes } = await findingsOf([0, 0, 0, 20]);
+      expect(Math.abs(replanning.shift.mean - (5 - 15 / 4))).toBeLessThan(3 * replanning.shift.stdError);
+      expect(replanning.shift.stdError).toBeLessThan(0.3);
+      expect(notes.join()).not.toMatch(/VSP is approximate/);
+    });
+
+    test("say that VSP is approximate where the error is too large to be measured", async () => {
+      const { replanning, notes } = await findingsOf([9, 10]);
+      expect(replanning.shift).toBeUndefined();
+      expect(notes.join()).toMatch(/VSP is approximate.*very different costs/);
+    });
   });
 
   test("give the same bits on one worker and on two", async () => {

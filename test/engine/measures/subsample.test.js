@@ -2,7 +2,7 @@ import { sum } from "simple-statistics";
 import { expect, test } from "vitest";
 import { drawStandardNormal, randomStream } from "../../../dist/src/common/random.js";
 import { openRanges } from "../../../dist/src/engine/measures/open-ranges.js";
-import { drawSubsample, estimateFrom } from "../../../dist/src/engine/measures/subsample.js";
+import { drawSubsample, estimateFrom, shifted } from "../../../dist/src/engine/measures/subsample.js";
 import { confidenceInterval } from "../../../dist/src/common/estimate.js";
 
 test("intervals from 30 of 1,000 long-tailed paths cover the true mean, and are far narrower than 30 plain paths give", () => {
@@ -30,6 +30,13 @@ test("with every path drawn, the estimate is the plain one", () => {
     stdError: expect.closeTo(2 / Math.sqrt(3), 12),
     degrees: 2,
   });
+});
+
+test("a shift adds its mean and its variance, with Satterthwaite's degrees of freedom", () => {
+  // 5⁴ / (3⁴ / 81 + 4⁴ / 4) = 9.6
+  const many = { mean: 10, stdError: 3, count: 82, degrees: 81 };
+  const few = { mean: -2, stdError: 4, count: 8, degrees: 4 };
+  expect(shifted(many, few)).toEqual({ mean: 8, stdError: 5, count: 82, degrees: 10 });
 });
 
 test.each([1, -1])("the gap leaves a range open, which perfect foresight can narrow (sign %i)", (sign) => {
