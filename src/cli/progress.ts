@@ -33,7 +33,8 @@ export class ProgressLine {
   }
 }
 
-export function describeOutlook({ last, seconds, estimatedGap, awaitsCorrection, secondsLeft }: Outlook): string {
+export function describeOutlook(outlook: Outlook): string {
+  const { last, seconds, estimatedGap, awaitsCorrection, isCorrecting, secondsLeft } = outlook;
   const gap = last ? relativeGap(last) : Infinity;
   return [
     `Iteration ${last?.iteration ?? 0}`,
@@ -43,6 +44,7 @@ export function describeOutlook({ last, seconds, estimatedGap, awaitsCorrection,
       : estimatedGap === undefined
         ? []
         : [`gap about ${percent(estimatedGap)}${awaitsCorrection ? " before the correction" : ""}`]),
+    ...(isCorrecting ? ["fitting the correction"] : []),
     `${seconds.toFixed(1)} s${secondsLeft === undefined ? "" : `, up to ${Math.ceil(secondsLeft)} s left`}`,
   ].join("   ");
 }

@@ -18,6 +18,8 @@ export interface Outlook {
   estimatedGap?: number;
   /** Whether those paths lack a correction that will close most of that gap. */
   awaitsCorrection?: boolean;
+  /** Whether the iterations are over, and the correction is being fitted. */
+  isCorrecting?: boolean;
   /** Until the nearest limit on time, iterations or work. Another rule may end training sooner. */
   secondsLeft?: number;
 }

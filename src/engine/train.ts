@@ -52,7 +52,7 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
   const trainer = policy.settings.method === "extensive" ? trainByExtensiveForm : trainByCuts;
   const { verdict, effort, warmStart, ...bounds } = await trainer(session, policy, options, seconds);
   const { bound, upperBound } = bounds;
-  await correct(session, policy, verdict.status, options);
+  await correct(session, policy, verdict.status, options, seconds);
   const isSampled = policy.settings.method === "sddp";
   const last = policy.history.at(-1);
   const hasProof = Number.isFinite(upperBound);
@@ -76,11 +76,18 @@ export async function train(session: Session, options: TrainingOptions = {}): Pr
   };
 }
 
-async function correct(session: Session, policy: Policy, status: Status, options: TrainingOptions): Promise<void> {
-  const { fitsCorrection = true, signal } = options;
+async function correct(
+  session: Session,
+  policy: Policy,
+  status: Status,
+  options: TrainingOptions,
+  seconds: () => number,
+): Promise<void> {
+  const { fitsCorrection = true, signal, onOutlook } = options;
+  const onStep = () => onOutlook?.(() => ({ last: policy.history.at(-1), seconds: seconds(), isCorrecting: true }));
   if (!fitsCorrection || showsGap(status)) policy.correction = NO_CORRECTION;
   else if (status !== "interrupted") {
-    policy.correction = await fitCorrection(session, policy, signal).catch((error: unknown) => {
+    policy.correction = await fitCorrection(session, policy, { signal, onStep }).catch((error: unknown) => {
       // An optional step never costs the answer.
       if (signal?.aborted || error instanceof NumericalError) return NO_CORRECTION;
       throw error;

@@ -1,5 +1,6 @@
 import { mean, sampleStandardDeviation } from "simple-statistics";
 import { expect, test } from "vitest";
+import { describeOutlook } from "../../dist/src/cli/progress.js";
 import { NO_CORRECTION } from "../../dist/src/engine/correction/correction.js";
 import { risingMeans } from "../../dist/src/engine/correction/fit-curves.js";
 import { bestPower } from "../../dist/src/engine/correction/future-cost-factor.js";
@@ -32,6 +33,18 @@ test("cuts that are to decide alone are neither pooled nor corrected", () =>
   inSession(lakes(), async (session) => {
     const { policy } = await train(session, { ...options, iterations: 30, fitsCorrection: false });
     expect([policy.settings.poolsStates, policy.correction, policyCaveats(policy)]).toEqual([false, NO_CORRECTION, []]);
+  }));
+
+test("progress goes on while the correction is fitted", () =>
+  inSession(lakes(), async (session) => {
+    const lines = [];
+    await train(session, {
+      ...options,
+      iterations: 30,
+      onOutlook: (outlook) => lines.push(describeOutlook(outlook())),
+    });
+    expect(lines[0]).not.toContain("fitting");
+    expect(lines.at(-1)).toMatch(/^Iteration 30 .* fitting the correction/);
   }));
 
 test("a corrected stage's cost is that of its own decisions, without the prices of the curves", () =>

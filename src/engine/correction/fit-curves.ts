@@ -23,10 +23,18 @@ const EVEN_SPREAD = 0.3;
 /** The weight of that rule against a state's samples, and the share of it that always stays, to break ties. */
 const EVEN_WEIGHTS = { againstSamples: 0.02, always: 0.05 };
 
+interface CurveFitting {
+  pathCount: number;
+  futureCostFactor: number;
+  signal?: AbortSignal;
+  /** Called before each stage is fitted. */
+  onStep?: () => void;
+}
+
 export async function fitCurves(
   session: Session,
   policy: Policy,
-  { pathCount, futureCostFactor, signal }: { pathCount: number; futureCostFactor: number; signal?: AbortSignal },
+  { pathCount, futureCostFactor, signal, onStep }: CurveFitting,
 ): Promise<Float64Array[]> {
   const { program, graph } = session.prepared;
   const { seed } = policy.settings;
@@ -48,6 +56,7 @@ export async function fitCurves(
     }
     for (const [stage, trials] of [...trialsByStage.entries()].reverse()) {
       if (trials.length === 0) continue;
+      onStep?.();
       const next = program.nodes[graph.costsToGo[trials[0].costToGo].successors[0].node].stage;
       const later = curves.map((own, other) => (other === next - 1 ? own : new Float64Array(0)));
       const bases = basesOfStages(forward[0].bases, new Set([next]));

@@ -54,11 +54,16 @@ export function planFit(prepared: Prepared, { history, settings }: Policy) {
   return plan;
 }
 
-export async function fitCorrection(session: Session, policy: Policy, signal?: AbortSignal): Promise<Correction> {
+export async function fitCorrection(
+  session: Session,
+  policy: Policy,
+  { signal, onStep }: { signal?: AbortSignal; onStep?: () => void },
+): Promise<Correction> {
   const { curvePaths, factorPaths, firstFactor } = planFit(session.prepared, policy);
-  const fitting = { pathCount: curvePaths, futureCostFactor: firstFactor, signal };
+  const fitting = { pathCount: curvePaths, futureCostFactor: firstFactor, signal, onStep };
   const curves = curvePaths > 0 ? await fitCurves(session, policy, fitting) : [];
   if (factorPaths === 0) return { futureCostFactor: curvePaths > 0 ? firstFactor : 1, curves };
+  onStep?.();
   const trials = { curves, middle: firstFactor, pathCount: factorPaths, signal };
   return { futureCostFactor: await fitFutureCostFactor(session, policy, trials), curves };
 }
