@@ -1,5 +1,6 @@
 /** How many paths, and how long a search, each measure can afford. Counts follow from the program's size, never from the clock. */
 import { extensiveSize } from "../extensive/extensive.js";
+import { START } from "../prepare/graph.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { DEFAULT_PATH_COUNT } from "../simulation/simulate.js";
 import { isSmallTree } from "../small-tree.js";
@@ -45,6 +46,8 @@ export interface Workload {
   isListed: boolean;
   /** The paths for each measure, when they are sampled; 0 where none can be afforded. */
   paths: Record<"policy" | "fewestOfPolicy" | "following" | "foresight" | "replanning" | "checking", number>;
+  /** The first so many sampled paths get a mean-value plan for stage 1; ∞ where each of its outcomes can have one. */
+  plannedPaths: number;
   /** For cuts of the mean-value problem, in units of training's work. */
   meanValueWork: number;
   /** The paths in a task. */
@@ -95,6 +98,8 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
   const isListed =
     graph.scenarioCount <= paths.foresight ||
     (isSmallTree(prepared) && graph.scenarioCount * foresight <= LISTING_BUDGET);
+  const startCount = graph.costsToGo[START].branchCount;
+  const plansEveryStart = isListed || startCount <= paths.foresight || startCount * foresight <= LISTING_BUDGET;
   const batchOf = (work: number, count: number) =>
     within(
       Math.min(BATCH_BUDGET / work, (isListed ? graph.scenarioCount : count) / 4),
@@ -104,6 +109,7 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
   return {
     isListed,
     paths,
+    plannedPaths: plansEveryStart ? Infinity : paths.foresight,
     meanValueWork: budgetOf(TRAINING_SHARES.replanning) / TRAINING_UNIT,
     batch: {
       policy: batchOf(policy, paths.following),

@@ -9,9 +9,16 @@ import type { TrainingResult } from "../train.js";
 import { workloadOf } from "./effort.js";
 import { layersOf } from "./layers.js";
 import { measureListed } from "./listed.js";
-import type { Drawn, Finding, Findings, MeasureOptions, Measuring } from "./measuring.js";
+import {
+  type Drawn,
+  type Finding,
+  type Findings,
+  type MeasureOptions,
+  type Measuring,
+  policyPaths,
+} from "./measuring.js";
 import { type OpenRanges, openRanges } from "./open-ranges.js";
-import { type MeanPlans, planFirstStage } from "./plans.js";
+import { type MeanPlans, type Planned, planFirstStage, startsOf } from "./plans.js";
 import { measureSampled } from "./sampled.js";
 import { branchesOf, listedProbabilities } from "./scenarios.js";
 import { estimateFrom, shifted, type SubsampleEstimate } from "./subsample.js";
@@ -63,6 +70,8 @@ export interface Foreseen {
 
 /** A difference below this share of the losses compared is the solver's rounding. */
 const ROUNDING = 1e-11;
+const TOO_MANY_STARTS =
+  "Under risk, each outcome of stage 1 needs a plan, which takes long here; give forebay measures --simulations as many paths as outcomes.";
 
 export async function measure(
   session: Session,
@@ -80,7 +89,7 @@ export async function measure(
     );
   }
   options.onForeseen?.(foreseenOf(measuring, findings));
-  const ev = typeof plans === "string" ? plans : weighPlans(session, plans.first.totals);
+  const ev = typeof plans === "string" ? plans : weighPlans(measuring, plans.first);
   const measures = summarize({ ...findings, ev }, measuring.sign);
   const isOpen = !findings.isOptimal && trained.bound !== null && !prepared.graph.isRiskAverse;
   return { ...measures, ...(isOpen && openRanges(measures, trained.bound!, measuring.sign)) };
@@ -105,15 +114,22 @@ function foreseenOf({ session, sign }: Measuring, { ws, ess, foreseen }: Omit<Fi
 async function planOnMeans(measuring: Measuring): Promise<MeanPlans> {
   const layers = measuring.whyNoPaths ?? layersOf(measuring.session.prepared);
   if (typeof layers === "string") return layers;
+  const { risk } = measuring.session.prepared.graph.costsToGo[START];
+  if (measuring.workload.plannedPaths < Infinity && risk.kind !== "mean") return TOO_MANY_STARTS;
   measuring.onProgress?.("Solving the mean-value problem");
   const first = await planFirstStage(measuring, layers);
   return typeof first === "string" ? first : { layers, first };
 }
 
-function weighPlans({ prepared }: Session, totals: Float64Array): number {
+function weighPlans(measuring: Measuring, first: Planned): Finding {
+  const { prepared } = measuring.session;
+  const { plannedPaths } = measuring.workload;
+  if (plannedPaths < Infinity) {
+    return Float64Array.from(startsOf(prepared, first, policyPaths(measuring), plannedPaths), ({ total }) => total);
+  }
   return measureRisk(
     prepared.graph.costsToGo[START].risk,
-    totals,
+    first.totals,
     Float64Array.from(branchesOf(prepared)[START].probabilities),
   );
 }

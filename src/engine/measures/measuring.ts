@@ -2,6 +2,7 @@
 import type { Program } from "../../program/program.js";
 import type { CutView } from "../cuts/cut-log.js";
 import type { Session } from "../session.js";
+import { SIMULATION_STREAM } from "../simulation/simulate.js";
 import type { TrainingResult } from "../train.js";
 import type { Workload } from "./effort.js";
 import type { FollowTask } from "./follow-task.js";
@@ -55,8 +56,13 @@ export const DEAD_END = "The policy reaches a state from which the hard limits c
 
 type Source = ScenarioBatch["source"];
 export type SolvePaths = (source: Source, count: number) => Promise<Float64Array | string>;
-/** Draws so many of the policy's paths, and solves them. */
-export type OnSome = (count: number, solve: SolvePaths) => Promise<Drawn | string>;
+/** Draws so many of the policy's paths, from all of them or from the first `among`, and solves them. */
+export type OnSome = (count: number, solve: SolvePaths, among?: number) => Promise<Drawn | string>;
+
+/** The paths that `simulate` samples. */
+export function policyPaths({ seed = 1 }: Measuring) {
+  return { seed, stream: SIMULATION_STREAM };
+}
 
 /** Each scenario's loss with perfect foresight. */
 export async function foresee(

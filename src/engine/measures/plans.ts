@@ -5,7 +5,8 @@ import type { Prepared } from "../prepare/prepare.js";
 import type { WeightedStep } from "../simulation/sampling.js";
 import { describeStep } from "../extensive/unroll.js";
 import type { Layer } from "./layers.js";
-import { NO_CUTS, type Measuring } from "./measuring.js";
+import { NO_CUTS, type Measuring, policyPaths } from "./measuring.js";
+import { suitsInteriorPoint } from "./path-model.js";
 import type { PlanResult } from "./plan-task.js";
 import { branchesOf, type ScenarioBatch, scenariosIn } from "./scenarios.js";
 
@@ -33,16 +34,22 @@ export interface Planned {
 /** The layers and the plans of the first, or a sentence on why there are none. */
 export type MeanPlans = { layers: Layer[]; first: Planned } | string;
 
-/** Each task builds its program anew, so few tasks are best, but enough to share out. */
+/** Each task builds its program anew, and the simplex goes on from its last plan, so few are best, but enough to share out. */
 const LANES = 4;
 const FEWEST_IN_TASK = 8;
 const MOST_IN_TASK = 20_000;
 
-/** One plan for each outcome of the first stage; a sentence if one of them has no optimum. */
+/** One plan for each outcome of the first stage, or of the planned paths; a sentence if one of them has no optimum. */
 export function planFirstStage(measuring: Measuring, layers: Layer[]): Promise<Planned | string> {
   const { prepared } = measuring.session;
+  const { plannedPaths } = measuring.workload;
   const { nodes, outcomes } = branchesOf(prepared)[START];
-  const visits = nodes.map((node, rank) => ({ node, outcome: outcomes[rank], parent: 0 }));
+  let visits = nodes.map((node, rank) => ({ node, outcome: outcomes[rank], parent: 0 }));
+  if (plannedPaths < Infinity) {
+    const paths = scenariosIn(prepared, { from: 0, to: plannedPaths, source: policyPaths(measuring) });
+    const met = new Set(paths.map(([step]) => keyOf(step)));
+    visits = visits.filter((visit) => met.has(keyOf(visit)));
+  }
   const start = {
     depth: -1,
     weight: 1,
@@ -58,16 +65,18 @@ export function startingBasis(plans: MeanPlans): Float64Array | undefined {
   return typeof plans === "string" ? undefined : plans.first.bases[0]?.whole;
 }
 
+const keyOf = ({ node, outcome }: { node: number; outcome: number }) => `${node} ${outcome}`;
+
 /** For each path, the place of its first stage among the plans. */
 function plansOfPaths({ visits }: Planned, paths: WeightedStep[][]): number[] {
-  const places = new Map(visits.map(({ node, outcome }, place) => [`${node} ${outcome}`, place]));
-  return paths.map(([{ node, outcome }]) => places.get(`${node} ${outcome}`)!);
+  const places = new Map(visits.map((visit, place) => [keyOf(visit), place]));
+  return paths.map(([step]) => places.get(keyOf(step))!);
 }
 
-/** For each sampled path, the loss of its plan's first stage, and the state that this leaves. */
+/** For each sampled path, the loss of its plan's first stage, the state that this leaves, and the plan's total. */
 export function startsOf(prepared: Prepared, first: Planned, source: ScenarioBatch["source"], count: number) {
   const plans = plansOfPaths(first, scenariosIn(prepared, { from: 0, to: count, source }));
-  return plans.map((plan) => ({ loss: first.losses[plan], state: first.stateOf(plan) }));
+  return plans.map((plan) => ({ loss: first.losses[plan], state: first.stateOf(plan), total: first.totals[plan] }));
 }
 
 /**
@@ -98,14 +107,17 @@ export async function replan(
 }
 
 async function planLayer(
-  { session, signal, workload }: Measuring,
+  { session, signal, workload, onProgress }: Measuring,
   layers: Layer[],
   before: Omit<Planned, "visits" | "totals">,
   visits: Visit[],
 ): Promise<Planned | string> {
   const depth = before.depth + 1;
   const { incoming, outgoing } = layers[depth].template;
-  const size = Math.max(FEWEST_IN_TASK, Math.min(MOST_IN_TASK, Math.ceil(visits.length / LANES)));
+  const size =
+    depth === 0 && suitsInteriorPoint(session.prepared, layers)
+      ? 1
+      : Math.max(FEWEST_IN_TASK, Math.min(MOST_IN_TASK, Math.ceil(visits.length / LANES)));
   const taskOf = (lane: number) => {
     const own = visits.slice(lane * size, (lane + 1) * size);
     const states = new Float64Array(own.length * incoming.length);
@@ -140,6 +152,8 @@ async function planLayer(
     }
     states.set(result.states, lane * size * outgoing.length);
     bases.push(result.bases);
+    if (depth === 0 && visits.length > size)
+      onProgress?.(`Solving the mean-value problem: ${lane * size + result.totals.length} of ${visits.length} plans`);
   }
   const stateOf = (visit: number) => states.slice(visit * outgoing.length, (visit + 1) * outgoing.length);
   return { depth, weight: before.weight * layers[depth].discount, visits, losses, totals, stateOf, bases };

@@ -26,26 +26,32 @@ export async function sampleReplanning(
   onSome: OnSome,
 ): Promise<{ replanning: Finding; note?: string }> {
   const { prepared } = measuring.session;
-  const { paths } = measuring.workload;
+  const { paths, plannedPaths } = measuring.workload;
   const byPlans: SolvePaths = (source, count) =>
     replan(measuring, layers, first, scenariosIn(prepared, { from: 0, to: count, source }));
   if (paths.replanning >= paths.fewestOfPolicy || !canCutOnMeans(prepared, layers)) {
-    return { replanning: paths.replanning > 0 ? await onSome(paths.replanning, byPlans) : TOO_DEAR };
+    return { replanning: paths.replanning > 0 ? await onSome(paths.replanning, byPlans, plannedPaths) : TOO_DEAR };
   }
 
   const onMeans = { view: await cutOnMeans(measuring), correction: NO_CORRECTION };
   const byCuts: SolvePaths = async (source, count) =>
-    (await follow(measuring, source, count, { ...onMeans, starts: startsOf(prepared, first, source, count) })) ??
-    "Planning on means reaches a state from which the hard limits cannot be met.";
+    (await follow(measuring, source, count, {
+      ...onMeans,
+      starts: plannedPaths < Infinity ? undefined : startsOf(prepared, first, source, count),
+    })) ?? "Planning on means reaches a state from which the hard limits cannot be met.";
   const many = await onSome(paths.following, byCuts);
   if (typeof many === "string") return { replanning: many };
   if (paths.checking === 0) return { replanning: many, note: FROM_CUTS };
 
-  const errors = await onSome(paths.checking, async (source, count) => {
-    const [planned, read] = [await byPlans(source, count), await byCuts(source, count)];
-    if (typeof planned === "string") return planned;
-    return typeof read === "string" ? read : planned.map((loss, path) => loss - read[path]);
-  });
+  const errors = await onSome(
+    paths.checking,
+    async (source, count) => {
+      const [planned, read] = [await byPlans(source, count), await byCuts(source, count)];
+      if (typeof planned === "string") return planned;
+      return typeof read === "string" ? read : planned.map((loss, path) => loss - read[path]);
+    },
+    plannedPaths,
+  );
   if (typeof errors === "string") return { replanning: errors };
   if (rootMeanSquare([...errors.losses]) > LARGEST_MEASURED_ERROR * standardDeviation([...many.losses])) {
     return { replanning: many, note: `${FROM_CUTS} ${FAR_FROM_PLANS}` };

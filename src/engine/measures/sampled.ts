@@ -1,7 +1,6 @@
 /** The measures over sampled paths. Each is taken on some of the policy's own paths, so that differences are paired. */
 import { randomStream } from "../../common/random.js";
-import { SIMULATION_STREAM } from "../simulation/simulate.js";
-import { DEAD_END, type Findings, follow, foresee, type Measuring, type OnSome } from "./measuring.js";
+import { DEAD_END, type Findings, follow, foresee, type Measuring, type OnSome, policyPaths } from "./measuring.js";
 import { type MeanPlans, startingBasis, startsOf } from "./plans.js";
 import { sampleReplanning } from "./sampled-replanning.js";
 import { drawSubsample } from "./subsample.js";
@@ -12,8 +11,8 @@ const UNDER_RISK =
 export async function measureSampled(measuring: Measuring, plans: MeanPlans): Promise<Omit<Findings, "ev">> {
   const { session, trained, workload, sign, seed = 1, costs, whyNoPaths } = measuring;
   const { prepared } = session;
-  const stream = { seed, stream: SIMULATION_STREAM };
-  const { paths } = workload;
+  const stream = policyPaths(measuring);
+  const { paths, plannedPaths } = workload;
   const ess =
     costs && costs.length >= paths.fewestOfPolicy
       ? Float64Array.from(costs, (cost) => sign * cost)
@@ -29,9 +28,9 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
     "These are estimates from sampled paths, with 95% intervals. The policy's simulated value stands in for the optimum " +
       "(RP), which lies between that and the bound, so EVPI is overstated by as much as the policy falls short of it.",
   ];
-  const onSome: OnSome = async (count, solve) => {
+  const onSome: OnSome = async (count, solve, among = Infinity) => {
     const known = typeof ess === "string" ? new Float64Array(count) : ess;
-    const subsample = drawSubsample(known, count, randomStream(seed, "subsample"));
+    const subsample = drawSubsample(known.subarray(0, among), count, randomStream(seed, "subsample"));
     const losses = await solve({ ...stream, only: subsample.paths }, subsample.paths.length);
     return typeof losses === "string" ? losses : { subsample, losses };
   };
@@ -48,6 +47,7 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
     async (source, count) =>
       (await follow(measuring, source, count, { starts: startsOf(prepared, first, source, count) })) ??
       "After the mean-value plan's first stage, the policy finds some sampled path infeasible.",
+    plannedPaths,
   );
   if (layers.length > 2 && typeof eev !== "string")
     notes.push(

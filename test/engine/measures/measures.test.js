@@ -27,12 +27,17 @@ function expectValues(measures, expected, digits = 6) {
 }
 
 /** Each stage orders at 1 for the next, which meets a demand of 0 or 10 and pays 3 for what it lacks. */
-function orders(options, { isHard = false, type, demands = [0, 10], idleRows = 0 } = {}) {
+function orders(options, { isHard = false, type, demands = [0, 10], idleRows = 0, fees } = {}) {
   return new Model(options, (stage) => {
     const stock = stage.state("stock", { max: 20, type });
     stage.objective(stock.out);
     for (let row = 0; row < idleRows; row++)
       stage.constraint(`idle ${row}`, stock.out.plus(stage.variable(`idle ${row}`)).atLeast(1));
+    if (stage.number === 1 && fees) {
+      const paid = stage.variable("paid");
+      stage.constraint("fee", paid.atLeast(stage.random({ fee: fees }).fee));
+      stage.objective(paid);
+    }
     if (stage.number === 1) return;
     const lack = stage.variable("lack", { max: isHard ? 0 : 20 });
     stage.constraint("demand", stock.in.plus(lack).atLeast(stage.random({ demand: demands }).demand));
@@ -250,6 +255,25 @@ describe("too many scenarios to list", () => {
     expect(steps).toContain("Cutting the mean-value problem: sweep 1");
     expect(Math.abs(vsp - 1.75 * weight)).toBeLessThan(3 * intervals.vsp.stdError);
     expect(intervals.vsp.stdError).toBeLessThan(0.1 * vsp);
+  });
+
+  describe("where stage 1 has too many outcomes to plan for each", () => {
+    const fees = Array.from({ length: 1501 }, (_, rank) => rank / 100);
+    const wide = (more) => orders({ stages: 31, discount: 0.9, ...more }, { idleRows: 150, fees });
+
+    test("plan for those of the sampled paths", async () => {
+      const measures = await measuresOf(wide(), { training: { iterations: 100 }, paths: 30 });
+      for (const [key, value] of Object.entries({ ev: 7.5 + 5 * weight, vss: 1.75, vsp: 1.75 * weight })) {
+        expect(Math.abs(measures[key] - value), key).toBeLessThan(3 * measures.intervals[key].stdError);
+      }
+      // Only the fee varies between plans, evenly from 0 to 15.
+      expect(measures.intervals.ev.stdError).toBeCloseTo(15 / Math.sqrt(12 * 30), 0);
+    });
+
+    test("give no mean-value optimum under risk", async () => {
+      const measures = await measuresOf(wide({ risk: { kind: "worst" } }), { training: { iterations: 1 }, paths: 30 });
+      expect([measures.ev, measures.reasons.ev]).toEqual([null, expect.stringContaining("each outcome of stage 1")]);
+    });
   });
 
   describe("with cuts of the mean-value problem so poor that stage 2 orders nothing", () => {
