@@ -1,13 +1,13 @@
 /** What tells one study from another: its files, whatever their names and places, and the settings put over them. */
 import { createHash } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 
 const digestOf = (data: string | Buffer) => createHash("sha256").update(data).digest("hex");
 
-/** Folders among the paths are passed over. */
+/** Folders among the paths are passed over, and a missing one is left for its reader to refuse. */
 export function fileDigests(paths: readonly string[]): string[] {
   return paths
-    .filter((path) => statSync(path).isFile())
+    .filter((path) => existsSync(path) && statSync(path).isFile())
     .map((file) => digestOf(readFileSync(file)))
     .sort();
 }

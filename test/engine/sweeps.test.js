@@ -43,6 +43,12 @@ test.each(RISKS)("with every device on, the bound never passes the optimum, and 
   }),
 );
 
+test("a dear state that stabilising always moves away gets its own cut once the bound stands still", async () => {
+  const seed = 607769040;
+  const program = withPool(randomProgram(seed, { onlyRightSides: true, hardRows: true }), seed);
+  await expectOptimum(program, (await solveExtensive(program)).objective, EVERY_DEVICE);
+});
+
 const large = withPool(rivers({ stages: 2, outcomeCount: 9 }), 1);
 let solvedLarge;
 const optimumOfLarge = async () => (await (solvedLarge ??= solveExtensive(large))).objective;

@@ -63,6 +63,10 @@ test("the terminal stage is the one that ends with the study", async () => {
   }
 });
 
+test("a terminal policy that is not there is refused, with the mend", async () => {
+  await expect(oneStage(join(scratchFolder(), "missing"))).rejects.toThrow(/There is no policy here. Give the --out/);
+});
+
 test("a cyclic policy has a stage for any later date", async () => {
   const year = { demand: Array(12).fill(50), discount: 0.9 };
   const policy = await trained(smallCase(year), { set: { cyclic: "true" }, iterations: 2 });

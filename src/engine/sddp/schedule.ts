@@ -1,7 +1,8 @@
 /** What each sweep does. Every choice follows from the program, the settings and the iterations done, so it replays. */
-import type { Policy, TrainingSettings } from "../policy.js";
+import type { IterationRecord, Policy, TrainingSettings } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { isSmallTree } from "../small-tree.js";
+import { DEFAULT_GAP, relativeGap } from "../verdict.js";
 import { stageSizeOf } from "../work.js";
 import { estimatedGap, settlingOf } from "./settling.js";
 
@@ -25,7 +26,16 @@ export function nextPace(prepared: Prepared, policy: Policy): Pace {
   const history = policy.history.slice(0, done);
   // Under risk no gap can be estimated, but it is at least what the bound still gains.
   const gap = prepared.graph.isRiskAverse ? settlingOf(history)?.bound : estimatedGap(prepared, history);
-  return paceAfter(prepared, policy.settings, done, gap);
+  const pace = paceAfter(prepared, policy.settings, done, gap);
+  // A stabilised state can be moved away sweep after sweep, and never get the cut that the bound waits for.
+  return standsStill(history) ? { ...pace, stabilizedShare: 0 } : pace;
+}
+
+/** Whether the last sweep left a bound where it was. */
+function standsStill(history: readonly IterationRecord[]): boolean {
+  const last = history.at(-1);
+  const before = history.findLast(({ sweep }) => sweep < last!.sweep);
+  return before !== undefined && relativeGap({ bound: before.bound, upperBound: last!.bound }) <= DEFAULT_GAP;
 }
 
 /** Below this gap, merged outcomes may be most of what is left of it. */
