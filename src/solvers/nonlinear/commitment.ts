@@ -86,18 +86,22 @@ class CommitmentSearch {
     return this.finish(start);
   }
 
-  /** Depth first, from the child that rounding prefers. */
+  /** Down through the children that rounding prefers, and from each dead end or choice on to the lowest open bound. */
   private branch(root: Box): void {
     const mostNodes = Math.min(MOST_NODES, this.options.work / this.problem.linear.cost.length);
     const mostTried = this.tried.size + Math.ceil(mostNodes / NODES_A_CHOICE);
     const open = [{ box: root, bound: -Infinity }];
+    let isDiving = true;
     for (let nodes = 1; nodes < mostNodes && this.tried.size < mostTried && open.length > 0;) {
+      if (!isDiving) open.sort((first, second) => second.bound - first.bound);
       const { box, bound } = open.pop()!;
+      isDiving = false;
       if (bound >= this.cutoff()) continue;
       nodes++;
       const node = this.relaxation.solve(box);
       if (!node || node.objective >= this.cutoff()) continue;
-      if (this.relaxation.isWhole(node.values)) this.tryChoice(node.values);
+      isDiving = !this.relaxation.isWhole(node.values);
+      if (!isDiving) this.tryChoice(node.values);
       open.push(...this.relaxation.children(node).map((child) => ({ box: child, bound: node.objective })));
     }
   }

@@ -52,13 +52,17 @@ describe("units that are switched on and off", () => {
     for (const { simulation } of [constant, piecewise]) expectNearBest(simulation.mean, plant);
   });
 
-  it.each(seeds(3))("coordinate matches brute force under a flat load (seed %i)", async (seed) => {
-    const plant = randomPlant(300 + seed, 2);
-    const plan = await coordinate(await caseOf(plant), { ...jobOptions(), levels: 2, simulations: 0 });
-    expect(plan.status).toBe("converged");
-    expect(plan.curveError).toBeLessThanOrEqual(0.001);
-    expectNearBest(plan.objective, plant, 0.01);
-  });
+  // Under seeds 11 and 36, the best choice lies in a branch far from the first dive.
+  it.each([...new Set([...seeds(3), 11, 36])])(
+    "coordinate matches brute force under a flat load (seed %i)",
+    async (seed) => {
+      const plant = randomPlant(300 + seed, 2);
+      const plan = await coordinate(await caseOf(plant), { ...jobOptions(), levels: 2, simulations: 0 });
+      expect(plan.status).toBe("converged");
+      expect(plan.curveError).toBeLessThanOrEqual(0.001);
+      expectNearBest(plan.objective, plant, 0.01);
+    },
+  );
 
   it("calls a search that finds no plan stuck, and not infeasible", async () => {
     // A unit gives 53 MW or more, or nothing, and the town takes exactly 20. Only switching rules that out.
