@@ -4,7 +4,7 @@
  */
 import type { IterationRecord } from "./policy.js";
 import type { Prepared } from "./prepare/prepare.js";
-import { mostOutcomes, NARROW_GAP, takesTurns } from "./sddp/schedule.js";
+import { NARROW_GAP } from "./sddp/schedule.js";
 import { estimatedGap, recentCost, type Settling, settlingOf, spansRefinement } from "./sddp/settling.js";
 import { confidenceInterval } from "../common/estimate.js";
 import { ABSOLUTE_GAP, DEFAULT_GAP, percent, type Verdict } from "./verdict.js";
@@ -21,8 +21,6 @@ const WATER_VALUE_ALLOWANCE = 3;
 /** With dozens of states everything can stand nearly still while the policy is poor, which the paths' costs show. */
 const LARGEST_PATH_EXCESS = 0.05;
 const FEWEST_ITERATIONS = 100;
-/** States that take turns, each at this share of the outcomes, value them nearly exactly. Cheap programs solve them all. */
-const NEARLY_EXACT = { outcomeShare: 1 / 3, leastWork: 1 };
 
 export function workBudgetOf(history: readonly IterationRecord[]): number {
   return (settlingOf(history)?.bound ?? Infinity) > BUDGET.climb ? BUDGET.whileClimbing : BUDGET.usual;
@@ -48,12 +46,7 @@ export function judgeByDefault(prepared: Prepared, history: readonly IterationRe
 /** Merged outcomes level off below the optimum. That is a reason to refine them, unless the gap is far wider than their share. */
 function areOutcomesFineEnough(prepared: Prepared, history: readonly IterationRecord[], { iterations }: Settling) {
   const isWide = (estimatedGap(prepared, history) ?? 0) > NARROW_GAP && pathExcess(prepared, history) > NARROW_GAP / 2;
-  const { groupCount } = history[history.length - iterations];
-  const isNearlyExact =
-    takesTurns(prepared) &&
-    groupCount >= NEARLY_EXACT.outcomeShare * mostOutcomes(prepared) &&
-    workOf(prepared, history[history.length - 1]) >= NEARLY_EXACT.leastWork;
-  return isWide || isNearlyExact ? spansRefinement(history) : groupCount === Infinity;
+  return isWide ? spansRefinement(history) : history[history.length - iterations].groupCount === Infinity;
 }
 
 export function outOfWork(history: readonly IterationRecord[]): Verdict {

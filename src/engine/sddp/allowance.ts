@@ -37,7 +37,8 @@ export interface Allowance {
 export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits): Allowance | undefined {
   const { history } = policy;
   const { done, pathCount: count, groupCount } = nextPace(prepared, policy);
-  if (count < FEWEST_PATHS_TO_FIT) return undefined;
+  const closing = planClosing(prepared, policy);
+  if (count < FEWEST_PATHS_TO_FIT && !closing) return undefined;
   const last = history[done - 1];
   const start = history.findIndex(({ sweep }) => sweep === last.sweep);
   const sweepWork = workOf(prepared, last) - (start > 0 ? workOf(prepared, history[start - 1]) : 0);
@@ -48,7 +49,6 @@ export function allowanceOf(prepared: Prepared, policy: Policy, limits: Limits):
   const byWork = (budget - workOf(prepared, last)) / pathWork;
   const secondsPerWork = (TIME_MARGIN * (limits.lastSweepSeconds ?? 0)) / sweepWork;
   const fitWork = limits.fitsCorrection ? planFit(prepared, policy).work : 0;
-  const closing = planClosing(prepared, policy);
   const reserved = closing ? CLOSING_MARGIN * (closing.ordinaryPaths * pathWork + fitWork) : fitWork;
   const byTime = secondsPerWork > 0 ? (limits.secondsLeft / secondsPerWork - reserved) / pathWork : Infinity;
   const paths = Math.max(0, Math.floor(Math.min(byWork, byTime)));

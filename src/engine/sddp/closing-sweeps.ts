@@ -1,5 +1,5 @@
 /**
- * A large sweep lifts its cuts above all the earlier ones, but only where the last policy went, so the new policy strays
+ * A sweep lifts its cuts above all the earlier ones, but only where the last policy went, so the new policy strays
  * to where they are thin. A few small sweeps at its own states mend that. They are no iterations: their cuts lie past the
  * last record's end of the log, and are taken back when training goes on.
  */
@@ -17,15 +17,13 @@ const SWEEP_COUNT = 8;
 const MOST_SHARE = 0.15;
 /** They are to cover states, not to lift the bound, so each state gets this share of the usual solves. */
 const GROUPS = { share: 1 / 3, fewest: 4 };
-/** With fewer states stabilised, the gap is narrow, and the ordinary sweeps are small themselves. */
-const LEAST_STABILIZED_SHARE = 0.25;
 
 /** Each closing sweep's pace, and the ordinary paths that they are all worth; undefined if there are none. */
 export function planClosing(prepared: Prepared, policy: Policy): { pace: Pace; ordinaryPaths: number } | undefined {
-  // Pooled sweeps are small already, and it is the correction that makes their cuts a policy.
-  if (policy.settings.poolsStates) return undefined;
+  const { groupsOutcomes, poolsStates } = policy.settings;
+  // Plain iterations are counted as they are, and it is the correction that makes pooled cuts a policy.
+  if (!groupsOutcomes || poolsStates) return undefined;
   const usual = nextPace(prepared, policy);
-  if (usual.stabilizedShare < LEAST_STABILIZED_SHARE) return undefined;
   const ordinaryPaths = Math.min(usual.pathCount, MOST_SHARE * usual.done);
   const groupCount = Math.min(usual.groupCount, Math.max(GROUPS.fewest, Math.ceil(GROUPS.share * usual.groupCount)));
   const solves = ordinaryPaths * solvesPerPath(prepared, usual.groupCount);

@@ -3,7 +3,6 @@ import type { IterationRecord, Policy, TrainingSettings } from "../policy.js";
 import type { Prepared } from "../prepare/prepare.js";
 import { isSmallTree } from "../small-tree.js";
 import { DEFAULT_GAP, relativeGap } from "../verdict.js";
-import { stageSizeOf } from "../work.js";
 import { estimatedGap, settlingOf } from "./settling.js";
 
 /** The iterations of full sweeps, under whose count their bases are kept. */
@@ -77,13 +76,13 @@ function pathCountOf(prepared: Prepared, settings: TrainingSettings, done: numbe
 
 /** Fewer solves at a state leave more states to cut at, so the count grows as slowly as the cuts fill the states in. */
 const GROUPS = { first: 2, factor: 0.5, power: 0.45 };
-/** Once the gap is narrow, groups that no state shares hold the bound down, so they soon give way to the true outcomes. */
-const ITERATIONS_TO_FIRST_DOUBLING = 800;
+/** Once the gap is narrow, merged outcomes hold the bound down, so they soon give way to the true outcomes. */
+const ITERATIONS_TO_FIRST_DOUBLING = 600;
 /** Pooled cuts soon cover their few dimensions, and from then on it is the merged outcomes that hold the bound down. */
 const POOLED_GROUPS = { iterationsEach: 24, perRootIteration: 0.8 };
 
 function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: number, isWide: boolean): number {
-  const haste = isWide || takesTurns(prepared) ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
+  const haste = isWide ? 1 : 2 ** ((done / ITERATIONS_TO_FIRST_DOUBLING) ** 2);
   const due =
     settings.poolsStates && !isSmallTree(prepared)
       ? Math.floor(Math.min(done / POOLED_GROUPS.iterationsEach, POOLED_GROUPS.perRootIteration * Math.sqrt(done)))
@@ -94,19 +93,6 @@ function groupCountOf(prepared: Prepared, settings: TrainingSettings, done: numb
 
 export function solvesPerPath(prepared: Prepared, groupCount: number): number {
   return 1 + Math.min(mostOutcomes(prepared), groupCount);
-}
-
-/** In columns and coefficients. Reading another state's planes takes time for each outcome, and must beat a solve. */
-const TURNS = { smallestStage: 600, leastSizePerOutcome: 10, largeStage: 1500 };
-
-export function hasLargeStages(prepared: Prepared): boolean {
-  return stageSizeOf(prepared) >= TURNS.largeStage;
-}
-
-/** Whether a sweep's states take turns at the outcomes, and use one another's duals. */
-export function takesTurns(prepared: Prepared): boolean {
-  const smallest = Math.max(TURNS.smallestStage, TURNS.leastSizePerOutcome * mostOutcomes(prepared));
-  return stageSizeOf(prepared) >= Math.min(smallest, TURNS.largeStage);
 }
 
 export function mostBranches({ graph }: Prepared): number {

@@ -5,7 +5,7 @@ import type { Prepared } from "../prepare/prepare.js";
 import { isSmallTree } from "../small-tree.js";
 import type { StageKind } from "../stage/workspace.js";
 import { stageSizeOf } from "../work.js";
-import { hasLargeStages, mostBranches, mostOutcomes, type Pace, takesTurns } from "./schedule.js";
+import { mostBranches, mostOutcomes, type Pace } from "./schedule.js";
 
 /** The paths of a sweep that run through one kind of stage. */
 export interface Party {
@@ -52,18 +52,23 @@ const TASKS = {
   large: { solves: 16, paths: 7, turnCount: 64 },
 };
 
+/** In columns and coefficients. Reading another state's planes takes time for each outcome, and must beat a solve. */
+const TURNS = { smallestStage: 600, leastSizePerOutcome: 10, largeStage: 1500 };
+
+function taskSizesOf(prepared: Prepared, groupCount: number) {
+  const [size, outcomes] = [stageSizeOf(prepared), mostOutcomes(prepared)];
+  if (groupCount === 1 || groupCount >= outcomes) return TASKS.apart;
+  if (size >= TURNS.largeStage) return TASKS.large;
+  return size >= Math.max(TURNS.smallestStage, TURNS.leastSizePerOutcome * outcomes) ? TASKS.byTurns : TASKS.apart;
+}
+
 export function planSweep(prepared: Prepared, settings: TrainingSettings, pace: Pace): SweepPlan {
   const { done, pathCount: count, stabilizedShare } = pace;
   const solvesOf = (groupCount: number) => Math.min(groupCount, mostBranches(prepared));
   const fewestStatesOf = (groupCount: number) =>
     Math.ceil(LEAST_TASK_WORK / (stageSizeOf(prepared) ** 1.5 * solvesOf(groupCount)));
-  const taskOf = (groupCount: number) => {
-    const isMerged = groupCount > 1 && groupCount < mostOutcomes(prepared);
-    if (!isMerged || !takesTurns(prepared)) return TASKS.apart;
-    return hasLargeStages(prepared) ? TASKS.large : TASKS.byTurns;
-  };
   const partyOf = (kind: StageKind, iterations: number[], groupCount: number): Party => {
-    const task = taskOf(groupCount);
+    const task = taskSizesOf(prepared, groupCount);
     const wanted = Math.ceil(task.solves / solvesOf(groupCount));
     const statesPerTask = Math.max(fewestStatesOf(groupCount), Math.min(Math.ceil(count / 2), wanted));
     const turnCount = task === TASKS.large ? TASKS.large.turnCount : task === TASKS.byTurns ? statesPerTask : 1;
@@ -76,7 +81,7 @@ export function planSweep(prepared: Prepared, settings: TrainingSettings, pace: 
   const parties = [partyOf("pooled", pooled, pace.groupCount), partyOf("true", others, trueGroupCount)].filter(
     ({ iterations }) => iterations.length > 0,
   );
-  const fewestPaths = Math.max(taskOf(pace.groupCount).paths, fewestStatesOf(pace.groupCount));
+  const fewestPaths = Math.max(taskSizesOf(prepared, pace.groupCount).paths, fewestStatesOf(pace.groupCount));
   return {
     parties,
     stabilizedShare,
