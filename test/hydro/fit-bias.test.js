@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { FitBiasMeter, fitBiasWarnings } from "../../dist/src/hydro/fit-bias.js";
 import { fittedOutputMw } from "../../dist/src/hydro/production/planes.js";
 import { fitStudy } from "../../dist/src/hydro/production/usage.js";
+import { headWarnings } from "../../dist/src/hydro/production/warnings.js";
 import { unitGroup } from "./production/plants.js";
 import { expectNear, lake, modelOf, operationOf, plant, runMyopically, smallStudy, worstImbalance } from "./studies.js";
 
@@ -27,6 +28,29 @@ describe("the planes where they are used", () => {
     const trueMw = Math.min(demandMw, 0.009 * (40 + 0.001 * volume) * inflow);
     expect(plannedMw(operation) / trueMw).toBeCloseTo(1, 2);
     expect(operation.plantMw[0] / trueMw).toBeCloseTo(1, 6);
+  });
+
+  // 100 m³/s lose 5 m of the 100, to the tailrace or within two units, and 1e5 m³/s would lose them all.
+  describe.each([1e3, 1e5, 1e9, 1e18])("are not led by an idle flow limit of %d", (maxFlow) => {
+    const units = [unitGroup({ count: 2, maxMw: 60, maxFlow, lossFactor: 0.002 })];
+    test.each([
+      ["the plant", { maxFlow, head: head({ tailrace: [0, 0.05] }) }],
+      ["its units", { head: head({ units }) }],
+      ["units with no other limit", { head: head({ units: [{ ...units[0], maxMw: maxFlow }] }) }],
+    ])("on %s", async (_, limits) => {
+      const plants = [plant({ maxMw: 120, ...limits })];
+      const operation = await operationOf({ years: [{ Lake: [100] }], reservoirs: [site([100])], plants });
+      expect(plannedMw(operation) / (0.009 * 95 * 100)).toBeCloseTo(1, 2);
+      expect(operation.plantMw[0] / (0.009 * 95 * 100)).toBeCloseTo(1, 2);
+    });
+  });
+
+  test("come with a notice where no limit is within the river's reach", () => {
+    const plants = [plant({ maxMw: 1e4, maxFlow: 1e3, head: head({ tailrace: [0, 0.01] }) })];
+    const noticesAt = (inflow) =>
+      headWarnings(smallStudy({ years: [{ Lake: [inflow] }], reservoirs: [site([100])], plants }));
+    expect(noticesAt(100)).toEqual([expect.stringMatching(/"Dam".*1000 m³\/s.*true max_flow/)]);
+    expect(noticesAt(800)).toEqual([]);
   });
 
   test("cover the volumes that a pump or the lake above can bring", async () => {

@@ -1,17 +1,11 @@
 /** The concave piecewise-linear model of one plant. */
 import { InputError } from "../../common/errors.js";
 import { CONSTANT, FEATURES, fitConcave, FLOW, SPILL_ROOM, VOLUME } from "./concave.js";
+import { type PlantLimits, plantLimits } from "./limits.js";
 import { unitLots } from "./lots.js";
 import { hasProportionalUnits, middleVolume, outputAtHeadMw, netHead } from "./output.js";
 import { fittedOutputMw, withoutBias } from "./planes.js";
-import {
-  plantLimits,
-  weightedSamples,
-  type GridSize,
-  type PlantLimits,
-  type SurfacePoint,
-  type WeightedPoint,
-} from "./surface.js";
+import { weightedSamples, type GridSize, type SurfacePoint, type WeightedPoint } from "./surface.js";
 import type { FitSettings, Plane, PlantPhysics, ProductionFit } from "./types.js";
 
 /** A tight tolerance calls for more planes, and each plane needs samples of its own. */

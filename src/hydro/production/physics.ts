@@ -1,6 +1,7 @@
 /** Gathers, from a study, what each plant's output depends on. */
 import { isSynthetic } from "../../scenarios/settings.js";
 import type { Change, PowerSystem, Reservoir, Study } from "../system.js";
+import { withUsefulUnitFlows } from "./limits.js";
 import { DEFAULT_FIT_SETTINGS, type FitSettings, type Forebay, type PlantPhysics } from "./types.js";
 
 const HM3_PER_FLOW_HOUR = 0.0036;
@@ -23,7 +24,7 @@ export function plantPhysics(study: Study): (PlantPhysics | undefined)[] {
     if (!head || !forebay) return undefined;
     const largest = (field: "maxMw" | "maxFlow") =>
       Math.max(plant[field] ?? Infinity, ...changedValues(system, "plants", name, field));
-    return {
+    return withUsefulUnitFlows({
       name,
       head,
       forebay,
@@ -32,7 +33,7 @@ export function plantPhysics(study: Study): (PlantPhysics | undefined)[] {
       maxFlow: largest("maxFlow"),
       productivity,
       largestSpill: largestSpill(plant.reservoir),
-    };
+    });
   });
 }
 

@@ -1,9 +1,6 @@
 /** A plant's true output over a grid of volume and total outflow. */
-import { sum } from "simple-statistics";
 import { trueOutputMw } from "./output.js";
-import type { PlantPhysics, ProductionFit } from "./types.js";
-
-export type PlantLimits = Pick<ProductionFit, "maxFlow" | "maxMw">;
+import type { PlantPhysics } from "./types.js";
 
 export interface GridSize {
   volumes: number;
@@ -16,31 +13,6 @@ export interface SurfacePoint {
   flow: number;
   spill: number;
   trueMw: number;
-}
-
-export function plantLimits(plant: PlantPhysics): PlantLimits {
-  const { units } = plant.head;
-  const total = (limit: keyof PlantLimits) =>
-    Math.min(plant[limit], units.length > 0 ? sum(units.map((group) => group.count * group[limit])) : Infinity);
-  const maxMw = total("maxMw");
-  return { maxMw, maxFlow: usefulFlow(plant, total("maxFlow"), maxMw) };
-}
-
-/** A missing or nominal flow limit would stretch the grid over flows that the generator can never use. */
-function usefulFlow(plant: PlantPhysics, maxFlow: number, maxMw: number): number {
-  const { minVolume, maxVolume } = plant.forebay;
-  const outputMw = (volume: number, flow: number) => trueOutputMw(plant, { volume, flow, spill: 0 });
-  if (maxFlow < Infinity && outputMw(minVolume, maxFlow / 2) < maxMw) return maxFlow;
-  const fullFlow = (volume: number) => {
-    let peak = { flow: 0, mw: 0 };
-    for (let flow = 1e-3; flow < Math.min(maxFlow, 1e7) && peak.mw < maxMw; flow *= 1.05) {
-      const mw = outputMw(volume, flow);
-      if (mw < peak.mw) break;
-      if (mw > peak.mw) peak = { flow, mw };
-    }
-    return peak.flow;
-  };
-  return Math.min(maxFlow, 2 * Math.max(fullFlow(minVolume), fullFlow(maxVolume)));
 }
 
 /** Evenly spaced, ends included; one value where the ends meet. */

@@ -5,7 +5,7 @@ import type { Plant, PowerSystem, Study } from "../system.js";
 import { fitPlant } from "./fit.js";
 import { fitSettings, plantPhysics } from "./physics.js";
 import { runPilot, type PilotRun } from "./pilot.js";
-import { plantLimits } from "./surface.js";
+import { plantLimits } from "./limits.js";
 import type { PlantPhysics, ProductionFit, Usage } from "./types.js";
 
 const VOLUME_CELLS = 6;

@@ -3,7 +3,8 @@ import type { Study } from "../system.js";
 import { levelAt, monotoneStretches, polynomialAt } from "./level.js";
 import { efficiencyAt, netHead, productivityAt, unitHead } from "./output.js";
 import { forebayOf, plantPhysics } from "./physics.js";
-import { evenlySpaced, plantLimits } from "./surface.js";
+import { plantLimits } from "./limits.js";
+import { evenlySpaced } from "./surface.js";
 import type { Forebay, PlantPhysics } from "./types.js";
 
 /** Regression polynomials often dip by a hair; a fall below this many metres is not worth a warning. */
@@ -59,6 +60,11 @@ function plantFaults(plant: PlantPhysics): string[] {
   const { maxFlow } = plantLimits(plant);
   const { head, forebay } = plant;
   const faults = [];
+  if (maxFlow > plant.largestSpill && head.tailrace.slice(1).some((term) => term !== 0)) {
+    faults.push(
+      `its limits allow ${rounded(maxFlow)} m³/s, more than its river can ever bring, so planes fit it coarsely. Give its true max_flow or max_mw.`,
+    );
+  }
   const fall = worstFall(head.tailrace, 0, 2 * maxFlow);
   if (fall) faults.push(`its tailrace ${fall} m³/s, as the outflow rises. Check tailrace_0 to tailrace_4.`);
   const lowest = netHead(plant, { volume: forebay.minVolume, flow: maxFlow, spill: 0 });

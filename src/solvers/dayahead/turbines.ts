@@ -3,7 +3,7 @@ import { sum } from "simple-statistics";
 import { fitPlant } from "../../hydro/production/fit.js";
 import { netHead, outputAtHeadMw, productivityAt } from "../../hydro/production/output.js";
 import { forebayOf } from "../../hydro/production/physics.js";
-import { plantLimits } from "../../hydro/production/surface.js";
+import { plantLimits } from "../../hydro/production/limits.js";
 import { DEFAULT_FIT_SETTINGS, type Forebay, type PlantPhysics, type UnitGroup } from "../../hydro/production/types.js";
 import type { DayAheadCase, ScheduledPlant } from "./case.js";
 
