@@ -7,6 +7,7 @@ import {
   factor,
   flag,
   fraction,
+  limit,
   measurement,
   nameOf,
   nonNegative,
@@ -30,6 +31,7 @@ export interface CaseTableSpec<Declared extends Columns = Columns> extends Table
 export const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 const amount = optional(nonNegative());
+const upperLimit = optional(limit());
 const price = optional(number());
 const efficiency = optional(number({ exclusiveMinimum: 0, maximum: 1 }));
 const owner = optional(text());
@@ -37,8 +39,8 @@ const stages = optional(span(whole(1), "may be open"));
 const [area, reservoir] = [nameOf("area"), nameOf("reservoir")];
 
 /** An optional limit, and the optional price of missing it. */
-function pricedLimit<Name extends string>(name: Name) {
-  return { [name]: amount, [`${name}_cost`]: amount } as Record<Name | `${Name}_cost`, typeof amount>;
+function pricedLimit<Name extends string>(name: Name, column = amount) {
+  return { [name]: column, [`${name}_cost`]: amount } as Record<Name | `${Name}_cost`, typeof amount>;
 }
 
 const POWER_TABLES = {
@@ -47,7 +49,7 @@ const POWER_TABLES = {
     columns: {
       from: area,
       to: area,
-      max_mw: nonNegative(),
+      max_mw: limit(),
       cost: price,
       name: optional(text()),
       loss: optional(number({ minimum: 0, exclusiveMaximum: 1 })),
@@ -72,7 +74,7 @@ const POWER_TABLES = {
       name: text(),
       link: nameOf("link"),
       factor: optional(number()),
-      max_mw: optional(number()),
+      max_mw: optional(limit({ exclusiveMinimum: -1e20 })),
       block: optional(nameOf("block")),
     },
   },
@@ -86,9 +88,9 @@ const POWER_TABLES = {
       cost: number(),
       outage_rate: optional(fraction()),
       ...pricedLimit("min_hours"),
-      ...pricedLimit("max_hours"),
+      ...pricedLimit("max_hours", upperLimit),
       min_mean_hours: amount,
-      max_mean_hours: amount,
+      max_mean_hours: upperLimit,
       commitment: optional(flag()),
       start_cost: amount,
       running_cost: amount,
@@ -115,8 +117,8 @@ const POWER_TABLES = {
       name: text(),
       area,
       price: number(),
-      max_buy_mw: amount,
-      max_sell_mw: amount,
+      max_buy_mw: upperLimit,
+      max_sell_mw: upperLimit,
       block: optional(nameOf("block")),
     },
   },
@@ -136,14 +138,14 @@ const WATER_TABLES = {
       travel_hours: optional(number({ minimum: 0, maximum: 8760 })),
       initial_release: amount,
       spill_cost: price,
-      max_spill: amount,
+      max_spill: upperLimit,
       first_inflow: optional(number()),
       ...pricedLimit("final"),
-      ...pricedLimit("final_max"),
+      ...pricedLimit("final_max", upperLimit),
       ...pricedLimit("min_release"),
-      ...pricedLimit("max_release"),
+      ...pricedLimit("max_release", upperLimit),
       ...pricedLimit("rule_min"),
-      ...pricedLimit("rule_max"),
+      ...pricedLimit("rule_max", upperLimit),
       withdrawal: optional(number()),
       withdrawal_cost: amount,
       artificial_inflow_cost: amount,
@@ -229,7 +231,7 @@ const WATER_TABLES = {
       from: reservoir,
       to: optional(reservoir),
       ...pricedLimit("min_flow"),
-      max_flow: amount,
+      max_flow: upperLimit,
       cost: price,
     },
     ordered: [["min_flow", "max_flow"]],
@@ -249,7 +251,7 @@ const FUEL_TABLES = {
       unit: optional(text()),
       price: number(),
       min_delivery: amount,
-      max_delivery: amount,
+      max_delivery: upperLimit,
       min_stock: amount,
       max_stock: amount,
       initial_stock: amount,
@@ -271,7 +273,7 @@ const FUEL_TABLES = {
   emissions: { columns: { pollutant: text(), thermal: optional(thermal), fuel: optional(fuel), rate: nonNegative() } },
   emission_caps: {
     defines: "emission cap",
-    columns: { name: text(), pollutant: nameOf("pollutant"), max: nonNegative(), max_cost: amount, ...windowed },
+    columns: { name: text(), pollutant: nameOf("pollutant"), max: limit(), max_cost: amount, ...windowed },
   },
   contracts: { columns: { thermal, up_to: positive(), price: number(), ...windowed } },
   market_shares: {
@@ -324,8 +326,8 @@ export function caseTables(seasonsPerYear: number | undefined) {
         quantity: choice(...CONSTRAINT_QUANTITIES),
         of: text(),
         factor: optional(number()),
-        min: optional(number()),
-        max: optional(number()),
+        min: optional(limit({ exclusiveMaximum: 1e20 })),
+        max: optional(limit({ exclusiveMinimum: -1e20 })),
         cost: amount,
       },
       ordered: [["min", "max"]],

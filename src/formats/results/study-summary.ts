@@ -5,6 +5,7 @@ import { HOURS_PER_DAY } from "../../hydro/grid-system.js";
 import { reservoirAreas } from "../../hydro/reservoir-areas.js";
 import type { StudyModel } from "../../hydro/translate.js";
 import { UNITS } from "../../hydro/units.js";
+import { asLimit } from "../../lp/linear-program.js";
 import type { ReservoirSummary, StudySummary } from "./summary.js";
 
 export function summarizeStudy(model: StudyModel, stages: number): StudySummary {
@@ -48,7 +49,9 @@ function summarizeReservoirs({ study, periods, layouts }: StudyModel, stages: nu
   const areas = reservoirAreas(system);
   return system.reservoirs.map((reservoir, row) => {
     const curve = (field: "ruleMin" | "ruleMax") => {
-      const values = byStage.map((rows) => rows[row][field] ?? null);
+      const values = byStage
+        .map((rows) => asLimit(rows[row][field] ?? Infinity))
+        .map((value) => (Number.isFinite(value) ? value : null));
       return values.some((value) => value !== null) ? values : undefined;
     };
     return {

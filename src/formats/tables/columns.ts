@@ -1,5 +1,6 @@
 /** The kinds of value that a column, or a setting, can hold. A table is declared as an object of these. */
 import { didYouMean } from "../../common/suggest.js";
+import { asLimit } from "../../lp/linear-program.js";
 import { errorFault } from "./cell-errors.js";
 import { monthOfName, parseDate, type CalendarDate } from "./dates.js";
 import { Fault } from "./findings.js";
@@ -71,24 +72,35 @@ function describeRange({ minimum, exclusiveMinimum, maximum, exclusiveMaximum }:
     .join(" and ");
 }
 
-export function number(range: Range = {}): Column<number> {
+/** What stands for no limit. It is finite, so that a factor of 0 still closes it, and no real share of it is a limit. */
+const NO_LIMIT = 1e30;
+
+export const number = (range: Range = {}) => numberColumn(range, false);
+
+/** A limit on a flow or a total. Unlike the size of a machine or a lake, it can be lifted by a value of 1e20 or more. */
+export const limit = (range: Range = { minimum: 0 }) => numberColumn(range, true);
+
+function numberColumn(range: Range, isLimit: boolean): Column<number> {
   const { minimum = -Infinity, exclusiveMinimum = -Infinity, maximum = Infinity, exclusiveMaximum = Infinity } = range;
   const isFraction = Math.min(maximum, exclusiveMaximum) === 1;
   return required("number", NaN, { type: "number", ...range }, (cell, { chooseMark }) => {
     const isPercent = isFraction && typeof cell === "string" && cell.endsWith("%");
     const parsed = parseNumber(isPercent ? cell.slice(0, -1).trim() : cell, chooseMark);
     if (parsed instanceof Fault) return parsed;
-    const value = isPercent ? Number((parsed / 100).toPrecision(15)) : parsed + 0;
-    if (Math.abs(value) > LARGEST_NUMBER) return new Fault(`${value} is too large to compute with. Keep within ±1e18.`);
+    const given = isPercent ? Number((parsed / 100).toPrecision(15)) : parsed + 0;
+    const isLifted = isLimit && !Number.isFinite(asLimit(given));
+    if (Math.abs(given) > LARGEST_NUMBER && !isLifted)
+      return new Fault(`${given} is too large to compute with. Keep within ±1e18.`);
+    const value = isLifted ? Math.sign(given) * NO_LIMIT : given;
     if (value >= minimum && value > exclusiveMinimum && value <= maximum && value < exclusiveMaximum) return value;
     const hint = isFraction && value > 1 && value <= 100 ? ` For a percentage, write ${value}%.` : "";
-    return new Fault(`It must be ${describeRange(range)}, not ${value}.${hint}`);
+    return new Fault(`It must be ${describeRange(range)}, not ${given}.${hint}`);
   });
 }
 
 /** A number whose range another column decides. A percentage is kept as text, for that column to read or refuse. */
 export function numberOrPercent(): Column<number | string> {
-  const column = number();
+  const column = limit({});
   const parse = (cell: Cell, context: CellContext) => {
     if (typeof cell === "number" || !cell.endsWith("%")) return column.parse(cell, context);
     const percent = column.parse(cell.slice(0, -1).trim(), context);

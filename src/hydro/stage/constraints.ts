@@ -1,5 +1,5 @@
 /** The user's own limits on weighted sums. They add up what the stage reports, so call this once all of that is there. */
-import type { Term } from "../../lp/linear-program.js";
+import { asLimit, type Term } from "../../lp/linear-program.js";
 import { sourceOf, unitsOf, watchedOutlets } from "../constraint-terms.js";
 import { BLOCK_QUANTITIES, STAGE_QUANTITIES, type Quantity } from "../quantities.js";
 import { reservoirAreas } from "../reservoir-areas.js";
@@ -27,14 +27,16 @@ export function withWatchedSpill(system: PowerSystem): PowerSystem {
   return { ...system, reservoirs };
 }
 
+const reportedLimit = (limit = NaN) => (Number.isFinite(asLimit(limit)) ? limit : NaN);
+
 export function addConstraints(stage: Stage): void {
   const { draft, grid, system } = stage;
   if (!system.constraints?.length) return;
   const sumOf = summer(draft.readings);
   system.constraints.forEach((constraint, index) => {
     const { measure, unit, pricedOver } = unitsOf(system, constraint);
-    draft.report("constraintMin", index, [], constraint.min ?? NaN);
-    draft.report("constraintMax", index, [], constraint.max ?? NaN);
+    draft.report("constraintMin", index, [], reportedLimit(constraint.min));
+    draft.report("constraintMax", index, [], reportedLimit(constraint.max));
     for (const block of measure === "power" ? grid.blocks : [undefined]) {
       const sum = sumOf(constraint.terms.flatMap((term) => partsOf(stage, term, block)));
       const label = `constraint "${constraint.name}"${block?.suffix ?? ""} (${unit})`;

@@ -1,5 +1,5 @@
 /** A stage under construction: the linear program, with its states, random numbers, cost kinds and readings. */
-import { LinearProgramBuilder, type ColumnOptions, type Term } from "../../lp/linear-program.js";
+import { asLimit, LinearProgramBuilder, type ColumnOptions, type Term } from "../../lp/linear-program.js";
 import type { MakeUp, RandomTarget, StageTemplate } from "../../program/program.js";
 import type { CostKind, Quantity } from "../quantities.js";
 
@@ -120,8 +120,11 @@ export class StageDraft {
   }
 
   template(): StageTemplate {
+    const program = this.lp.build();
+    for (const bounds of [program.lower, program.upper, program.rowLower, program.rowUpper])
+      bounds.set(bounds.map(asLimit));
     return {
-      ...this.lp.build(),
+      ...program,
       incoming: Int32Array.from(this.incoming),
       outgoing: Int32Array.from(this.outgoing),
       stateNames: this.stateNames,
