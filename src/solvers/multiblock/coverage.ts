@@ -2,7 +2,7 @@
  * How one stage's load is covered under outages, as smooth functions of the guaranteed hydro energy and of the power
  * that is loaded. Energies are mean MW. Must-run output lies below the curve, and is no part of it.
  */
-import { sum } from "simple-statistics";
+import { max, sum } from "simple-statistics";
 import { dot, indicesUpTo } from "../../common/arrays.js";
 import { Capacity } from "../../hydro/adequacy/capacity.js";
 import { shavePeaks, thinned } from "../../hydro/adequacy/duration.js";
@@ -14,6 +14,8 @@ import { smoothed } from "./smooth.js";
 const MOST_SLICES = 96;
 const [HYDRO_STEPS, POWER_STEPS] = [64, 256];
 const HANDLE_STEPS = 20;
+/** Capacity past the peak load serves nothing, and would stretch every step and tolerance. This many peaks are kept. */
+const USEFUL_PEAKS = 2;
 
 export interface LoadedUnit {
   /** Its row among the thermals. */
@@ -56,12 +58,16 @@ export class Coverage {
       slices.map(({ mw }) => mw[1]),
     );
     this.renewableMw = this.demandMw - dot(this.shares, this.loads);
-    this.units = loadedUnits(layout);
-    this.hydroMw = sum(hydroCapacities(layout));
+    const pumpsMw = sum(layout.system.pumps.map(({ maxMw }) => maxMw));
+    const mostMw = USEFUL_PEAKS * (max(slices.map(({ mw }) => mw[1])) + pumpsMw) || Infinity;
+    this.units = loadedUnits(layout, mostMw);
+    this.hydroMw = Math.min(mostMw, sum(hydroCapacities(layout)));
     this.flexibleMw = sum(this.units.map((unit) => unit.flexibleMw));
     this.openMw = this.demandMw - this.renewableMw - sum(this.units.map((unit) => unit.leastMw));
 
-    const capacity = Capacity.of(layout.system.thermals);
+    const capacity = Capacity.of(
+      layout.system.thermals.map((unit) => ({ ...unit, maxMw: Math.min(unit.maxMw, mostMw) })),
+    );
     const mustRunMw = sum(this.units.map((unit) => unit.mustRunMw));
     const steps = [(this.hydroMw || 1) / HYDRO_STEPS, (this.flexibleMw + this.hydroMw || 1) / POWER_STEPS];
     const smooth = (valueAt: Surface): Surface => {
@@ -151,12 +157,13 @@ function netSlices(layout: StageLayout, season: number) {
   );
 }
 
-function loadedUnits({ system }: StageLayout): LoadedUnit[] {
+function loadedUnits({ system }: StageLayout, mostMw: number): LoadedUnit[] {
   return meritOrder(system, system.areas).map(({ index, minMw, maxMw, commitment, outageRate = 0 }) => {
     const available = 1 - outageRate;
     const leastMw = commitment ? 0 : Math.min(minMw, available * maxMw);
     const mustRunMw = leastMw && leastMw / available;
-    return { index, outageRate, leastMw, mustRunMw, flexibleMw: available && Math.max(0, maxMw - mustRunMw) };
+    const flexibleMw = available && Math.max(0, Math.min(maxMw, mostMw) - mustRunMw);
+    return { index, outageRate, leastMw, mustRunMw, flexibleMw };
   });
 }
 

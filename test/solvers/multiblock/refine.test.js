@@ -52,3 +52,17 @@ test("hydro shaves the peak no further than its capacity", async () => {
   const { objective } = await planOf(units, [330, 250, 150, 100], 50, 20);
   expect(objective / (HOURS * enumerated(units, [280, 220, 150, 100]))).toBeCloseTo(1, 3);
 });
+
+test.each([
+  ["a thermal's", 1e12, 0],
+  ["a plant's", 400, 1e12],
+])("%s idle capacity does not change the plan", async (_, spareMw, hydroMw) => {
+  const units = [
+    { cost: 10, max_mw: 150, outage_rate: 0.1 },
+    { cost: 60, max_mw: spareMw, outage_rate: 0.05 },
+  ];
+  const loads = [300, 220, 160, 100];
+  const { status, objective } = await planOf(units, loads, hydroMw, 0);
+  expect(status).toBe("converged");
+  expect(Math.abs(objective / (HOURS * enumerated(units, loads)) - 1)).toBeLessThan(0.002);
+});
