@@ -90,6 +90,14 @@ describe("losses", () => {
     expect(operation.lineLossMw[0]).toBeCloseTo(0.01 * 0.8032 * 80.32, 2);
   });
 
+  test.each([0, 1])("nor does such a limit on sales, whether or not they pay (%i)", async (pays) => {
+    const lines = [line("A", "B", 1e12, { resistance: 0.01 })];
+    const markets = [{ name: "Abroad", area: "B", price: pays ? 11 : 1, maxSellMw: 1e12 }];
+    const { lineMw, lineLossMw } = await operationOf(pair([0, 80], { lines, markets }));
+    expect(lineMw[0]).toBeGreaterThan(pays ? 300 : 80);
+    expect(Math.abs(lineLossMw[0] / (1e-4 * lineMw[0] ** 2) - 1)).toBeLessThan(0.013);
+  });
+
   test("a link's limit holds for what is sent", async () => {
     const thermals = [at("A", "Cheap", 500, 10), at("B", "Dear", 500, 40)];
     const full = await operationOf(pair([0, 120], { thermals, links: [link("A", "B")] }));

@@ -12,6 +12,9 @@ import type { Stage } from "./stage.js";
 const BASE_MVA = 100;
 /** Each way. The chords then overstate a loss by at most 1/256 of the loss at the line's limit. */
 const LOSS_PIECES = 8;
+const EVEN_PEAKS = 2;
+/** Such a chord overstates a loss by at most 1.3%. */
+const CHORD_GROWTH = 1.25;
 
 /** A chord of the loss against the size of the flow. */
 export interface LossPiece {
@@ -31,12 +34,19 @@ export function lossPieces({ system, context }: Stage): LossPiece[][] {
   const sales = new Map<string, number>();
   for (const { name, maxSellMw = 0 } of system.markets ?? [])
     sales.set(name, Math.max(maxSellMw, sales.get(name) ?? 0));
-  const mostMw = max(context.demandMw.map(sum)) + sum([...takers, ...sales.values()]) || Infinity;
+  const peakMw = max(context.demandMw.map(sum));
+  const mostMw = peakMw + sum([...takers, ...sales.values()]) || Infinity;
   return (system.lines ?? []).map(({ maxMw, resistance = 0 }) => {
-    const stepMw = Math.min(maxMw, mostMw) / LOSS_PIECES;
-    return indicesUpTo(resistance > 0 ? LOSS_PIECES : 0).map((piece) => ({
-      slope: (resistance * (2 * piece + 1) * stepMw) / BASE_MVA,
-      constantMw: 0 - (resistance * piece * (piece + 1) * stepMw ** 2) / BASE_MVA,
+    if (resistance === 0) return [];
+    // Past the last of these, more flow delivers less.
+    const lastMw = Math.min(maxMw, mostMw, BASE_MVA / resistance);
+    // Sales and pumps may also have limits that stand for none, so far past the peak the chords grow with the flow.
+    const stepMw = (peakMw > 0 && lastMw > EVEN_PEAKS * peakMw ? peakMw : lastMw) / LOSS_PIECES;
+    const ends = indicesUpTo(LOSS_PIECES + 1);
+    while (ends.at(-1)! * stepMw < lastMw) ends.push(CHORD_GROWTH * ends.at(-1)!);
+    return ends.slice(1).map((to, piece) => ({
+      slope: (resistance * (ends[piece] + to) * stepMw) / BASE_MVA,
+      constantMw: 0 - (resistance * ends[piece] * to * stepMw ** 2) / BASE_MVA,
     }));
   });
 }
