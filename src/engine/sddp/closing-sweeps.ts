@@ -16,7 +16,7 @@ const SWEEP_COUNT = 8;
 /** Together they take the solves of one ordinary sweep, of at most this share of the iterations. */
 const MOST_SHARE = 0.15;
 /** They are to cover states, not to lift the bound, so each state gets this share of the usual solves. */
-const GROUPS = { share: 1 / 3, fewest: 4 };
+const GROUPS = { share: 1 / 2, fewest: 4 };
 
 /** Each closing sweep's pace, and the ordinary paths that they are all worth; undefined if there are none. */
 export function planClosing(prepared: Prepared, policy: Policy): { pace: Pace; ordinaryPaths: number } | undefined {
@@ -47,6 +47,8 @@ export async function runClosingSweeps(
   let bases = policy.lanes.get(pace.done)!;
   let nextKey = firstKey(history.length, TASKS_PER_ITERATION / 2);
   const plan = { ...planSweep(prepared, settings, pace), ...watch, cuts: "benders" as const, seed: settings.seed };
+  // Covering states needs no other path's new cuts, so stages too small to share out still fill two cores.
+  if (plan.backwardTask === "party") plan.backwardTask = "paths";
   try {
     for (let sweep = 0; sweep < SWEEP_COUNT; sweep++) {
       const start = { stream: `closing ${sweep}`, firstKey: nextKey, bases };

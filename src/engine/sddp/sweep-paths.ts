@@ -115,10 +115,12 @@ async function goForward(session: Session, collector: CutCollector, sweep: Sweep
       paths.set(one, { loss: kind === "true" ? losses[path] : NaN, luck: lucks[path] }),
     );
   }
-  const trails = sweep.parties.map((party): Trail => {
+  const trails = sweep.parties.flatMap((party) => {
     const own = batches.filter(({ kind }) => kind === party.kind);
-    const packed = own.flatMap((batch) => batch.trails);
-    return { ...party, bases: own[0].bases, steps: trialsByStep(session, packed) };
+    return (sweep.backwardTask === "paths" ? own.map((batch) => [batch]) : [own]).map((some): Trail => {
+      const packed = some.flatMap((batch) => batch.trails);
+      return { ...party, bases: some[0].bases, steps: trialsByStep(session, packed) };
+    });
   });
   return { paths, trails };
 }
@@ -128,7 +130,7 @@ async function goBackward(session: Session, collector: CutCollector, sweep: Back
     const start = { view: collector.log.view(), firstKey: collector.taskKey };
     collector.take(await Promise.all(shares.map((share) => cutAlong(session, sweep, share, start))));
   };
-  if (!sweep.isShared) return cutAll(trails);
+  if (sweep.backwardTask !== "states") return cutAll(trails);
   for (let step = Math.max(...trails.map(({ steps }) => steps.length)) - 1; step >= 0; step--) {
     sweep.onStep?.();
     const shareOut = ({ bases, steps, ...party }: Trail) =>
@@ -144,13 +146,13 @@ async function goBackward(session: Session, collector: CutCollector, sweep: Back
 /** States that take turns are too many for one task. So several solve at them, and one more cuts from all their planes. */
 async function cutAlong(
   session: Session,
-  { cuts, stabilizedShare, isShared, signal }: BackwardSweep,
+  { cuts, stabilizedShare, backwardTask, signal }: BackwardSweep,
   { kind, groupCount, statesPerTask, turnCount, bases, steps }: Trail,
   { view, firstKey }: { view: CutView; firstKey: number },
 ): Promise<{ cuts: Float64Array; effort: Effort }> {
   const stateCount = Math.max(...steps.map(({ length }) => length));
   const solving = { view, kind, bases, cuts, groupCount, stabilizedShare, turnCount: Math.min(turnCount, stateCount) };
-  if (!isShared || stateCount <= statesPerTask) {
+  if (backwardTask !== "states" || stateCount <= statesPerTask) {
     return session.run("backward", { ...solving, firstKey, steps: steps.map(packTrials).reverse() }, signal);
   }
   const parts = await Promise.all(

@@ -22,8 +22,8 @@ export interface SweepPlan {
   parties: Party[];
   stabilizedShare: number;
   pathsPerTask: number;
-  /** Whether each stage is shared out among tasks. If not, a party's whole backward pass is one task. */
-  isShared: boolean;
+  /** What one backward task takes: some states of a stage, or every stage for a party or for one forward task's paths. */
+  backwardTask: "states" | "party" | "paths";
 }
 
 /**
@@ -44,6 +44,8 @@ function kindsOf(prepared: Prepared, settings: TrainingSettings, { done, groupCo
 
 /** A task must be worth a message: its least work is about 3 ms, in (stage size)^1.5 × solves. */
 const LEAST_TASK_WORK = 2e6;
+/** Even then, messages and cold starts take a tenth of the time, so cheap stages' tasks grow before they multiply further. */
+const GROWING_TASKS = { count: 8, mostGrowth: 3 };
 const TASKS = {
   apart: { solves: 48, paths: 12 },
   /** The states that take turns are those of one task. */
@@ -69,7 +71,8 @@ export function planSweep(prepared: Prepared, settings: TrainingSettings, pace: 
     Math.ceil(LEAST_TASK_WORK / (stageSizeOf(prepared) ** 1.5 * solvesOf(groupCount)));
   const partyOf = (kind: StageKind, iterations: number[], groupCount: number): Party => {
     const task = taskSizesOf(prepared, groupCount);
-    const wanted = Math.ceil(task.solves / solvesOf(groupCount));
+    const grown = Math.min(count / GROWING_TASKS.count, GROWING_TASKS.mostGrowth * fewestStatesOf(groupCount));
+    const wanted = Math.ceil(Math.max(task.solves / solvesOf(groupCount), task === TASKS.apart ? grown : 0));
     const statesPerTask = Math.max(fewestStatesOf(groupCount), Math.min(Math.ceil(count / 2), wanted));
     const turnCount = task === TASKS.large ? TASKS.large.turnCount : task === TASKS.byTurns ? statesPerTask : 1;
     return { kind, iterations, groupCount, statesPerTask, turnCount };
@@ -86,7 +89,7 @@ export function planSweep(prepared: Prepared, settings: TrainingSettings, pace: 
     parties,
     stabilizedShare,
     pathsPerTask: Math.min(fewestPaths, Math.ceil(count / 2)),
-    isShared: count > parties[0].statesPerTask,
+    backwardTask: count > parties[0].statesPerTask ? "states" : "party",
   };
 }
 
@@ -100,6 +103,6 @@ const HEAD_STEPS = [4, 2, 1];
 export function planHeadSweeps(prepared: Prepared, settings: TrainingSettings, pace: Pace) {
   return HEAD_STEPS.filter((steps) => 8 * steps <= pace.pathCount).map((stepLimit) => {
     const plan = planSweep(prepared, settings, { ...pace, pathCount: 2 * stepLimit, stabilizedShare: 0 });
-    return { ...plan, isShared: false, stepLimit };
+    return { ...plan, backwardTask: "party" as const, stepLimit };
   });
 }
