@@ -25,7 +25,11 @@ export function register(forebay: Command): void {
     .addOption(resumeOption())
     .addOption(warmStartOption())
     .option("--variants", "run the case and each variant of its changes table, on the same paths")
-    .option("--simulations <n>", "paths to sample; 0 skips simulation (default: 100 to 1,000, by size)", wholeNumber(0))
+    .option(
+      "--simulations <n>",
+      "paths to sample; 0 skips simulation (default: 200 to 1,000, by size; 100 with integers)",
+      wholeNumber(0),
+    )
     .option("--no-measures", "skip EVPI, VSS and the values behind them");
   addResultFlags(command).action(async (input: string, flags: RunFlags) => {
     if (!flags.variants)

@@ -16,7 +16,7 @@ export function register(forebay: Command): void {
     .argument("<input>", INPUT_HELP)
     .requiredOption("--policy <dir>", "the --out folder of train or run, or a cut file of SDDP.jl (.json)")
     .addOption(outOption())
-    .option("--simulations <n>", "paths to sample (default: 100 to 1,000, by size)", wholeNumber(1))
+    .option("--simulations <n>", "paths to sample (default: 200 to 1,000, by size; 100 with integers)", wholeNumber(1))
     .addOption(new Option("--record", "follow the record, from each of its years").conflicts([...notSampled, "series"]))
     .addOption(new Option("--series <file>", "follow a table of scenario, stage and the series").conflicts(notSampled))
     .addOption(new Option("--inflow-model <name>", "sample from another model of the record").choices(MODELS))

@@ -27,7 +27,7 @@ const INTEGER_CALL_WORK = 1e6;
 const COLD_CALL_WORK = 2e5;
 const FEWEST_PATHS = 8;
 /** However dear each is, a long training earns enough paths for an EVPI that can be used. */
-const EARNED_PATHS = { perTrainingUnit: 5, most: 20 };
+const EARNED_PATHS = { perTrainingUnit: 5, most: 24 };
 /** Paired and stratified, so many give EVPI to a per cent or two of the cost; more are taken only where they are cheap. */
 const ENOUGH_FORESIGHT_PATHS = 80;
 /** The same for VSS, and for a VSP that is read from cuts. */
@@ -44,6 +44,8 @@ const FEWEST_SEARCH_NODES = 100;
 
 export interface Workload {
   isListed: boolean;
+  /** Whether whole horizons go to the interior-point method, which starts from no basis. */
+  isInterior: boolean;
   /** The paths for each measure, when they are sampled; 0 where none can be afforded. */
   paths: Record<"policy" | "fewestOfPolicy" | "following" | "foresight" | "replanning" | "checking", number>;
   /** The first so many sampled paths get a mean-value plan for stage 1; ∞ where each of its outcomes can have one. */
@@ -108,6 +110,7 @@ export function workloadOf(prepared: Prepared, trained: { solves: number; pivots
     );
   return {
     isListed,
+    isInterior,
     paths,
     plannedPaths: plansEveryStart ? Infinity : paths.foresight,
     meanValueWork: budgetOf(TRAINING_SHARES.replanning) / TRAINING_UNIT,

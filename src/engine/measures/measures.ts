@@ -81,8 +81,11 @@ export async function measure(
   const { prepared } = session;
   const workload = workloadOf(prepared, trained, options.paths);
   const measuring: Measuring = { ...options, session, trained, workload, sign: Math.sign(prepared.costUnit) };
-  const plans = await planOnMeans(measuring);
-  const findings = await (workload.isListed ? measureListed : measureSampled)(measuring, plans);
+  const planning = planOnMeans(measuring);
+  const [plans, findings] = await Promise.all([
+    planning,
+    workload.isListed ? planning.then((made) => measureListed(measuring, made)) : measureSampled(measuring, planning),
+  ]);
   if (workload.isListed && prepared.graph.isRiskAverse) {
     findings.notes.push(
       "Scenarios are weighed by the nested risk measure in every measure but the policy's own value (ESS), which is a plain mean.",

@@ -8,7 +8,10 @@ import { drawSubsample } from "./subsample.js";
 const UNDER_RISK =
   "A nested risk measure cannot be estimated from sampled paths, and the scenarios are too many to list.";
 
-export async function measureSampled(measuring: Measuring, plans: MeanPlans): Promise<Omit<Findings, "ev">> {
+export async function measureSampled(
+  measuring: Measuring,
+  planning: Promise<MeanPlans>,
+): Promise<Omit<Findings, "ev">> {
   const { session, trained, workload, sign, seed = 1, costs, whyNoPaths } = measuring;
   const { prepared } = session;
   const stream = policyPaths(measuring);
@@ -35,9 +38,11 @@ export async function measureSampled(measuring: Measuring, plans: MeanPlans): Pr
     return typeof losses === "string" ? losses : { subsample, losses };
   };
   const whyNoForesight = prepared.graph.isCyclic ? "A cyclic graph has no last stage to foresee." : whyNoPaths;
+  // The mean-value plan is one long solve, so the other cores do not wait for it unless they need its basis.
+  const basis = workload.isInterior ? undefined : startingBasis(await planning);
   const ws =
-    whyNoForesight ??
-    (await onSome(paths.foresight, (source, count) => foresee(measuring, source, count, startingBasis(plans))));
+    whyNoForesight ?? (await onSome(paths.foresight, (source, count) => foresee(measuring, source, count, basis)));
+  const plans = await planning;
   const found = { rp: ess, ess, ws, isOptimal: false, notes };
   if (typeof plans === "string") return { ...found, eev: plans, replanning: plans };
 

@@ -33,7 +33,8 @@ export interface SimulationPlan {
 
 /** By default a simulation solves about this many columns and rows in all. */
 const DEFAULT_WORK = 3e7;
-const FEWEST_DEFAULT_PATHS = 100;
+/** Fewer paths than the least miss the long tail of costs too often for their intervals to cover. */
+const DEFAULT_PATHS = { step: 100, least: 200, withIntegers: 100 };
 const REPORTED_CYCLIC_YEARS = 5;
 const MOST_FOLLOWED_YEARS = 200;
 
@@ -57,13 +58,14 @@ function stagesUntilNegligible(discount: number): number {
 /** It depends on the program alone, never on the machine. */
 export function defaultPathCount(prepared: Prepared): number {
   const { graph, program } = prepared;
-  if (graph.hasIntegers) return FEWEST_DEFAULT_PATHS;
+  if (graph.hasIntegers) return DEFAULT_PATHS.withIntegers;
   const meanOf = (valueOf: (node: number) => number) =>
     graph.lastToFirst.reduce((total, node) => total + valueOf(node), 0) / graph.lastToFirst.length;
   const discount = meanOf((node) => program.nodes[node].discount);
   const stages = graph.isCyclic && discount < 1 ? stagesUntilNegligible(discount) : lastStageOf(prepared);
   const fitting = DEFAULT_WORK / (stages * meanOf((node) => recordSize(prepared, node)));
-  return Math.min(DEFAULT_PATH_COUNT, FEWEST_DEFAULT_PATHS * Math.max(1, Math.floor(fitting / FEWEST_DEFAULT_PATHS)));
+  const { step, least } = DEFAULT_PATHS;
+  return Math.min(DEFAULT_PATH_COUNT, Math.max(least, step * Math.floor(fitting / step)));
 }
 
 export function sampledPlan(count: number, seed: number): SimulationPlan {
