@@ -13,7 +13,7 @@ const LISTING_BUDGET = 6e9;
 const SAMPLING_BUDGET = 6e8;
 /** What a unit of training's work takes, in these units, and the shares of that time which the measures may take. */
 const TRAINING_UNIT = 1.7e9;
-const TRAINING_SHARES = { foresight: 0.45, following: 0.025, replanning: 0.15 };
+const TRAINING_SHARES = { foresight: 0.8, following: 0.025, replanning: 0.15 };
 /** For each column and coefficient of a path that the interior-point method solves. */
 const INTERIOR_WORK = 1500;
 const BATCH_BUDGET = 1e8;
