@@ -17,7 +17,8 @@ const SMALLEST_GAP = 0.02;
 const LARGEST_FIRST_FACTOR = 1.3;
 /** The share of the training's work that each fit takes, and its fewest and most paths. */
 const CURVES = { share: 0.25, fewest: 24, most: 144 };
-const FACTOR = { share: 0.05, fewest: 2 * PATHS_PER_TASK, most: 960 };
+/** Every price moves with the factor. On a national system 48 paths leave it 5% in doubt, and 144 paths 2%. */
+const FACTOR = { share: 0.12, fewest: 2 * PATHS_PER_TASK, most: 480 };
 /** The factor is left out where its fewest paths would take more than this share. */
 const MOST_FACTOR_SHARE = 0.25;
 /** Before this, the cuts are too rough to be worth correcting. */
