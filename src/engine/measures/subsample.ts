@@ -9,8 +9,6 @@ import type { Random } from "../../common/random.js";
 import type { Estimate } from "../../common/estimate.js";
 
 const DRAWS_PER_STRATUM = 2;
-/** A path's claim to be drawn is its loss above the least, plus this share of the mean claim. */
-const LEAST_CLAIM = 0.5;
 
 export interface Subsample {
   /** The paths that were drawn, stratum by stratum. */
@@ -35,17 +33,18 @@ export function drawSubsample(losses: ArrayLike<number>, count: number, random: 
   return { paths: drawn.flat(), weights, strata: sizes };
 }
 
+/** Half of the strata go by the count of paths, and half by the squares of their losses above the least. */
 function stratify(losses: ArrayLike<number>, count: number): number[][] {
   const ranked = indicesUpTo(losses.length).sort((left, right) => losses[right] - losses[left]);
-  const excesses = ranked.map((path) => losses[path] - losses[ranked[ranked.length - 1]]);
-  const base = LEAST_CLAIM * mean(excesses) || 1;
-  let [claims, next] = [sum(excesses) + base * ranked.length, 0];
+  const squares = ranked.map((path) => (losses[path] - losses[ranked[ranked.length - 1]]) ** 2);
+  const base = mean(squares) || 1;
+  let [claims, next] = [sum(squares) + base * ranked.length, 0];
   return indicesUpTo(count).map((stratum) => {
     const [start, later] = [next, count - stratum - 1];
     const rest = (claims * later) / (later + 1);
     const end = ranked.length - DRAWS_PER_STRATUM * later;
     while (next < end && (later === 0 || claims > rest || next - start < DRAWS_PER_STRATUM))
-      claims -= excesses[next++] + base;
+      claims -= squares[next++] + base;
     return ranked.slice(start, next);
   });
 }
