@@ -127,9 +127,10 @@ function piecewise() {
   judgeRun(row, now, 0.22);
   row("Seconds of the measures", "", rounded(now.measureSeconds));
   judgeBias(row, now.simulation.fitBias);
-  const before = release(["run", plants("piecewise")], 2 * now.wholeSeconds);
+  const before = release(["run", plants("piecewise")], 3 * now.wholeSeconds);
   const seconds = `${before.isCapped ? "over " : ""}${rounded(before.wholeSeconds)}`;
-  row("Seconds of the whole run", seconds, rounded(now.wholeSeconds), "half", before.isCapped === true);
+  const isHalved = 2 * now.wholeSeconds <= before.wholeSeconds;
+  row("Seconds of the whole run", seconds, rounded(now.wholeSeconds), "half", isHalved);
 }
 
 function small() {
