@@ -15,7 +15,7 @@ const SAMPLING_BUDGET = 6e8;
 const TRAINING_UNIT = 1.7e9;
 const TRAINING_SHARES = { foresight: 0.8, following: 0.025, replanning: 0.15 };
 /** For each column and coefficient of a path that the interior-point method solves. */
-const INTERIOR_WORK = 1100;
+const INTERIOR_WORK = 1200;
 const BATCH_BUDGET = 1e8;
 /** Pivots grow with the rows, and each costs a pass over the program. */
 const ROWS_PER_PASS = 10;
