@@ -90,6 +90,8 @@ function solveAndRefine(problem: MultiblockProblem, options: PlanOptions): Pick<
       const solution = minimizeWithUnits(program, start, {
         ...{ solver, tolerance, firstRadius, residualTolerance: RESIDUAL_TOLERANCE, interiorSolves: INTERIOR_SOLVES },
         ...{ work: BRANCHING_WORK, firstReach: firstRadius },
+        // The start loads every thermal. At a plan, an idle one has no slope, and seems unable to replace a turbine.
+        branchesAtStart: start === problem.start,
         iterations: iterations - rounds,
         timeLimitSeconds: (deadline - performance.now()) / 1000,
         onIteration: (progress) => onIteration?.({ ...progress, iterations: rounds + progress.iterations }),
@@ -105,12 +107,14 @@ function solveAndRefine(problem: MultiblockProblem, options: PlanOptions): Pick<
   let plan = solve(problem, problem.start, 1);
   let { status } = plan.solution;
   if (status === "stuck") throw noPlanError(problem, plan.solution.violations);
-  for (let pass = 0, last = plan; pass < FINENESS.length; pass++) {
-    if (status !== "converged" || largestCurveError(plan.curves) <= CURVE_TOLERANCE) break;
+  // One pass is always made: a fitted curve can be right at the plan, and yet hold it there by a wrong slope.
+  for (let pass = 0, last = plan; pass < FINENESS.length && status === "converged"; pass++) {
     last = solve(onConvolution(problem, last.curves, FINENESS[pass]), last.solution.values, REFINING_RADIUS);
     if (last.solution.status === "stuck") break;
     status = last.solution.status;
-    if (status === "converged" && largestCurveError(last.curves) < largestCurveError(plan.curves)) plan = last;
+    const error = largestCurveError(last.curves);
+    if (status === "converged" && error <= Math.max(CURVE_TOLERANCE, largestCurveError(plan.curves))) plan = last;
+    if (error <= CURVE_TOLERANCE) break;
   }
   return { ...plan, solution: { ...plan.solution, status, iterations: rounds } };
 }

@@ -16,6 +16,8 @@ export interface CommitmentOptions extends SuccessiveOptions {
   firstReach?: number;
   /** Passes that gain nothing narrow that share, until it is below this. */
   leastReach?: number;
+  /** Branches in the first pass too, for a start whose tangents hide no choice that a plan's would. */
+  branchesAtStart?: boolean;
   /** Solves the relaxed program; the caller disposes of it. Default: HiGHS. */
   relaxedSolver?: (relaxed: NonlinearProgram) => StepSolver;
 }
@@ -79,7 +81,7 @@ class CommitmentSearch {
       const dived = relaxation.dive(root);
       if (dived) this.tryChoice(dived.values);
       // The hulls of the first pass are at heads that may be far from any plan's.
-      if (before || !this.best) this.branch(root.box);
+      if (before || !this.best || options.branchesAtStart) this.branch(root.box);
       if (pass === 0) reach = 1;
       else if (this.best?.status !== "converged" || this.best.objective >= cutoff) reach /= 4;
     }

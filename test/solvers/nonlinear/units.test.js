@@ -52,8 +52,9 @@ describe("units that are switched on and off", () => {
     for (const { simulation } of [constant, piecewise]) expectNearBest(simulation.mean, plant);
   });
 
-  // Under seeds 11 and 36, the best choice lies in a branch far from the first dive.
-  it.each([...new Set([...seeds(3), 11, 36])])(
+  // Under seeds 11 and 36, the best choice lies in a branch far from the first dive. Under 40 and 128, the fitted curve is
+  // right at a poor plan. Under 91 and 171, the best choice needs a thermal that the first dive leaves idle.
+  it.each([...new Set([...seeds(3), 11, 36, 40, 91, 128, 171])])(
     "coordinate matches brute force under a flat load (seed %i)",
     async (seed) => {
       const plant = randomPlant(300 + seed, 2);
